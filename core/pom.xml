@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.phaseflow</groupId>
     <artifactId>phaseflow</artifactId>
-    <version>1.0.0</version>
+    <version>1.1.0</version>
   </parent>
   <artifactId>phaseflow-core</artifactId>
   <description>The mathematics of phaseflow, with no Spark or Hadoop on its class path.</description>
@@ -37,7 +37,11 @@
       <groupId>dev.ludovic.netlib</groupId>
       <artifactId>blas</artifactId>
       <version>3.0.4</version>
-      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.ludovic.netlib</groupId>
+      <artifactId>lapack</artifactId>
+      <version>3.0.4</version>
     </dependency>
     <dependency>
       <groupId>org.openjdk.jmh</groupId>

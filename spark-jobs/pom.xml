@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.phaseflow</groupId>
     <artifactId>phaseflow</artifactId>
-    <version>1.0.0</version>
+    <version>1.1.0</version>
   </parent>
   <artifactId>phaseflow-spark</artifactId>
   <description>The Spark engine, sweeps, file formats, reports and the command line of phaseflow.</description>
@@ -101,6 +101,13 @@
                 </excludes>
               </artifactSet>
               <filters>
+                <!-- netlib keeps its names, which its JNI symbols carry. Of LAPACK in Java, only the argument types are used. -->
+                <filter>
+                  <artifact>net.sourceforge.f2j:*</artifact>
+                  <includes>
+                    <include>org/netlib/util/**</include>
+                  </includes>
+                </filter>
                 <filter>
                   <artifact>*:*</artifact>
                   <excludes>
@@ -170,7 +177,7 @@
             </goals>
             <configuration>
               <includeScope>compile</includeScope>
-              <excludeGroupIds>io.phaseflow,info.picocli,com.typesafe,io.jhdf,com.github.wendykierp,org.visnow,org.jspecify</excludeGroupIds>
+              <excludeGroupIds>io.phaseflow,info.picocli,com.typesafe,io.jhdf,com.github.wendykierp,org.visnow,org.jspecify,dev.ludovic.netlib,net.sourceforge.f2j</excludeGroupIds>
               <excludeArtifactIds>commons-rng-core,commons-rng-sampling,commons-rng-client-api,rocksdbjni</excludeArtifactIds>
               <outputDirectory>${project.build.directory}/spark/jars</outputDirectory>
             </configuration>

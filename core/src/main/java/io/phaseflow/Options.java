@@ -44,6 +44,7 @@ public final class Options implements Serializable {
         private double holdout;
         private double saturation = Double.POSITIVE_INFINITY;
         private boolean backtracking;
+        private boolean narrow = true;
         private int threads = Runtime.getRuntime().availableProcessors();
         private final Map<Parameter, Double> parameters = new EnumMap<>(Parameter.class);
 
@@ -126,6 +127,15 @@ public final class Options implements Serializable {
             return this;
         }
 
+        /**
+         * Whether most passes may use a narrow copy of the map or arithmetic in floats, anchored by exact passes. The
+         * default is true; with false, every product is in double precision.
+         */
+        public Builder narrow(boolean value) {
+            narrow = value;
+            return this;
+        }
+
         /** Threads of a solve in this JVM. The default is one for each processor. */
         public Builder threads(int value) {
             threads = value;
@@ -158,6 +168,7 @@ public final class Options implements Serializable {
                             holdout,
                             saturation,
                             backtracking,
+                            narrow,
                             threads,
                             new EnumMap<>(parameters))
                     .validated());

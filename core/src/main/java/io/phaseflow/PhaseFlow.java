@@ -3,7 +3,10 @@ package io.phaseflow;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.measurement.Block;
+import io.phaseflow.internal.measurement.Engine;
+import io.phaseflow.internal.measurement.Layout;
 import io.phaseflow.internal.measurement.LocalEngine;
+import io.phaseflow.internal.measurement.Units;
 import io.phaseflow.internal.solver.LibraryResult;
 import io.phaseflow.internal.solver.Settings;
 import io.phaseflow.internal.solver.Solver;
@@ -31,8 +34,15 @@ public final class PhaseFlow {
     public static Result solve(Problem problem, Options options, IterationListener listener) {
         Settings settings = Settings.of(options);
         List<Block> blocks = problem.blocks(settings);
+        Layout layout = new LocalEngine(blocks).layout();
+        // The caller's own arrays are on the heap too.
+        double held = layout.kind() == Layout.Kind.OPERATOR
+                ? 0
+                : Units.bytes(layout, settings.precision()) + Units.bytes(layout, Precision.DOUBLE);
+        Engine engine = new LocalEngine(
+                blocks, 0.8 * (double) Runtime.getRuntime().maxMemory() - held - 8.0 * 44 * layout.width());
         return new LibraryResult(
-                Parallel.within(settings.threads(), () -> Solver.solve(new LocalEngine(blocks), settings, listener)),
+                Parallel.within(settings.threads(), () -> Solver.solve(engine, settings, listener)),
                 Kernels.warnings(List.of(Kernels.BEST.name())));
     }
 }

@@ -10,6 +10,7 @@ public final class Main {
 
     public static void main(String[] args) {
         System.setProperty("java.awt.headless", "true");
+
         int code = Commands.run(
                 args,
                 new PrintWriter(System.out, true, StandardCharsets.UTF_8),

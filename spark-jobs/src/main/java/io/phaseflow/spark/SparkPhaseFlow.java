@@ -51,7 +51,7 @@ public final class SparkPhaseFlow {
                 new Layout(Kind.DENSE, n, starts[census.size()], census.stream().anyMatch(counts -> counts[2] > 0));
         JavaRDD<Block> blocks = rows.mapPartitionsWithIndex(
                 (index, partition) -> pack(partition, starts[index], starts[index + 1], layout, settings), true);
-        try (SparkEngine engine = new SparkEngine(blocks, layout)) {
+        try (SparkEngine engine = SparkEngine.of(blocks, layout, settings)) {
             return new LibraryResult(Solver.solve(engine, settings, listener), Kernels.warnings(engine.kernels()));
         }
     }

@@ -5,12 +5,14 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.phaseflow.spark.internal.report.Version;
 import io.phaseflow.spark.internal.storage.Claim;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -100,6 +102,21 @@ class FaultsTest {
         Cli.ok(folder, solve);
     }
 
+    @Test
+    void aSolveOnANarrowCopyResumesBetweenAnchorsToTheSameBits() throws IOException {
+        Cli.ok(folder, "simulate --model real --n 1030 --m 4100 --out ~s");
+        String solve = "solve --matrix ~s/A.npy --amplitudes ~s/b.npy --checkpoint-seconds 0 --out ";
+        Cli.ok(folder, solve + "~whole");
+        assertEquals(8, Cli.number(folder.resolve("whole"), "narrow_bits"));
+        FaultyFileSystem.FILES_LEFT.set(66);
+        assertEquals(1, Cli.run(folder, solve + "faulty://" + folder + "/o").code());
+        String note = Cli.ok(folder, solve + "~o").err();
+        assertTrue(note.matches("(?s).* and 3\\d passes.*"), note);
+        assertArrayEquals(bytes("whole/x.npy"), bytes("o/x.npy"));
+        Cli.ok(folder, solve + "~exact --no-narrow");
+        assertEquals(0, Cli.number(folder.resolve("exact"), "narrow_bits"));
+    }
+
     /** What release 1.0.0 stored. These folders never change: a later format must open them or migrate them. */
     @Test
     void formatOneStillOpens() throws IOException {
@@ -114,6 +131,8 @@ class FaultsTest {
         assertTrue(Cli.ok(folder, "sweep --model real --n 8 --ratios 4 --methods raf --trials 3 --out ~sweep")
                 .out()
                 .contains("ran 1 trials"));
+        assertEquals(
+                List.of("1.0.0", "1.0.0", Version.NUMBER), Cli.column(folder.resolve("sweep/trials.csv"), "version"));
         String note = Cli.ok(
                         folder,
                         "solve --matrix ~data/A.npy --amplitudes ~data/b.npy --checkpoint-seconds 0 --out ~checkpoint")

@@ -70,7 +70,8 @@ class PackagingIT {
                     List.of(),
                     jar.stream()
                             .map(ZipEntry::getName)
-                            .filter(name -> name.endsWith(".class") && !name.startsWith("io/phaseflow/"))
+                            .filter(name -> name.endsWith(".class")
+                                    && !name.matches("(io/phaseflow|dev/ludovic/netlib|org/netlib/util)/.*"))
                             .limit(10)
                             .toList());
         }

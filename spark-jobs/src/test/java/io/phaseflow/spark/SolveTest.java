@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.internal.kernel.Fourier;
+import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
@@ -229,7 +230,7 @@ class SolveTest {
                     double[] im = IntStream.range(0, 210)
                             .mapToDouble(j -> masks[0][210 * k + j] * x[210 + j] + masks[1][210 * k + j] * x[j])
                             .toArray();
-                    new Fourier(new int[] {5, 6, 7}).forward(re, im);
+                    Fourier.ofDoubles(new int[] {5, 6, 7}).forward(new Planes<>(re, im, 0));
                     return IntStream.range(0, 210).mapToDouble(j -> re[j] * re[j] + im[j] * im[j]);
                 })
                 .toArray();

@@ -87,6 +87,47 @@ class SparkEngineTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"JavaSerializer", "KryoSerializer"})
+    void aLostCopyOrAnchorIsMadeAgainToTheSameBits(String serializer) throws IOException {
+        Recipe recipe = Recipe.of(Model.COMPLEX, 520, 4100, 1);
+        Settings settings = Settings.of(Options.defaults());
+        try (Cluster cluster = cluster(serializer)) {
+            var store = cluster.context().env().blockManager();
+            try (SparkEngine engine = SparkEngine.simulated(cluster, recipe, Precision.DOUBLE, 3)) {
+                Solution whole = Solver.solve(engine, settings, iteration -> true);
+                assertEquals(8, whole.narrowBits());
+                assertEquals(0, whole.error(recipe.signal(0)), 1e-9);
+                Solution broken = Solver.solve(engine, settings, iteration -> {
+                    if (iteration.index() % 9 == 0) {
+                        cluster.context().getPersistentRDDs().keySet().forEach(store::removeRdd);
+                    }
+                    return true;
+                });
+                assertArrayEquals(whole.x(), broken.x());
+            }
+            assertEquals(0, cluster.context().getPersistentRDDs().size());
+        }
+    }
+
+    @Test
+    void whereMemoryIsShortItGoesToTheCopy() throws IOException {
+        Recipe recipe = Recipe.of(Model.REAL, 1000, 5000, 1);
+        Settings settings = Settings.of(Options.defaults());
+        try (Cluster cluster = Cluster.start(new SparkRequest(
+                        "local[2]", null, Map.of("spark.memory.fraction", "0.012"), false, System.err::println));
+                SparkEngine engine = SparkEngine.of(
+                        cluster.indices(2)
+                                .flatMap(k ->
+                                        new Simulation(recipe).blocks(2500L * k, 2500L * k + 2500, Precision.DOUBLE)),
+                        recipe.layout(),
+                        settings)) {
+            assertEquals(0, Solver.solve(engine, settings, iteration -> true).error(recipe.signal(0)), 1e-9);
+            long cached = cluster.context().env().memoryManager().storageMemoryUsed();
+            assertTrue(cached > 5e6 && cached < 1e7, cached + " bytes");
+        }
+    }
+
     /** Puts its block's first row in a slot of its own, and so long a vector that the tree needs two levels. */
     private record Wide(int vectorSize) implements Pass {
         @Override

@@ -29,9 +29,12 @@ public interface Kernel {
 
     void accumulate(float[] a, int[] rows, Products state, int slot);
 
+    /** A product is quickest, and keeps its promise on bits, for a multiple of so many columns. */
+    int columnsTogether();
+
     /**
      * C ← C + AB, for A of rows × depth and B of depth × columns. B and C must have adjacent columns. An entry of C
      * gets the same bits wherever its column stands.
      */
-    void multiplyAdd(int rows, int columns, int depth, Panel a, Panel b, Panel c);
+    void multiplyAdd(int rows, int columns, int depth, Panel<double[]> a, Panel<double[]> b, Panel<double[]> c);
 }

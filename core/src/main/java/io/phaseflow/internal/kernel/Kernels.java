@@ -7,10 +7,20 @@ import java.util.List;
 public final class Kernels {
     public static final Kernel BEST = choose();
 
+    /** Holds the float kernel, so that a solve that needs none does not load it. */
+    private static final class Floats {
+        static final FloatKernel KERNEL = simd("SimdFloatKernel", FloatKernel.class);
+    }
+
     private Kernels() {}
 
     public static boolean vectorised() {
         return !(BEST instanceof PlainKernel);
+    }
+
+    /** Only where {@link #vectorised}: in plain loops, floats are no faster than doubles. */
+    public static FloatKernel floats() {
+        return Floats.KERNEL;
     }
 
     /** What to tell the user, given the names of the kernels that ran. */

@@ -4,7 +4,7 @@ import org.jtransforms.fft.DoubleFFT_1D;
 import org.visnow.jlargearrays.ConcurrencyUtils;
 
 /** Transforms one line at a time with JTransforms, which takes any length and needs no Vector API. */
-final class LineTransform implements AxisTransform {
+final class LineTransform implements AxisTransform<double[]> {
     static {
         // The engines own the threads: a second pool inside each task would only fight them for the cores.
         ConcurrencyUtils.setNumberOfThreads(1);
@@ -19,10 +19,12 @@ final class LineTransform implements AxisTransform {
     }
 
     @Override
-    public void apply(double[] re, double[] im, int outer, int inner) {
+    public void apply(Planes<double[]> data, int outer, int inner) {
+        double[] re = data.re();
+        double[] im = data.im();
         double[] line = new double[2 * length];
         for (int i = 0; i < outer * inner; i++) {
-            int start = i / inner * length * inner + i % inner;
+            int start = data.from() + i / inner * length * inner + i % inner;
             for (int k = 0; k < length; k++) {
                 line[2 * k] = re[start + k * inner];
                 line[2 * k + 1] = im[start + k * inner];

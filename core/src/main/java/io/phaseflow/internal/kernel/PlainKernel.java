@@ -106,11 +106,32 @@ final class PlainKernel implements Kernel {
     }
 
     @Override
-    public void multiplyAdd(int rows, int columns, int depth, Panel a, Panel b, Panel c) {
-        for (int i = 0; i < rows; i++) {
-            for (int p = 0; p < depth; p++) {
-                axpy(a.data()[a.at(i, p)], b.data(), b.at(p, 0), c.data(), c.at(i, 0), columns);
+    public int columnsTogether() {
+        return 48;
+    }
+
+    @Override
+    public void multiplyAdd(int rows, int columns, int depth, Panel<double[]> a, Panel<double[]> b, Panel<double[]> c) {
+        // netlib chooses its loops by the sizes, so strips of one width keep a column's bits the same wherever it
+        // stands.
+        double[] left = packed(a, 0, rows, depth);
+        for (int j = 0; j < columns; j += columnsTogether()) {
+            int width = Math.min(columnsTogether(), columns - j);
+            double[] sum = packed(c, j, rows, width);
+            Netlib.multiplyAdd(rows, width, depth, left, packed(b, j, depth, width), sum);
+            for (int i = 0; i < rows; i++) {
+                System.arraycopy(sum, i * width, c.data(), c.at(i, j), width);
             }
         }
+    }
+
+    private static double[] packed(Panel<double[]> panel, int firstColumn, int rows, int columns) {
+        double[] out = new double[rows * columns];
+        for (int i = 0; i < rows; i++) {
+            for (int j = 0; j < columns; j++) {
+                out[i * columns + j] = panel.data()[panel.at(i, firstColumn + j)];
+            }
+        }
+        return out;
     }
 }

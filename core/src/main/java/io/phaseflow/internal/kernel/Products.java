@@ -10,48 +10,89 @@ public final class Products {
     /** Shorter rows stay scalar and unpadded: summing the lanes would cost more than the vectors save. */
     static final int SHORTEST_PADDED = 32;
 
+    /** Rows from this length are padded for vectors of floats too. */
+    public static final int SHORTEST_NARROW = 128;
+
     /** Where {@link #work} has the lanes of up to sixteen sums, and then the vectors. */
     static final int LANES = Scratch.FIRST;
 
     static final int POINT = LANES + 128;
 
+    /** The same in {@link #floats}. */
+    static final int FLOAT_LANES = Scratch.FIRST_FLOAT;
+
+    static final int FLOAT_POINT = FLOAT_LANES + 128;
+
     public final int vectors;
     public final double[] products;
     public final double[] coefficients;
-
     final int length;
+
+    /** The vectors and then the gradient are in one of these, and the other is empty. */
     final double[] work;
 
-    /** Where {@link #work} has the gradient. */
+    final float[] floats;
+
+    /** Where the gradient begins. */
     final int gradient;
 
     private final int n;
 
     /** {@code point} holds the vectors end to end. */
     public Products(int n, double[] point, int tileRows) {
+        this(n, padded(n), point, tileRows, false);
+    }
+
+    private Products(int n, int length, double[] point, int tileRows, boolean single) {
         this.n = n;
-        length = padded(n);
+        this.length = length;
         vectors = point.length / n;
-        gradient = POINT + vectors * length;
-        work = Scratch.take(gradient + vectors * length);
-        Arrays.fill(work, POINT, gradient + vectors * length, 0);
+        gradient = (single ? FLOAT_POINT : POINT) + vectors * length;
+        int end = gradient + vectors * length;
+        work = single ? new double[0] : Scratch.take(end);
+        floats = single ? Scratch.takeFloats(end) : new float[0];
+        clear(gradient - vectors * length, end);
         for (int v = 0; v < vectors; v++) {
-            System.arraycopy(point, v * n, work, POINT + v * length, n);
+            if (single) {
+                Kernels.floats().narrow(point, v * n, 1, floats, FLOAT_POINT + v * length, n);
+            } else {
+                System.arraycopy(point, v * n, work, POINT + v * length, n);
+            }
         }
         products = new double[tileRows * vectors];
         coefficients = new double[tileRows * vectors];
     }
 
+    /** For a {@link FloatKernel}, on rows that are filled with zeros to this length. */
+    public static Products inFloats(int n, int length, double[] point, int tileRows) {
+        return new Products(n, length, point, tileRows, true);
+    }
+
     /** The length to which a stored row must be filled with zeros: whole vectors, so that no loop has a tail. */
     public static int padded(int n) {
-        return n < SHORTEST_PADDED ? n : (n + 7) / 8 * 8;
+        return n < SHORTEST_PADDED ? n : n < SHORTEST_NARROW ? (n + 7) / 8 * 8 : (n + 15) / 16 * 16;
+    }
+
+    private void clear(int from, int to) {
+        if (floats.length == 0) {
+            Arrays.fill(work, from, to, 0);
+        } else {
+            Arrays.fill(floats, from, to, 0);
+        }
     }
 
     /** Adds the gradient to vectors that lie end to end, and begins again from zero. */
     public void drainInto(double[] total) {
         for (int v = 0; v < vectors; v++) {
-            Kernels.BEST.axpy(1, work, gradient + v * length, total, v * n, n);
+            int from = gradient + v * length;
+            if (floats.length == 0) {
+                Kernels.BEST.axpy(1, work, from, total, v * n, n);
+            } else {
+                double[] wide = Scratch.take(n);
+                Kernels.floats().widen(floats, from, wide, Scratch.FIRST, n);
+                Kernels.BEST.axpy(1, wide, Scratch.FIRST, total, v * n, n);
+            }
         }
-        Arrays.fill(work, gradient, gradient + vectors * length, 0);
+        clear(gradient, gradient + vectors * length);
     }
 }

@@ -15,7 +15,11 @@ public final class Scratch {
     /** Just over half of the 2 MB regions that the launcher asks for. */
     private static final int SMALLEST = 1 << 17;
 
+    /** The same for a float or an int. */
+    public static final int FIRST_FLOAT = ALIGNMENT_BYTES / Float.BYTES;
+
     private static final ThreadLocal<double[]> ARRAY = ThreadLocal.withInitial(() -> new double[0]);
+    private static final ThreadLocal<float[]> FLOATS = ThreadLocal.withInitial(() -> new float[0]);
 
     private Scratch() {}
 
@@ -25,5 +29,13 @@ public final class Scratch {
             ARRAY.set(new double[FIRST + Math.max(SMALLEST, count)]);
         }
         return ARRAY.get();
+    }
+
+    /** The same from {@link #FIRST_FLOAT}. */
+    public static float[] takeFloats(int count) {
+        if (FLOATS.get().length < FIRST_FLOAT + count) {
+            FLOATS.set(new float[FIRST_FLOAT + Math.max(2 * SMALLEST, count)]);
+        }
+        return FLOATS.get();
     }
 }

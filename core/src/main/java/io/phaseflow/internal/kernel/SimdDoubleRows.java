@@ -10,6 +10,7 @@ import jdk.incubator.vector.VectorSpecies;
 final class SimdDoubleRows {
     private static final VectorSpecies<Double> D = SimdKernel.D;
     private static final int L = SimdKernel.LANES;
+    private static final DoubleVector ZERO = SimdKernel.ZERO;
 
     private SimdDoubleRows() {}
 
@@ -19,8 +20,7 @@ final class SimdDoubleRows {
         int r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
         double[] work = state.work;
         int z = Products.POINT + vector * n;
-        DoubleVector s0 = DoubleVector.zero(D);
-        DoubleVector s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
+        DoubleVector s0 = DoubleVector.zero(D), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
         for (int j = 0; j < n; j += L) {
             DoubleVector z0 = DoubleVector.fromArray(D, work, z + j);
             var a0 = DoubleVector.fromArray(D, a, r0 + j);
@@ -40,14 +40,14 @@ final class SimdDoubleRows {
             var a7 = DoubleVector.fromArray(D, a, r7 + j);
             s7 = a7.fma(z0, s7);
         }
-        s0.intoArray(work, Products.LANES);
-        s1.intoArray(work, Products.LANES + L);
-        s2.intoArray(work, Products.LANES + 2 * L);
-        s3.intoArray(work, Products.LANES + 3 * L);
-        s4.intoArray(work, Products.LANES + 4 * L);
-        s5.intoArray(work, Products.LANES + 5 * L);
-        s6.intoArray(work, Products.LANES + 6 * L);
-        s7.intoArray(work, Products.LANES + 7 * L);
+        ZERO.add(s0).intoArray(work, Products.LANES);
+        ZERO.add(s1).intoArray(work, Products.LANES + L);
+        ZERO.add(s2).intoArray(work, Products.LANES + 2 * L);
+        ZERO.add(s3).intoArray(work, Products.LANES + 3 * L);
+        ZERO.add(s4).intoArray(work, Products.LANES + 4 * L);
+        ZERO.add(s5).intoArray(work, Products.LANES + 5 * L);
+        ZERO.add(s6).intoArray(work, Products.LANES + 6 * L);
+        ZERO.add(s7).intoArray(work, Products.LANES + 7 * L);
     }
 
     static void accumulateOne(double[] a, int[] rows, Products state, int slot, int vector) {
@@ -92,8 +92,7 @@ final class SimdDoubleRows {
         int r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
         double[] work = state.work;
         int z = Products.POINT;
-        DoubleVector s0 = DoubleVector.zero(D);
-        DoubleVector s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
+        DoubleVector s0 = DoubleVector.zero(D), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
         DoubleVector s8 = s0, s9 = s0, s10 = s0, s11 = s0, s12 = s0, s13 = s0, s14 = s0, s15 = s0;
         for (int j = 0; j < n; j += L) {
             DoubleVector z0 = DoubleVector.fromArray(D, work, z + j);
@@ -123,22 +122,22 @@ final class SimdDoubleRows {
             s14 = a7.fma(z0, s14);
             s15 = a7.fma(z1, s15);
         }
-        s0.intoArray(work, Products.LANES);
-        s1.intoArray(work, Products.LANES + L);
-        s2.intoArray(work, Products.LANES + 2 * L);
-        s3.intoArray(work, Products.LANES + 3 * L);
-        s4.intoArray(work, Products.LANES + 4 * L);
-        s5.intoArray(work, Products.LANES + 5 * L);
-        s6.intoArray(work, Products.LANES + 6 * L);
-        s7.intoArray(work, Products.LANES + 7 * L);
-        s8.intoArray(work, Products.LANES + 8 * L);
-        s9.intoArray(work, Products.LANES + 9 * L);
-        s10.intoArray(work, Products.LANES + 10 * L);
-        s11.intoArray(work, Products.LANES + 11 * L);
-        s12.intoArray(work, Products.LANES + 12 * L);
-        s13.intoArray(work, Products.LANES + 13 * L);
-        s14.intoArray(work, Products.LANES + 14 * L);
-        s15.intoArray(work, Products.LANES + 15 * L);
+        ZERO.add(s0).intoArray(work, Products.LANES);
+        ZERO.add(s1).intoArray(work, Products.LANES + L);
+        ZERO.add(s2).intoArray(work, Products.LANES + 2 * L);
+        ZERO.add(s3).intoArray(work, Products.LANES + 3 * L);
+        ZERO.add(s4).intoArray(work, Products.LANES + 4 * L);
+        ZERO.add(s5).intoArray(work, Products.LANES + 5 * L);
+        ZERO.add(s6).intoArray(work, Products.LANES + 6 * L);
+        ZERO.add(s7).intoArray(work, Products.LANES + 7 * L);
+        ZERO.add(s8).intoArray(work, Products.LANES + 8 * L);
+        ZERO.add(s9).intoArray(work, Products.LANES + 9 * L);
+        ZERO.add(s10).intoArray(work, Products.LANES + 10 * L);
+        ZERO.add(s11).intoArray(work, Products.LANES + 11 * L);
+        ZERO.add(s12).intoArray(work, Products.LANES + 12 * L);
+        ZERO.add(s13).intoArray(work, Products.LANES + 13 * L);
+        ZERO.add(s14).intoArray(work, Products.LANES + 14 * L);
+        ZERO.add(s15).intoArray(work, Products.LANES + 15 * L);
     }
 
     static void accumulateTwo(double[] a, int[] rows, Products state, int slot) {

@@ -6,6 +6,11 @@ import jdk.incubator.vector.VectorSpecies;
 /**
  * The Vector API kernel. Lanes are summed by hand, because {@code reduceLanes} may add in another order once a loop is
  * compiled, and two runs must give the same bits.
+ *
+ * <p>In all these classes, a vector that a loop carries or a conversion returns is only ever an argument, if need be of
+ * an addition to the constant {@link #ZERO}.
+ * JDK 17 does not know its exact type, so a call on it depends on what the profiler happened to
+ * see, and in some runs puts every vector on the heap.
  */
 final class SimdKernel implements Kernel {
     /** Rows are padded to eight numbers, so no wider vector is used. */
@@ -13,6 +18,7 @@ final class SimdKernel implements Kernel {
             DoubleVector.SPECIES_PREFERRED.length() > 8 ? DoubleVector.SPECIES_512 : DoubleVector.SPECIES_PREFERRED;
 
     static final int LANES = D.length();
+    static final DoubleVector ZERO = DoubleVector.zero(D);
 
     private final Kernel scalar = new PlainKernel("short rows");
 
@@ -42,7 +48,7 @@ final class SimdKernel implements Kernel {
                         .fma(DoubleVector.fromArray(D, b, bFrom + i + LANES), odd);
             }
             double[] lanes = new double[LANES];
-            even.add(odd).intoArray(lanes, 0);
+            ZERO.add(even).add(odd).intoArray(lanes, 0);
             for (double lane : lanes) {
                 sum += lane;
             }
@@ -102,11 +108,11 @@ final class SimdKernel implements Kernel {
         if (state.length < Products.SHORTEST_PADDED) {
             scalar.multiply(a, rows, state, slot);
         } else if (paired(state)) {
-            SimdFloatRows.multiplyTwo(a, rows, state);
+            SimdWidenedRows.multiplyTwo(a, rows, state);
             addLanes(state, slot, 1, 2 * ROWS);
         } else {
             for (int v = 0; v < state.vectors; v++) {
-                SimdFloatRows.multiplyOne(a, rows, state, v);
+                SimdWidenedRows.multiplyOne(a, rows, state, v);
                 addLanes(state, slot + v, state.vectors, ROWS);
             }
         }
@@ -117,10 +123,10 @@ final class SimdKernel implements Kernel {
         if (state.length < Products.SHORTEST_PADDED) {
             scalar.accumulate(a, rows, state, slot);
         } else if (paired(state)) {
-            SimdFloatRows.accumulateTwo(a, rows, state, slot);
+            SimdWidenedRows.accumulateTwo(a, rows, state, slot);
         } else {
             for (int v = 0; v < state.vectors; v++) {
-                SimdFloatRows.accumulateOne(a, rows, state, slot, v);
+                SimdWidenedRows.accumulateOne(a, rows, state, slot, v);
             }
         }
     }
@@ -141,7 +147,12 @@ final class SimdKernel implements Kernel {
     }
 
     @Override
-    public void multiplyAdd(int rows, int columns, int depth, Panel a, Panel b, Panel c) {
+    public int columnsTogether() {
+        return 8;
+    }
+
+    @Override
+    public void multiplyAdd(int rows, int columns, int depth, Panel<double[]> a, Panel<double[]> b, Panel<double[]> c) {
         SimdMatrixProduct.multiplyAdd(rows, columns, depth, a, b, c);
     }
 }

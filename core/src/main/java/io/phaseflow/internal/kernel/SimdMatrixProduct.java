@@ -7,13 +7,14 @@ import jdk.incubator.vector.VectorSpecies;
 final class SimdMatrixProduct {
     private static final VectorSpecies<Double> D = SimdKernel.D;
     private static final int L = SimdKernel.LANES;
+    private static final DoubleVector ZERO = SimdKernel.ZERO;
 
     /** So many rows of a three-vector strip of B stay in the innermost cache. */
     private static final int DEPTH = 128;
 
     private SimdMatrixProduct() {}
 
-    static void multiplyAdd(int rows, int columns, int depth, Panel a, Panel b, Panel c) {
+    static void multiplyAdd(int rows, int columns, int depth, Panel<double[]> a, Panel<double[]> b, Panel<double[]> c) {
         int tiledRows = rows - rows % 4;
         int tiledColumns = D.loopBound(columns);
         for (int p = 0; p < depth; p += DEPTH) {
@@ -41,7 +42,8 @@ final class SimdMatrixProduct {
         }
     }
 
-    private static void fourByThree(int depth, Panel a, int aAt, Panel b, int bAt, Panel c, int cAt) {
+    private static void fourByThree(
+            int depth, Panel<double[]> a, int aAt, Panel<double[]> b, int bAt, Panel<double[]> c, int cAt) {
         double[] as = a.data(), bs = b.data(), cs = c.data();
         int down = a.down(), across = a.across(), bDown = b.down(), cDown = c.down();
         DoubleVector c00 = DoubleVector.fromArray(D, cs, cAt);
@@ -77,21 +79,22 @@ final class SimdMatrixProduct {
             c31 = a3.fma(b1, c31);
             c32 = a3.fma(b2, c32);
         }
-        c00.intoArray(cs, cAt);
-        c01.intoArray(cs, cAt + L);
-        c02.intoArray(cs, cAt + 2 * L);
-        c10.intoArray(cs, cAt + cDown);
-        c11.intoArray(cs, cAt + cDown + L);
-        c12.intoArray(cs, cAt + cDown + 2 * L);
-        c20.intoArray(cs, cAt + 2 * cDown);
-        c21.intoArray(cs, cAt + 2 * cDown + L);
-        c22.intoArray(cs, cAt + 2 * cDown + 2 * L);
-        c30.intoArray(cs, cAt + 3 * cDown);
-        c31.intoArray(cs, cAt + 3 * cDown + L);
-        c32.intoArray(cs, cAt + 3 * cDown + 2 * L);
+        ZERO.add(c00).intoArray(cs, cAt);
+        ZERO.add(c01).intoArray(cs, cAt + L);
+        ZERO.add(c02).intoArray(cs, cAt + 2 * L);
+        ZERO.add(c10).intoArray(cs, cAt + cDown);
+        ZERO.add(c11).intoArray(cs, cAt + cDown + L);
+        ZERO.add(c12).intoArray(cs, cAt + cDown + 2 * L);
+        ZERO.add(c20).intoArray(cs, cAt + 2 * cDown);
+        ZERO.add(c21).intoArray(cs, cAt + 2 * cDown + L);
+        ZERO.add(c22).intoArray(cs, cAt + 2 * cDown + 2 * L);
+        ZERO.add(c30).intoArray(cs, cAt + 3 * cDown);
+        ZERO.add(c31).intoArray(cs, cAt + 3 * cDown + L);
+        ZERO.add(c32).intoArray(cs, cAt + 3 * cDown + 2 * L);
     }
 
-    private static void fourByOne(int depth, Panel a, int aAt, Panel b, int bAt, Panel c, int cAt) {
+    private static void fourByOne(
+            int depth, Panel<double[]> a, int aAt, Panel<double[]> b, int bAt, Panel<double[]> c, int cAt) {
         double[] as = a.data(), bs = b.data(), cs = c.data();
         int down = a.down(), across = a.across(), bDown = b.down(), cDown = c.down();
         DoubleVector c00 = DoubleVector.fromArray(D, cs, cAt);
@@ -109,9 +112,9 @@ final class SimdMatrixProduct {
             DoubleVector a3 = DoubleVector.broadcast(D, as[i + 3 * down]);
             c30 = a3.fma(b0, c30);
         }
-        c00.intoArray(cs, cAt);
-        c10.intoArray(cs, cAt + cDown);
-        c20.intoArray(cs, cAt + 2 * cDown);
-        c30.intoArray(cs, cAt + 3 * cDown);
+        ZERO.add(c00).intoArray(cs, cAt);
+        ZERO.add(c10).intoArray(cs, cAt + cDown);
+        ZERO.add(c20).intoArray(cs, cAt + 2 * cDown);
+        ZERO.add(c30).intoArray(cs, cAt + 3 * cDown);
     }
 }

@@ -1,10 +1,14 @@
 package io.phaseflow.internal.kernel;
 
+import io.phaseflow.internal.kernel.Butterflies.Points;
+import io.phaseflow.internal.kernel.Butterflies.Step;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 
 /** Transforms several lines at once, one to a vector lane, so that no butterfly needs a shuffle. */
-final class StripTransform implements AxisTransform {
+final class StripTransform<T> implements AxisTransform<T> {
     /** A prime factor p costs p operations a point; beyond this, Bluestein's method is quicker. */
     private static final int LARGEST_RADIX = 500;
 
@@ -13,44 +17,48 @@ final class StripTransform implements AxisTransform {
     /** Strips that are copied together, so that a strided axis is read in runs of several cache lines. */
     private static final int GROUP = 4;
 
-    private static final int RUN = 64;
+    /** Points that are copied together, and points that are transformed a level at a time, in the innermost cache. */
+    private static final int RUN = 16;
 
-    private final Butterflies butterflies = Kernels.simd("SimdButterflies", Butterflies.class);
-    private final int lanes = butterflies.lanes();
+    private static final int SMALL = 256;
+
+    private final Butterflies<T> butterflies;
+    private final int lanes;
     private final int length;
-    private final int[] radices;
-    private final double[][] twiddles;
-    private final double[][] roots;
-    private final int[] position;
+    private final List<Step<T>> steps = new ArrayList<>();
 
-    StripTransform(int length) {
+    /** Where a strip has each point before the transform, and each frequency after it. */
+    private final int[] before;
+
+    private final int[] after;
+
+    /** Where the strips begin, after the room that a butterfly may use. */
+    private final int first;
+
+    /** The numbers of a strip, and a point more so that several do not share cache sets. */
+    private final int size;
+
+    StripTransform(int length, Butterflies<T> butterflies) {
         this.length = length;
-        radices = factors(length);
-        twiddles = new double[radices.length][];
-        roots = new double[radices.length][];
-        for (int level = 0, size = length; level < radices.length; level++) {
-            int radix = radices[level];
-            roots[level] = new double[2 * radix];
-            for (int k = 0; k < radix; k++) {
-                put(roots[level], k, 2 * Math.PI * k / radix);
-            }
-            twiddles[level] = new double[2 * size];
-            for (int k = 0; k < size / radix * (radix - 1); k++) {
-                int j = k / (radix - 1);
-                put(twiddles[level], k, -2 * Math.PI * j * (k % (radix - 1) + 1) / size);
-            }
-            size /= radix;
+        this.butterflies = butterflies;
+        lanes = butterflies.lanes();
+        int[] radices = factors(length);
+        for (int level = 0, points = length; level < radices.length; level++) {
+            steps.add(step(radices[level], points));
+            points /= radices[level];
         }
-        position = new int[length];
+        before = new int[length];
+        after = new int[length];
         for (int k = 0; k < length; k++) {
+            before[k] = 2 * lanes * k;
             int digits = k;
-            int size = length;
-            for (int radix : radices) {
-                size /= radix;
-                position[k] += digits % radix * size * 2 * lanes;
-                digits /= radix;
+            for (Step<T> step : steps) {
+                after[k] += digits % step.radix() * step.span() * 2 * lanes;
+                digits /= step.radix();
             }
         }
+        first = butterflies.first() + 2 * lanes * Math.max(Butterflies.LONGEST_RUN / 2, radices[radices.length - 1]);
+        size = 2 * lanes * (length + 1);
     }
 
     static boolean suits(int length, int lines) {
@@ -58,6 +66,19 @@ final class StripTransform implements AxisTransform {
                 && lines >= 4
                 && length <= LONGEST
                 && Arrays.stream(factors(length)).allMatch(p -> p <= LARGEST_RADIX);
+    }
+
+    private Step<T> step(int radix, int points) {
+        double[] roots = new double[2 * radix];
+        for (int k = 0; k < radix; k++) {
+            put(roots, k, 2 * Math.PI * k / radix);
+        }
+        double[] twiddles = new double[2 * points];
+        for (int k = 0; k < points / radix * (radix - 1); k++) {
+            int j = k / (radix - 1);
+            put(twiddles, k, -2 * Math.PI * j * (k % (radix - 1) + 1) / points);
+        }
+        return new Step<>(radix, points / radix, butterflies.table(twiddles), butterflies.table(roots));
     }
 
     private static void put(double[] table, int k, double angle) {
@@ -68,10 +89,15 @@ final class StripTransform implements AxisTransform {
     private static int[] factors(int length) {
         IntStream.Builder found = IntStream.builder();
         int rest = length;
+        // The cheapest butterfly goes first, where its loop is longest.
+        if (Integer.numberOfTrailingZeros(rest) % 2 == 1) {
+            found.add(2);
+            rest /= 2;
+        }
         for (; rest % 4 == 0; rest /= 4) {
             found.add(4);
         }
-        for (int p = 2; rest > 1; p++) {
+        for (int p = 3; rest > 1; p += 2) {
             for (; rest % p == 0; rest /= p) {
                 found.add(p);
             }
@@ -80,96 +106,88 @@ final class StripTransform implements AxisTransform {
     }
 
     @Override
-    public void apply(double[] re, double[] im, int outer, int inner) {
-        double[] work = Scratch.take(first() + GROUP * size());
-        if (inner >= lanes) {
-            for (int slab = 0; slab < outer; slab++) {
-                adjacentLines(re, im, slab * length * inner, inner, work);
+    public void apply(Planes<T> data, int outer, int inner) {
+        T work = butterflies.scratch(first + GROUP * size);
+        if (inner < lanes) {
+            for (int line = 0; line < outer * inner; line += lanes) {
+                scatteredLines(data, line, Math.min(lanes, outer * inner - line), inner, work);
             }
             return;
         }
-        for (int line = 0; line < outer * inner; line += lanes) {
-            scatteredLines(re, im, line, Math.min(lanes, outer * inner - line), inner, work);
+        int whole = inner - inner % lanes;
+        for (int slab = 0; slab < outer; slab++) {
+            for (int line = 0; line < whole; line += GROUP * lanes) {
+                adjacentLines(
+                        data.skip(slab * length * inner + line), Math.min(GROUP, (whole - line) / lanes), inner, work);
+            }
+            if (whole < inner) {
+                scatteredLines(data, slab * inner + whole, inner - whole, inner, work);
+            }
         }
     }
 
-    /** Where the strips begin, after the room that a butterfly may use. */
-    private int first() {
-        return Scratch.FIRST + 2 * lanes * radices[radices.length - 1];
+    private void adjacentLines(Planes<T> data, int strips, int inner, T work) {
+        copyAdjacent(data, strips, inner, work, false);
+        for (int j = 0; j < strips; j++) {
+            transform(work, first + j * size, 0);
+        }
+        copyAdjacent(data, strips, inner, work, true);
     }
 
-    /** The numbers of a strip, and a point more so that several do not share cache sets. */
-    private int size() {
-        return 2 * lanes * (length + 1);
-    }
-
-    private void adjacentLines(double[] re, double[] im, int base, int inner, double[] work) {
-        int first = first();
-        int size = size();
-        for (int line = 0; line + lanes <= inner; line += GROUP * lanes) {
-            int strips = Math.min(GROUP, (inner - line) / lanes);
-            for (int k = 0; k < length; k++) {
-                for (int j = 0; j < strips; j++) {
-                    butterflies.copyPoint(
-                            re, im, base + k * inner + line + j * lanes, work, first + j * size + 2 * lanes * k, false);
-                }
-            }
+    private void copyAdjacent(Planes<T> data, int strips, int inner, T work, boolean out) {
+        for (int k = 0; k < length; k += RUN) {
             for (int j = 0; j < strips; j++) {
-                transform(work, first + j * size, 0, length);
-            }
-            for (int k = 0; k < length; k++) {
-                for (int j = 0; j < strips; j++) {
-                    butterflies.copyPoint(
-                            re, im, base + k * inner + line + j * lanes, work, first + j * size + position[k], true);
-                }
-            }
-        }
-        if (inner % lanes > 0) {
-            scatteredLines(re, im, base / length + inner - inner % lanes, inner % lanes, inner, work);
-        }
-    }
-
-    /** Lines that are copied a number at a time, in runs short enough that the strip's part stays in cache. */
-    private void scatteredLines(double[] re, double[] im, int firstLine, int width, int inner, double[] work) {
-        int first = first();
-        if (width < lanes) {
-            Arrays.fill(work, first, first + size(), 0);
-        }
-        for (boolean out : new boolean[] {false, true}) {
-            for (int from = 0; from < length; from += RUN) {
-                for (int j = 0; j < width; j++) {
-                    int start = (firstLine + j) / inner * length * inner + (firstLine + j) % inner;
-                    copyRun(re, im, start, inner, from, Math.min(length, from + RUN), work, first + j, out);
-                }
-            }
-            if (!out) {
-                transform(work, first, 0, length);
+                butterflies.copy(
+                        data,
+                        k * inner + j * lanes,
+                        inner,
+                        points(work, j * size, k, Math.min(RUN, length - k), out),
+                        out);
             }
         }
     }
 
-    private void copyRun(
-            double[] re, double[] im, int start, int inner, int from, int to, double[] work, int lane, boolean out) {
-        if (out) {
-            for (int k = from, at = start + from * inner; k < to; k++, at += inner) {
-                re[at] = work[lane + position[k]];
-                im[at] = work[lane + position[k] + lanes];
+    private Points<T> points(T work, int offset, int from, int count, boolean out) {
+        return new Points<>(work, first + offset, out ? after : before, from, count);
+    }
+
+    /** Lanes beyond the width repeat the last line. */
+    private void scatteredLines(Planes<T> data, int firstLine, int width, int inner, T work) {
+        int[] lines = new int[Butterflies.LONGEST_RUN];
+        for (int k = 0; k < lines.length; k++) {
+            int line = firstLine + Math.min(k, width - 1);
+            lines[k] = k < lanes ? line / inner * length * inner + line % inner : lines[k - lanes] + lanes;
+        }
+        copyScattered(data, lines, width, inner, work, false);
+        transform(work, first, 0);
+        copyScattered(data, lines, width, inner, work, true);
+    }
+
+    private void copyScattered(Planes<T> data, int[] lines, int width, int inner, T work, boolean out) {
+        for (int k = 0; k < length; k += lines.length) {
+            Points<T> points = points(work, 0, k, Math.min(lines.length, length - k), out);
+            if (inner == 1) {
+                butterflies.copyRuns(data, k, lines, points, out);
             }
-        } else {
-            for (int k = from, at = start + from * inner; k < to; k++, at += inner) {
-                work[lane + 2 * lanes * k] = re[at];
-                work[lane + 2 * lanes * k + lanes] = im[at];
+            for (int lane = 0; inner > 1 && lane < width; lane++) {
+                butterflies.copyLane(data, lines[lane] + k * inner, inner, points.inLane(lane), out);
             }
         }
     }
 
-    /** Depth first, so that the small transforms run in the innermost cache. */
-    private void transform(double[] work, int from, int level, int size) {
-        int radix = radices[level];
-        int span = size / radix;
-        butterflies.step(radix, span, work, from, twiddles[level], roots[level], Scratch.FIRST);
-        for (int q = 0; span > 1 && q < radix; q++) {
-            transform(work, from + q * span * 2 * lanes, level + 1, span);
+    /** Depth first, until a transform is small. */
+    private void transform(T work, int from, int level) {
+        Step<T> step = steps.get(level);
+        if (step.radix() * step.span() > SMALL && step.span() > 1) {
+            butterflies.apply(step, work, from, 1);
+            for (int q = 0; q < step.radix(); q++) {
+                transform(work, from + q * step.span() * 2 * lanes, level + 1);
+            }
+            return;
+        }
+        for (int k = level, transforms = 1; k < steps.size(); k++) {
+            butterflies.apply(steps.get(k), work, from, transforms);
+            transforms *= steps.get(k).radix();
         }
     }
 }

@@ -1,6 +1,7 @@
 package io.phaseflow.internal.linear;
 
 import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.kernel.Netlib;
 import java.util.Arrays;
 
 /** G = LLᵀ, as the whitening W = L⁻ᵀ. A column that depends on earlier ones is counted and left unscaled. */
@@ -16,6 +17,36 @@ public final class Cholesky implements Whitening {
     /** Factors in place the matrix whose row i holds its first i + 1 entries. */
     public Cholesky(double[][] gram) {
         lower = gram;
+        rank = Netlib.takes(gram.length) && factorNatively(gram) ? gram.length : factor(gram);
+        // Rows that end in zeros at a whole number of vectors spare the solves their scalar tails.
+        Arrays.setAll(lower, i -> Arrays.copyOf(lower[i], padded(i + 1)));
+    }
+
+    /** The rows of a triangle in a row-major square. */
+    static double[] square(double[][] lower) {
+        double[] square = new double[lower.length * lower.length];
+        for (int i = 0; i < lower.length; i++) {
+            System.arraycopy(lower[i], 0, square, i * lower.length, i + 1);
+        }
+        return square;
+    }
+
+    /** LAPACK cannot pass over a dependent column, so if there is one the matrix is left as it was. */
+    private static boolean factorNatively(double[][] gram) {
+        int side = gram.length;
+        double[] square = square(gram);
+        boolean definite = Netlib.factor(square, side);
+        for (int i = 0; definite && i < side; i++) {
+            definite = square[i * side + i] * square[i * side + i] > DEPENDENT * gram[i][i];
+        }
+        for (int i = 0; definite && i < side; i++) {
+            System.arraycopy(square, i * side, gram[i], 0, i + 1);
+        }
+        return definite;
+    }
+
+    /** Returns the rank. */
+    private static int factor(double[][] gram) {
         boolean[] dependent = new boolean[gram.length];
         int found = 0;
         for (int band = 0; band < gram.length; band += BAND) {
@@ -35,9 +66,7 @@ public final class Cholesky implements Whitening {
                 }
             }
         }
-        rank = found;
-        // Rows that end in zeros at a whole number of vectors spare the solves their scalar tails.
-        Arrays.setAll(lower, i -> Arrays.copyOf(lower[i], padded(i + 1)));
+        return found;
     }
 
     private static int padded(int length) {

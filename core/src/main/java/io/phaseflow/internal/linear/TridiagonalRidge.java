@@ -2,6 +2,7 @@ package io.phaseflow.internal.linear;
 
 import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.kernel.Netlib;
 
 /** G = QTQᵀ by Householder reflections, after which a solve with any shift costs O(n²) and needs no eigenvalues. */
 public final class TridiagonalRidge implements Ridge {
@@ -10,11 +11,28 @@ public final class TridiagonalRidge implements Ridge {
 
     /** Reduces in place the matrix whose row i holds its first i + 1 entries. Row i is left with a reflector. */
     public TridiagonalRidge(double[][] gram) {
+        reflectors = gram;
+        core = new Tridiagonal(new double[gram.length], new double[gram.length], gram.length);
+        if (Netlib.takes(gram.length)) {
+            reduceNatively(gram, core.diagonal(), core.off());
+        } else {
+            reduce(gram, core.diagonal(), core.off());
+        }
+    }
+
+    private static void reduceNatively(double[][] gram, double[] diagonal, double[] off) {
+        double[] square = Cholesky.square(gram);
+        double[] tau = Netlib.tridiagonalise(square, diagonal, off);
+        for (int i = 1; i < gram.length; i++) {
+            System.arraycopy(square, i * gram.length, gram[i], 0, i - 1);
+            gram[i][i - 1] = 1;
+            Vectors.scale(gram[i], Math.sqrt(tau[i - 1]));
+        }
+    }
+
+    private static void reduce(double[][] gram, double[] diagonal, double[] off) {
         Kernel kernel = Kernels.BEST;
-        int size = gram.length;
-        double[] diagonal = new double[size];
-        double[] off = new double[size];
-        for (int i = size - 1; i > 0; i--) {
+        for (int i = gram.length - 1; i > 0; i--) {
             double[] v = gram[i];
             diagonal[i] = v[i];
             double norm = Math.sqrt(kernel.dot(v, 0, v, 0, i));
@@ -38,8 +56,6 @@ public final class TridiagonalRidge implements Ridge {
             }
         }
         diagonal[0] = gram[0][0];
-        reflectors = gram;
-        core = new Tridiagonal(diagonal, off, size);
     }
 
     @Override

@@ -2,6 +2,7 @@ package io.phaseflow.internal.linear;
 
 import io.phaseflow.internal.kernel.Kernels;
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Arithmetic on real vectors. A complex vector is its real parts followed by its imaginary parts, and the real inner
@@ -10,6 +11,8 @@ import java.util.Arrays;
  */
 public final class Vectors {
     private static final int CHUNK = 1 << 17;
+
+    private static final int RUN = 1 << 14;
 
     private Vectors() {}
 
@@ -46,7 +49,39 @@ public final class Vectors {
 
     /** A new vector y + αx. */
     public static double[] sum(double[] y, double alpha, double[] x) {
-        return add(y.clone(), alpha, x);
+        return y.length <= CHUNK
+                ? add(y.clone(), alpha, x)
+                : combine(new double[] {1, alpha}, List.of(y, x), new double[y.length]);
+    }
+
+    /** The product of v with each of the others. Long vectors go a run at a time, so that v is read once. */
+    public static double[] dots(double[] v, List<double[]> others) {
+        double[][] parts = new double[chunks(v)][others.size()];
+        Parallel.forEach(parts.length, k -> {
+            for (int from = k * CHUNK, end = Math.min(v.length, from + CHUNK); from < end; from += RUN) {
+                for (int j = 0; j < others.size(); j++) {
+                    parts[k][j] += Kernels.BEST.dot(v, from, others.get(j), from, Math.min(RUN, end - from));
+                }
+            }
+        });
+        for (int k = 1; k < parts.length; k++) {
+            add(parts[0], 1, parts[k]);
+        }
+        return parts[0];
+    }
+
+    /** Σ αⱼvⱼ, written once into an array that is none of them; returns that. */
+    public static double[] combine(double[] alpha, List<double[]> vectors, double[] out) {
+        Parallel.forEach(chunks(out), k -> {
+            for (int from = k * CHUNK, end = Math.min(out.length, from + CHUNK); from < end; from += RUN) {
+                int count = Math.min(RUN, end - from);
+                Arrays.fill(out, from, from + count, 0);
+                for (int j = 0; j < alpha.length; j++) {
+                    Kernels.BEST.axpy(alpha[j], vectors.get(j), from, out, from, count);
+                }
+            }
+        });
+        return out;
     }
 
     /** x ← αx; returns x. */

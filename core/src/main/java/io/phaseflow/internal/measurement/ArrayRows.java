@@ -15,7 +15,7 @@ public final class ArrayRows {
         int n = re.length == 0 ? 0 : re[0].length;
         check(re, im, re.length, n, "A");
         List<RowOperator> blocks = new ArrayList<>();
-        int size = DenseRows.blockRows(re.length, im == null ? n : 2L * n);
+        int size = DenseRows.blockRows(re.length, DenseRows.numbers(n, im != null));
         for (int first = 0; first < re.length; first += size) {
             blocks.add(block(re, im, first, Math.min(size, re.length - first), precision, "A"));
         }

@@ -5,6 +5,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Consecutive rows with their measurements: the unit that an engine caches and runs a pass on. */
 public final class Block implements Serializable {
@@ -16,10 +17,44 @@ public final class Block implements Serializable {
     /** The index of the first row in the whole system, which makes ties and random subsets independent of blocks. */
     final long first;
 
+    /** Whether no reading is missing and no row is zero. */
+    final boolean whole;
+
+    /** Set if the point of a pass counts from an anchor. */
+    final @Nullable Anchor anchor;
+
     public Block(RowOperator operator, Readings readings, long first) {
+        this(operator, readings, first, whole(operator, readings), null);
+    }
+
+    private Block(RowOperator operator, Readings readings, long first, boolean whole, @Nullable Anchor anchor) {
+        this.whole = whole;
         this.operator = operator;
         this.readings = readings;
         this.first = first;
+        this.anchor = anchor;
+    }
+
+    private static boolean whole(RowOperator operator, Readings readings) {
+        double[] norms = new double[Tile.SIZE];
+        for (int from = 0; from < readings.size(); from += norms.length) {
+            int count = Math.min(norms.length, readings.size() - from);
+            operator.norms(from, count, norms);
+            for (int i = 0; i < count; i++) {
+                if (norms[i] == 0 || Double.isNaN(readings.values[from + i])) {
+                    return false;
+                }
+            }
+        }
+        return true;
+    }
+
+    public Block narrowed(int bits) {
+        return new Block(operator.narrowed(bits), readings, first, whole, null);
+    }
+
+    public Block anchored(@Nullable Anchor at) {
+        return new Block(operator, readings, first, whole, at);
     }
 
     /** Deals the readings out to the operators, in order. */
@@ -51,7 +86,7 @@ public final class Block implements Serializable {
     void forEachTile(RowView view, Consumer<Tile> action) {
         Tile tile = new Tile(view, readings.size());
         for (int from = 0; from < readings.size(); from += Tile.SIZE) {
-            tile.load(this, from, Math.min(Tile.SIZE, readings.size() - from));
+            tile.load(view, this, from, Math.min(Tile.SIZE, readings.size() - from));
             action.accept(tile);
         }
     }

@@ -1,75 +1,48 @@
 package io.phaseflow.internal.measurement;
 
-import io.phaseflow.InputException;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.kernel.Netlib;
 import io.phaseflow.internal.kernel.Panel;
 import io.phaseflow.internal.kernel.Products;
-import io.phaseflow.internal.kernel.Scratch;
-import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Rows of a dense matrix in one array. A complex row is two real rows. Real rows are dealt in turn to the eight
- * sections of the array, so that the kernel, which takes eight at a time, reads eight long streams: the processor
- * prefetches those much better than short ones.
- */
-public final class DenseRows implements RowOperator {
-    private static final long serialVersionUID = 1;
+/** Rows of a dense matrix as the user gave them, in doubles or floats. Products and sums are in double precision. */
+public final class DenseRows extends GroupedRows {
+    private static final long serialVersionUID = 2;
 
-    /** Blocks are small enough to cache and spill one by one, and to share among a few threads. */
-    private static final int BLOCK_NUMBERS = 1 << 21;
-
-    /** A tile stays in the second-level cache. */
-    private static final int TILE_NUMBERS = 1 << 14;
-
-    private static final int ROWS = Kernel.ROWS;
+    /**
+     * Blocks are small enough to cache and spill one by one, and to share among a few threads. With its header, a full
+     * one just fills regions of the heap, and so does its narrow copy.
+     */
+    private static final int BLOCK_NUMBERS = (1 << 21) - 256;
 
     static final int PANEL_ROWS = 128;
 
-    private final int rows;
-    private final int n;
-    private final int parts;
-    private final int gap;
     private final double[] doubles;
     private final float[] floats;
-    private final double[] norms;
 
     /** A block of zeros, to be filled by {@link #set}. */
     public DenseRows(int rows, int n, boolean complex, Precision precision) {
-        this.rows = rows;
-        this.n = n;
-        this.parts = complex ? 2 : 1;
-        long numbers = (long) paddedRows() * Products.padded(n);
-        if (numbers > Integer.MAX_VALUE - 64) {
-            throw new InputException("rows of " + n + " entries are too long to hold");
-        }
-        gap = (int) (numbers / ROWS);
-        doubles = new double[precision == Precision.DOUBLE ? ROWS * gap + Scratch.ALIGNMENT_BYTES / Double.BYTES : 0];
-        floats = new float[precision == Precision.SINGLE ? ROWS * gap + Scratch.ALIGNMENT_BYTES / Float.BYTES : 0];
-        norms = new double[rows];
+        super(n, complex ? 2 : 1, new double[rows], precision == Precision.DOUBLE ? 8 : 4, Products.padded(n));
+        doubles = new double[precision == Precision.DOUBLE ? arrayLength() : 0];
+        floats = new float[precision == Precision.SINGLE ? arrayLength() : 0];
+    }
+
+    /** The numbers of a row in its most padded form. */
+    static long numbers(int n, boolean complex) {
+        return (complex ? 2L : 1L) * (n < Products.SHORTEST_NARROW ? Products.padded(n) : PackedRows.length(n, 8));
     }
 
     /** How many of so many rows, of so many numbers each, go into a block. */
     public static int blockRows(long rows, long numbers) {
         long most = Math.max(1, Math.min(BLOCK_NUMBERS / numbers, 1 << 16));
+        most -= most > ROWS ? most % ROWS : 0;
         long blocks = Math.max((rows + most - 1) / most, Math.min(2, (rows * numbers) >> 18));
         blocks += blocks > 1 ? blocks % 2 : 0;
         return (int) Math.max(1, (rows + blocks - 1) / Math.max(1, blocks));
-    }
-
-    private int start(int realRow) {
-        return Scratch.ALIGNMENT_BYTES / (floats.length == 0 ? Double.BYTES : Float.BYTES)
-                + realRow % ROWS * gap
-                + realRow / ROWS * Products.padded(n);
-    }
-
-    /** Real rows, padded with zeros to the kernel's groups. */
-    int paddedRows() {
-        return (rows * parts + ROWS - 1) / ROWS * ROWS;
     }
 
     /**
@@ -95,85 +68,66 @@ public final class DenseRows implements RowOperator {
     }
 
     @Override
-    public Layout layout() {
-        return new Layout(Layout.Kind.DENSE, n, rows, parts == 2);
-    }
-
-    @Override
-    public void norms(int from, int count, double[] out) {
-        System.arraycopy(norms, from, out, 0, count);
-    }
-
-    @Override
-    public long work() {
-        return (long) rows * parts * n;
-    }
-
-    /** One trip through memory: a tile is multiplied, and added to the gradient while it is still in cache. */
-    @Override
-    public void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
-        sweep(null, z, visitor, gradient);
-    }
-
-    /** The same for the chosen rows alone, or for all if null. The visitor is told their places in that list. */
-    void sweep(int @Nullable [] chosen, double[] z, Visitor visitor, double @Nullable [] gradient) {
-        int total = (chosen == null ? rows : chosen.length) * parts;
-        int tile = Math.max(ROWS, Math.min(64, TILE_NUMBERS / n) / ROWS * ROWS);
-        Products state = new Products(n, z, tile);
-        ComplexProducts complex = new ComplexProducts(parts == 2, state.vectors == 2, 0, state.vectors);
-        double[] re = new double[tile];
-        double[] im = new double[tile];
-        int[][] groups = new int[tile / ROWS][ROWS];
-        for (int first = 0; first < total; first += tile) {
-            int count = Math.min(tile, total - first);
-            for (int r = 0; r < count; r += ROWS) {
-                locate(chosen, first + r, groups[r / ROWS]);
-                multiply(groups[r / ROWS], state, r);
-            }
-            complex.read(state.products, count / parts, re, im);
-            visitor.visit(first / parts, count / parts, re, im, 0);
-            complex.write(re, im, count / parts, state.coefficients);
-            Arrays.fill(state.coefficients, count * state.vectors, tile * state.vectors, 0);
-            for (int r = 0; gradient != null && r < count; r += ROWS) {
-                accumulate(groups[r / ROWS], state, r);
-            }
-        }
-        if (gradient != null) {
-            state.drainInto(gradient);
-        }
+    Products begin(double[] z, int tileRows) {
+        return new Products(n, z, tileRows);
     }
 
     /** Both products at once, for coefficients that are known beforehand. */
     void bothProducts(Products state) {
-        int[] group = new int[ROWS];
+        Group group = new Group();
         for (int r = 0; r < rows * parts; r += ROWS) {
             locate(null, r, group);
-            multiply(group, state, r);
-            accumulate(group, state, r);
+            multiply(group, state, r * state.vectors);
+            accumulate(group, state, r * state.vectors);
         }
     }
 
-    /** Where eight real rows begin. A list that ends within them is filled up with its last row. */
-    private void locate(int @Nullable [] chosen, int first, int[] group) {
-        for (int k = 0, r = first; k < ROWS; k++, r++) {
-            group[k] = start(chosen == null ? r : chosen[Math.min(r / parts, chosen.length - 1)] * parts + r % parts);
-        }
-    }
-
-    private void multiply(int[] group, Products state, int slot) {
+    @Override
+    void multiply(Group group, Products state, int slot) {
         if (floats.length == 0) {
-            Kernels.BEST.multiply(doubles, group, state, slot * state.vectors);
+            Kernels.BEST.multiply(doubles, group.starts(), state, slot);
         } else {
-            Kernels.BEST.multiply(floats, group, state, slot * state.vectors);
+            Kernels.BEST.multiply(floats, group.starts(), state, slot);
         }
     }
 
-    private void accumulate(int[] group, Products state, int slot) {
+    @Override
+    void accumulate(Group group, Products state, int slot) {
         if (floats.length == 0) {
-            Kernels.BEST.accumulate(doubles, group, state, slot * state.vectors);
+            Kernels.BEST.accumulate(doubles, group.starts(), state, slot);
         } else {
-            Kernels.BEST.accumulate(floats, group, state, slot * state.vectors);
+            Kernels.BEST.accumulate(floats, group.starts(), state, slot);
         }
+    }
+
+    @Override
+    public RowOperator narrowed(int bits) {
+        if (n < Products.SHORTEST_NARROW || !Kernels.vectorised()) {
+            return this;
+        }
+        if (bits < Float.SIZE) {
+            return new PackedRows(this, bits);
+        }
+        return floats.length > 0 && suitsFloats() ? new FloatRows(this, floats) : this;
+    }
+
+    boolean suitsFloats() {
+        for (double norm : norms) {
+            if (!FloatRows.suits(norm)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Copies a real row as floats. Doubles are multiplied by the factor first; returns the factor that was used. */
+    double round(int realRow, double factor, float[] out, int at) {
+        if (floats.length > 0) {
+            System.arraycopy(floats, start(realRow), out, at, n);
+            return 1;
+        }
+        Kernels.floats().narrow(doubles, start(realRow), factor, out, at, n);
+        return factor;
     }
 
     /** Copies a row, as its real parts and then any imaginary parts, to places so far apart. */
@@ -208,8 +162,12 @@ public final class DenseRows implements RowOperator {
                     panel[i * stride + j] *= weights[first + i];
                 }
             }
+            if (Netlib.takes(width)) {
+                Netlib.addGram(panel, count, stride, gram, width);
+                continue;
+            }
             for (int j = 0; j < width; j += 48) {
-                Panel strip = Panel.rowMajor(panel, j, stride);
+                Panel<double[]> strip = Panel.rowMajor(panel, j, stride);
                 Kernels.BEST.multiplyAdd(
                         width - j,
                         Math.min(48, width - j),

@@ -2,6 +2,7 @@ package io.phaseflow.internal.measurement;
 
 import io.phaseflow.InputException;
 import io.phaseflow.internal.kernel.Fourier;
+import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.internal.linear.Vectors;
 import java.lang.ref.SoftReference;
 import java.util.Arrays;
@@ -19,7 +20,7 @@ public final class DiffractionRows implements RowOperator {
     private final double[] maskRe;
     private final double[] maskIm;
     private final double norm;
-    private transient volatile @Nullable Fourier fourier;
+    private transient volatile @Nullable Fourier<double[]> fourier;
 
     public DiffractionRows(int[] shape, double[] maskRe, double[] maskIm, String place) {
         this.shape = shape.clone();
@@ -54,9 +55,9 @@ public final class DiffractionRows implements RowOperator {
     @Override
     public void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
         int n = maskRe.length;
-        Fourier plan = fourier;
+        Fourier<double[]> plan = fourier;
         if (plan == null) {
-            plan = new Fourier(shape);
+            plan = Fourier.ofDoubles(shape);
             fourier = plan;
         }
         double[][] field = FIELD.get().get();
@@ -72,10 +73,9 @@ public final class DiffractionRows implements RowOperator {
             re[j] = maskRe[j] * z[j] - maskIm[j] * zIm;
             im[j] = maskRe[j] * zIm + maskIm[j] * z[j];
         }
-        plan.forward(re, im);
-        visitor.visit(0, n, re, im, 0);
+        plan.filter(
+                new Planes<>(re, im, 0), (from, count) -> visitor.visit(from, count, re, im, from), gradient != null);
         if (gradient != null) {
-            plan.adjoint(re, im);
             for (int j = 0; j < n; j++) {
                 gradient[j] += maskRe[j] * re[j] + maskIm[j] * im[j];
                 if (complex) {
@@ -83,6 +83,13 @@ public final class DiffractionRows implements RowOperator {
                 }
             }
         }
+    }
+
+    @Override
+    public RowOperator narrowed(int bits) {
+        return Fourier.suitsFloats(shape) && FloatRows.suits(norm)
+                ? new FloatDiffractionRows(shape, maskRe, maskIm, norm)
+                : this;
     }
 
     @Override

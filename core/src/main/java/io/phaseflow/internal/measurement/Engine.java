@@ -8,6 +8,10 @@ public interface Engine {
 
     Sums run(Pass pass);
 
+    default Costs costs() {
+        return Costs.NONE;
+    }
+
     /** Where facts about A are kept, if other systems with the same A can use them too. */
     default @Nullable SharedFacts sharedFacts() {
         return null;

@@ -7,7 +7,12 @@ public final class Gram {
     /** The largest side of a Gram matrix that is ever formed: 128 MB. Beyond it, the driver needs O(n) memory. */
     public static final int LARGEST = 4096;
 
+    /** Room for one of this side is part of the least memory that a solve asks for. */
+    public static final int ALWAYS_FITS = 1024;
+
     private Gram() {}
+
+    static final RowFunction IDENTITY = new Identity();
 
     private record Identity() implements RowFunction {
         @Override
@@ -21,12 +26,21 @@ public final class Gram {
 
     /** G v, by one pass. */
     public static double[] times(MeasurementSystem system, double[] v) {
-        return system.pass(v, new Identity()).vector;
+        return system.pass(v, IDENTITY).vector;
     }
 
     /** The side of the largest matrix that {@link #of} allocates. */
     public static int side(MeasurementSystem system) {
         return Math.max(system.dimension(), system.layout().width());
+    }
+
+    /** Whether G can be formed and factored, in about four times its size beside a narrow copy. */
+    public static boolean fits(MeasurementSystem system) {
+        double side = side(system);
+        return side <= ALWAYS_FITS
+                || (side <= LARGEST
+                        && 4 * 8 * side * side + Units.copyBytes(system.layout(), 16)
+                                <= system.costs().spareBytes());
     }
 
     /** Whether one pass gives G. Otherwise it takes a pass for each column. */

@@ -18,9 +18,10 @@ import java.util.function.Supplier;
 public final class MeasurementSystem {
     private static final double[] NOWHERE = {};
 
-    private static final class Ledger {
-        int passes;
-        final Map<List<Object>, Object> facts = new HashMap<>();
+    private record Ledger(Reader reader, Map<List<Object>, Object> facts) {
+        Ledger(Engine engine) {
+            this(new Reader(engine), new HashMap<>());
+        }
     }
 
     private final Engine engine;
@@ -42,7 +43,7 @@ public final class MeasurementSystem {
 
     public static MeasurementSystem of(Engine engine, boolean complexSignal, double holdout, long seed) {
         RowView raw = new RowView(1, Double.NaN, 1, holdout, holdout > 0 ? Draws.mix(seed, 1) : 0, false);
-        return normalised(engine, complexSignal, raw, new Ledger());
+        return normalised(engine, complexSignal, raw, new Ledger(engine));
     }
 
     private static MeasurementSystem normalised(Engine engine, boolean complexSignal, RowView raw, Ledger ledger) {
@@ -132,18 +133,83 @@ public final class MeasurementSystem {
     }
 
     public int passes() {
-        return ledger.passes;
+        return ledger.reader.passes;
+    }
+
+    public Costs costs() {
+        return engine.costs();
     }
 
     /** One pass: (1/m)·Aᴴc, and the function's statistics. */
     public Sums pass(double[] z, RowFunction function) {
-        Sums sums = read(new RowPass(view, whitening.apply(z), function, true));
-        return new Sums(whitening.applyTransposed(Vectors.scale(sums.vector, 1.0 / rows())), sums.statistics);
+        return pulledBack(ledger.reader.exact(rowPass(z, function)));
+    }
+
+    /** The same on the narrow copy, if one is in use: its products err by {@link #roughness} times ‖z‖. */
+    public Sums rough(double[] z, RowFunction function) {
+        return pulledBack(ledger.reader.rough(rowPass(z, function)));
+    }
+
+    /** The same with products that err by at most about so much. */
+    public Estimate estimate(double[] z, RowFunction function, double allowed) {
+        Estimate found = ledger.reader.estimate(rowPass(z, function), allowed);
+        return new Estimate(pulledBack(found.sums()), found.error());
+    }
+
+    /** From now on uses the narrow copy of so many bits, if there is one of at most this roughness; else none. */
+    public boolean narrow(int bits, double limit) {
+        return ledger.reader.narrow(bits, limit);
+    }
+
+    /** The relative error of the narrow copy in use; 0 if there is none. */
+    public double roughness() {
+        return ledger.reader.roughness();
+    }
+
+    /** The bits of the widest narrow copy that any pass has used; 0 if none has. */
+    public int narrowBits() {
+        return ledger.reader.widest();
+    }
+
+    /** Whether estimates count from an anchor, whose coefficients are those of the function that it was made with. */
+    public boolean anchored() {
+        return ledger.reader.anchored();
+    }
+
+    /** Takes the narrow copy for rougher than it was thought to be. */
+    public void distrust() {
+        ledger.reader.distrust();
+    }
+
+    /** Gives a rider products with this system's Gram matrix, during the passes of any view. */
+    public void carry(Rider rider) {
+        ledger.reader.carry(rider, this);
+    }
+
+    /** Gives a rider the products that it still wants, on passes of their own. */
+    public void serve(Rider rider) {
+        ledger.reader.carry(null, this);
+        for (double[] v = rider.wanted(); v != null; v = rider.wanted()) {
+            boolean exact = rider.wantsExact();
+            rider.take((exact ? pass(v, Gram.IDENTITY) : rough(v, Gram.IDENTITY)).vector, exact ? 0 : roughness());
+        }
+    }
+
+    RowPass rowPass(double[] z, RowFunction function) {
+        return new RowPass(view, whitening.apply(z), function, true);
+    }
+
+    private Sums pulledBack(Sums sums) {
+        return new Sums(pulledBack(sums.vector), sums.statistics);
+    }
+
+    double[] pulledBack(double[] sum) {
+        return whitening.applyTransposed(Vectors.scale(sum, 1.0 / rows()));
     }
 
     /** One pass for the statistics alone. */
     public double[] measure(double[] z, RowFunction function) {
-        return read(new RowPass(view, whitening.apply(z), function, false)).statistics;
+        return ledger.reader.read(new RowPass(view, whitening.apply(z), function, false)).statistics;
     }
 
     /** Statistics of the measurements and row norms. This is no pass: A is not read. */
@@ -153,12 +219,7 @@ public final class MeasurementSystem {
 
     /** One pass: the mean over rows of a product of their entries, with no whitening. */
     double[] entries(MatrixPass.Product product, int size, double[] point) {
-        return Vectors.scale(read(new MatrixPass(view, product, size, point)).vector, 1.0 / rows());
-    }
-
-    private Sums read(Pass pass) {
-        ledger.passes++;
-        return engine.run(pass);
+        return Vectors.scale(ledger.reader.read(new MatrixPass(view, product, size, point)).vector, 1.0 / rows());
     }
 
     /** ‖|Az| − b‖/‖b‖ at the user's weights, from the sum of squared misfits with the view's weights divided out. */
@@ -193,14 +254,14 @@ public final class MeasurementSystem {
         if (value == null) {
             Supplier<SharedFacts.Fact> work = () -> {
                 MeasurementSystem alone = new MeasurementSystem(
-                        engine.alone(), complexSignal, view, survey, Whitening.NONE, new Ledger());
+                        engine.alone(), complexSignal, view, survey, Whitening.NONE, new Ledger(engine.alone()));
                 return new SharedFacts.Fact(compute.apply(alone), alone.passes());
             };
             SharedFacts shared = engine.sharedFacts();
             SharedFacts.Fact fact = shared == null ? work.get() : shared.get(key, work);
             value = fact.value();
             ledger.facts.put(key, value);
-            ledger.passes += fact.passes();
+            ledger.reader.passes += fact.passes();
         }
         return type.cast(value);
     }

@@ -3,7 +3,7 @@ package io.phaseflow.internal.measurement;
 import java.io.Serializable;
 import java.util.Iterator;
 
-/** One job over all blocks. It has no side effects, so an engine may run it again on a block that was lost. */
+/** One job over all blocks. It never changes and has no side effects, so an engine may run it again on a block that was lost. */
 public interface Pass extends Serializable {
     int vectorSize();
 
@@ -14,6 +14,11 @@ public interface Pass extends Serializable {
     /** The vector that the pass carries to every block, if any. */
     default double[] point() {
         return new double[0];
+    }
+
+    /** The width of the narrow copy on which the pass runs; 0 for the exact rows. */
+    default int bits() {
+        return 0;
     }
 
     default Sums over(Iterator<Block> blocks) {

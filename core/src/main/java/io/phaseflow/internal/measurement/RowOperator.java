@@ -23,6 +23,16 @@ public interface RowOperator extends Serializable {
     /** Roughly the numbers that a sweep touches, to judge whether threads pay. */
     long work();
 
+    /** These rows with entries and arithmetic of so many bits: 8, 16 or 32. Rows with no such form are their own. */
+    default RowOperator narrowed(int bits) {
+        return this;
+    }
+
+    /** The error of a product with a vector of length 1, relative to the row's norm; 0 in double precision. */
+    default double roughness() {
+        return 0;
+    }
+
     /** Adds Σ wᵢ²rᵢrᵢᵀ over the stored rows r to the lower triangle of a row-major square. */
     default void addGram(double[] weights, double[] gram) {
         throw new UnsupportedOperationException(layout().kind() + " rows are not stored");

@@ -1,9 +1,16 @@
 package io.phaseflow.internal.measurement;
 
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Applies a row function at a point and, if asked, adds up Aᴴc. With an empty point, A is not read at all. */
-record RowPass(RowView view, double[] point, RowFunction function, boolean gradient) implements Pass {
+public record RowPass(RowView view, double[] point, RowFunction function, boolean gradient) implements Pass {
+    /** Whether this is that very pass. A record's own equality would compare no more, and is slow to link. */
+    @SuppressWarnings("ReferenceEquality")
+    public boolean is(@Nullable RowPass other) {
+        return this == other;
+    }
+
     @Override
     public int vectorSize() {
         return gradient ? point.length : 0;
@@ -18,7 +25,7 @@ record RowPass(RowView view, double[] point, RowFunction function, boolean gradi
     public void run(Block block, Sums sums) {
         if (point.length == 0) {
             block.forEachTile(view, tile -> function.apply(tile, sums.statistics));
-        } else if (gradient && function.selective() && block.operator instanceof DenseRows dense) {
+        } else if (gradient && function.selective() && block.operator instanceof GroupedRows dense) {
             runSelected(block, dense, sums);
         } else {
             block.operator.sweep(
@@ -26,7 +33,7 @@ record RowPass(RowView view, double[] point, RowFunction function, boolean gradi
         }
     }
 
-    private void runSelected(Block block, DenseRows dense, Sums sums) {
+    private void runSelected(Block block, GroupedRows dense, Sums sums) {
         double[] factors = new double[block.readings.size()];
         block.forEachTile(view, tile -> {
             System.arraycopy(tile.weight, 0, tile.re, 0, tile.count);
@@ -51,13 +58,14 @@ record RowPass(RowView view, double[] point, RowFunction function, boolean gradi
     }
 
     RowOperator.Visitor visitor(Block block, Tile tile, Sums sums) {
-        return (from, count, re, im, offset) -> {
+        RowOperator.Visitor plain = (from, count, re, im, offset) -> {
             for (int done = 0; done < count; done += Tile.SIZE) {
-                tile.load(block, from + done, Math.min(Tile.SIZE, count - done));
+                tile.load(view, block, from + done, Math.min(Tile.SIZE, count - done));
                 tile.read(re, im, offset + done);
                 function.apply(tile, sums.statistics);
                 tile.write(re, im, offset + done);
             }
         };
+        return block.anchor == null ? plain : block.anchor.shifting(plain);
     }
 }

@@ -1,6 +1,12 @@
 package io.phaseflow.internal.measurement;
 
-/** A few rows as a {@link RowFunction} sees them, in a view's units. A row that is left out is zero throughout. */
+import io.phaseflow.internal.kernel.Kernels;
+import java.util.Arrays;
+
+/**
+ * A few rows as a {@link RowFunction} sees them, in a view's units. A row that is left out is zero throughout. The
+ * compiler turns a loop into vector code only if it has no branch and all its arrays have the same index.
+ */
 public final class Tile {
     static final int SIZE = 256;
 
@@ -20,13 +26,16 @@ public final class Tile {
     /** What the view multiplies the row by; 0 if it is left out. */
     public final double[] weight;
 
+    /** Room for a row function to work in. */
+    public final double[] spare;
+
     public int count;
 
     /** The index of the first of these rows in the whole system. */
     public long first;
 
     private final double[] moduli;
-    private final RowView view;
+    private RowView view;
     private double ceiling = Double.POSITIVE_INFINITY;
 
     Tile(RowView view, int rows) {
@@ -39,6 +48,7 @@ public final class Tile {
         norm = new double[size];
         weight = new double[size];
         moduli = new double[size];
+        spare = new double[size];
     }
 
     /** Whether rows have weights of their own. */
@@ -51,25 +61,22 @@ public final class Tile {
         return view.unit();
     }
 
-    void load(Block block, int from, int rows) {
+    void load(RowView seen, Block block, int from, int rows) {
+        view = seen;
         count = rows;
         first = block.first + from;
         ceiling = block.readings.ceiling;
         block.operator.norms(from, rows, norm);
-        double[] values = block.readings.values;
-        double unit = view.unit();
+        System.arraycopy(block.readings.values, from, b, 0, rows);
+        if (block.whole && !view.balanced() && view.holdout() == 0) {
+            Arrays.fill(weight, 0, rows, view.unit());
+        } else {
+            weigh();
+        }
         double gain = view.gain();
-        boolean plain = !view.balanced() && view.holdout() == 0;
         for (int i = 0; i < rows; i++) {
-            double value = values[from + i];
-            double w = plain ? unit : weigh(i);
-            if (norm[i] == 0 || Double.isNaN(value)) {
-                w = 0;
-                value = 0;
-            }
-            weight[i] = w;
-            norm[i] *= w;
-            b[i] = value * w * gain + 0.0;
+            norm[i] *= weight[i];
+            b[i] = b[i] * weight[i] * gain + 0.0;
         }
         double[] imaginary = block.readings.imaginary;
         for (int i = 0; imaginary != null && i < rows; i++) {
@@ -77,19 +84,24 @@ public final class Tile {
         }
     }
 
-    private double weigh(int i) {
-        if (!view.includes(first + i)) {
-            return 0;
+    private void weigh() {
+        for (int i = 0; i < count; i++) {
+            if (norm[i] == 0 || Double.isNaN(b[i])) {
+                weight[i] = 0;
+                b[i] = 0;
+            } else if (!view.includes(first + i)) {
+                weight[i] = 0;
+            } else {
+                weight[i] = view.balanced() ? view.unit() / Math.max(norm[i], view.floor()) : view.unit();
+            }
         }
-        return view.balanced() ? view.unit() / Math.max(norm[i], view.floor()) : view.unit();
     }
 
     /** Takes the products of the stored rows. A saturated reading agrees with any larger modulus. */
     void read(double[] uRe, double[] uIm, int offset) {
-        for (int i = 0; i < count; i++) {
-            re[i] = uRe[offset + i] * weight[i];
-            im[i] = uIm[offset + i] * weight[i];
-        }
+        System.arraycopy(uRe, offset, re, 0, count);
+        System.arraycopy(uIm, offset, im, 0, count);
+        scale(weight);
         for (int i = 0; ceiling < Double.POSITIVE_INFINITY && i < count; i++) {
             if (b[i] >= ceiling * weight[i] * view.gain()) {
                 b[i] = Math.max(b[i], modulus(i));
@@ -98,15 +110,14 @@ public final class Tile {
     }
 
     void write(double[] cRe, double[] cIm, int offset) {
-        for (int i = 0; i < count; i++) {
-            cRe[offset + i] = re[i] * weight[i];
-            cIm[offset + i] = im[i] * weight[i];
-        }
+        scale(weight);
+        System.arraycopy(re, 0, cRe, offset, count);
+        System.arraycopy(im, 0, cIm, offset, count);
     }
 
     /** |u| of every row, in an array that the next call overwrites. */
     public double[] moduli() {
-        for (int i = 0; i < count; i++) {
+        for (int i = 0, rows = count; i < rows; i++) {
             moduli[i] = Math.sqrt(re[i] * re[i] + im[i] * im[i]);
         }
         return moduli;
@@ -114,6 +125,22 @@ public final class Tile {
 
     public double modulus(int i) {
         return Math.sqrt(re[i] * re[i] + im[i] * im[i]);
+    }
+
+    /** Σ(|u| − b)², given the moduli. */
+    public double squaredMisfit(double[] r) {
+        for (int i = 0, rows = count; i < rows; i++) {
+            spare[i] = r[i] - b[i];
+        }
+        return Kernels.BEST.dot(spare, 0, spare, 0, count);
+    }
+
+    /** Multiplies each row's product by its own factor. */
+    public void scale(double[] factors) {
+        for (int i = 0, rows = count; i < rows; i++) {
+            re[i] *= factors[i];
+            im[i] *= factors[i];
+        }
     }
 
     public void scale(int i, double factor) {

@@ -1,6 +1,7 @@
 package io.phaseflow.internal.measurement;
 
 import io.phaseflow.Precision;
+import io.phaseflow.internal.kernel.Products;
 import io.phaseflow.internal.measurement.Layout.Kind;
 import java.util.Iterator;
 import java.util.function.IntFunction;
@@ -10,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Cuts a map into blocks along the first axis of its array, whose units are rows, masks or matrices. */
 public final class Units {
+    /** A dense matrix of fewer numbers stays in cache, where a packed copy gains less than it takes to make. */
+    public static final long WORTH_PACKING = 1 << 22;
+
     private Units() {}
 
     /** Measurements that one unit makes. */
@@ -28,8 +32,32 @@ public final class Units {
 
     /** The memory that the blocks of a dense, diffraction or quadratic map take. */
     public static double bytes(Layout layout, Precision precision) {
-        int each = precision == Precision.SINGLE && layout.kind() != Kind.DIFFRACTION ? 4 : 8;
-        return (double) count(layout) * numbersEach(layout) * each;
+        if (layout.kind() == Kind.DIFFRACTION) {
+            return 2.0 * count(layout) * onHeap(8.0 * layout.n());
+        }
+        return denseBytes(layout, Products.padded(layout.n()) * (precision == Precision.SINGLE ? 4.0 : 8.0));
+    }
+
+    /** The memory that a narrow copy adds, with its anchor. Dense rows of 32 bits are the stored ones. */
+    public static double copyBytes(Layout layout, int bits) {
+        if (layout.kind() == Kind.DIFFRACTION) {
+            return 2.0 * count(layout) * (onHeap(4.0 * layout.n()) + onHeap(16.0 * layout.n()));
+        }
+        return bits == 32 || layout.kind() != Kind.DENSE
+                ? 0
+                : 48.0 * layout.rows() + denseBytes(layout, PackedRows.length(layout.n(), bits) * (bits / 8.0));
+    }
+
+    private static double denseBytes(Layout layout, double realRowBytes) {
+        double rows = layout.quadratic() ? layout.n() : perBlock(layout, layout.rows());
+        double arrays = layout.quadratic() ? layout.rows() : Math.ceil(layout.rows() / rows);
+        return arrays * onHeap(Math.ceil(rows * (layout.complex() ? 2 : 1) / 8) * 8 * realRowBytes);
+    }
+
+    /** An array of half a region or more takes whole regions, which are 2 MB as the launcher sets them. */
+    public static double onHeap(double arrayBytes) {
+        double total = arrayBytes + 64;
+        return total < 0x1p20 ? total : Math.ceil(total / 0x1p21) * 0x1p21;
     }
 
     /** Where one of so many even parts of the units begins. */
@@ -56,7 +84,13 @@ public final class Units {
     public static int perBlock(Layout layout, long units) {
         return layout.kind() == Layout.Kind.DIFFRACTION
                 ? 1
-                : DenseRows.blockRows(units, layout.kind() == Kind.SPARSE ? 64 : numbersEach(layout));
+                : DenseRows.blockRows(
+                        units,
+                        layout.kind() == Kind.SPARSE
+                                ? 64
+                                : layout.quadratic()
+                                        ? numbersEach(layout)
+                                        : DenseRows.numbers(layout.n(), layout.complex()));
     }
 
     /**

@@ -20,11 +20,6 @@ final class Auto {
 
     private static final double SETTLED = 1e-5;
 
-    /** Equations for each real unknown below which a descent alone seldom finds the signal. */
-    private static final double FEW_REAL = 1.9;
-
-    private static final double FEW_COMPLEX = 1.5;
-
     private final Run run;
     private final Settings settings;
     private final List<MeasurementSystem> views;
@@ -90,10 +85,23 @@ final class Auto {
                 <= Math.max(0.02, evidence.expectedError());
     }
 
+    /** An attempt does not wait for the check of the rank, and begins again if that finds the matrix ill-conditioned. */
     private Outcome attempt(int index) {
         MeasurementSystem view = views.get(index % views.size());
+        Conditioning presumed = Conditioning.presumed(view);
+        if (settings.loss() != Loss.ROBUST && !presumed.refuted(view)) {
+            presumed.checkMeanwhile(view);
+            Outcome outcome = attempt(index, view, presumed);
+            if (outcome.end() == End.CONVERGED || run.over() || !presumed.refuted(view)) {
+                return outcome;
+            }
+        }
+        return attempt(index, view, Conditioning.of(view));
+    }
+
+    private Outcome attempt(int index, MeasurementSystem view, Conditioning conditioning) {
         boolean robust = settings.loss() == Loss.ROBUST;
-        Conditioning conditioning = Conditioning.of(view);
+        Narrowing.choose(view, settings, conditioning.amplification());
         MeasurementSystem white = view.whitened(conditioning.whitening());
         // Whitening discards the signal's small norm, which is what a start from few rows lives on.
         MeasurementSystem natural = conditioning.ill() ? white : view;
@@ -101,7 +109,7 @@ final class Auto {
         double[] requested = index == 0 ? run.requestedStart(natural) : null;
         double[] z =
                 requested != null ? requested : QuickStart.of(natural, index, settings.seed(), level, run::outOfTime);
-        boolean few = view.equationsPerUnknown() < (view.complexSignal() ? FEW_COMPLEX : FEW_REAL);
+        boolean few = Conditioning.fewRows(view);
         boolean warm = index == 0 && settings.start() != null;
         if ((few || index > 0) && !warm && !robust && MessagePassing.suits(view)) {
             z = new MessagePassing(run, natural, conditioning.ridge(view), z).run();
@@ -119,7 +127,7 @@ final class Auto {
                 BASIN * Math.min(1, Math.max(0.05, view.equationsPerUnknown() - 1)),
                 0,
                 Integer.MAX_VALUE);
-        Outcome outcome = descent.descend("l-bfgs", z, basin);
+        Outcome outcome = descent.descend("l-bfgs", z, basin, () -> conditioning.refuted(view));
         if (outcome.end() == End.STATIONARY && !view.layout().quadratic()) {
             // The potential leans on dark rows, which biases a noisy fit; the evidence is for least squares.
             outcome =
@@ -140,8 +148,9 @@ final class Auto {
 
     /** Fits the rows at the user's own weights. */
     private Outcome lastStage(Point from) {
-        MeasurementSystem white =
-                run.system.whitened(Conditioning.of(run.system).whitening());
+        Conditioning conditioning = Conditioning.of(run.system);
+        Narrowing.choose(run.system, settings, conditioning.amplification());
+        MeasurementSystem white = run.system.whitened(conditioning.whitening());
         Lbfgs descent = settings.loss() == Loss.POISSON
                 ? new Lbfgs(run, white, new Misfit.OfAmplitudes(new Rules.Poisson(1e-3), false), 1)
                 : leastSquares(white);

@@ -3,9 +3,7 @@ package io.phaseflow.internal.solver;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.solver.Outcome.End;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.Iterator;
+import java.util.function.BooleanSupplier;
 
 /**
  * Limited-memory BFGS. Its line search reads slopes alone, which spares a logarithm in every row and keeps working
@@ -20,6 +18,12 @@ final class Lbfgs {
     /** Iterations with no better residual or gradient after which nothing more is to be had. */
     private static final int PATIENCE = 60;
 
+    /** The error that a pass may have, as a share of what is still to be gained. */
+    private static final double SLACK = 0.3;
+
+    /** What is taken to be left to gain at the start. */
+    private static final double FAR = 0.1;
+
     /**
      * When to stop.
      *
@@ -29,15 +33,11 @@ final class Lbfgs {
      */
     record Goal(double residual, double relative, double absolute, int iterations) {}
 
-    private record Pair(double[] s, double[] y, double sy) {}
-
     private final Run run;
     private final MeasurementSystem system;
     private final Misfit function;
     private final double firstStep;
-    private final int memory;
-    private final Deque<Pair> pairs = new ArrayDeque<>();
-    private double scale;
+    private final Curvature curvature;
 
     /** {@code firstStep} is the inverse of the function's curvature near a solution. */
     Lbfgs(Run run, MeasurementSystem system, Misfit function, double firstStep) {
@@ -45,88 +45,69 @@ final class Lbfgs {
         this.system = system;
         this.function = function;
         this.firstStep = firstStep;
-        this.scale = firstStep;
-        // Long vectors come with cheap passes, beside which a longer memory costs more than it saves.
-        this.memory = system.dimension() > 1 << 16 ? 3 : 8;
+        curvature = new Curvature(firstStep, system.dimension());
     }
 
     Outcome descend(String stage, double[] start, Goal goal) {
-        Point point = Solver.finiteStart(run.evaluate(system, start, function));
+        return descend(stage, start, goal, () -> false);
+    }
+
+    /** The same, ending as if out of budget once the condition holds. However it ends, the last pass is exact. */
+    Outcome descend(String stage, double[] start, Goal goal, BooleanSupplier abandon) {
+        Point point = Solver.finiteStart(run.estimate(system, start, function, system.anchored() ? 0 : SLACK * FAR));
         if (run.history.isEmpty()) {
             run.record(stage, point);
         }
         double bestMisfit = Double.POSITIVE_INFINITY;
         double bestSlope = Double.POSITIVE_INFINITY;
-        for (int iteration = 0, idle = 0; ; iteration++, idle++) {
-            double slope = firstStep * Vectors.norm(point.gradient());
+        for (int iteration = 0, idle = 0; ; ) {
+            double slope = firstStep * Math.sqrt(point.gradientSquare());
             if (point.misfit() < 0.9999 * bestMisfit || slope < 0.9 * bestSlope) {
                 bestMisfit = Math.min(bestMisfit, point.misfit());
                 bestSlope = Math.min(bestSlope, slope);
                 idle = 0;
             }
-            if (point.within(goal.residual)) {
-                return new Outcome(point, End.CONVERGED);
+            boolean settled = slope <= Math.max(goal.absolute, goal.relative * point.misfit())
+                    || (idle > PATIENCE && goal.relative > 0);
+            boolean spent = run.over() || iteration >= goal.iterations || abandon.getAsBoolean();
+            boolean onward = !point.within(goal.residual) && !settled && !spent;
+            double allowed = SLACK * Math.min(slope, point.misfit());
+            if (onward && point.error() > 3 * allowed) {
+                // The point is better than its pass could tell, so its gradient is no guide.
+                point = run.estimate(system, point.z(), function, allowed);
+            } else if (onward) {
+                point = search(point, allowed);
+                run.record(stage, point);
+                iteration++;
+                idle++;
+            } else if (point.exact()) {
+                return new Outcome(
+                        point, point.within(goal.residual) ? End.CONVERGED : settled ? End.STATIONARY : End.BUDGET);
+            } else {
+                point = run.confirmed(point, function);
+                if (firstStep * Math.sqrt(point.gradientSquare()) > 3 * slope) {
+                    system.distrust();
+                }
             }
-            if (slope <= Math.max(goal.absolute, goal.relative * point.misfit())
-                    || (idle > PATIENCE && goal.relative > 0)) {
-                return new Outcome(point, End.STATIONARY);
-            }
-            if (run.over() || iteration >= goal.iterations) {
-                return new Outcome(point, End.BUDGET);
-            }
-            point = search(point, direction(point.gradient()));
-            run.record(stage, point);
         }
     }
 
-    /** The two-loop recursion: H·g, so the step is its negative. */
-    private double[] direction(double[] gradient) {
-        double[] q = gradient.clone();
-        double[] alpha = new double[pairs.size()];
-        int k = 0;
-        for (Pair pair : pairs) {
-            alpha[k] = Vectors.dot(pair.s, q) / pair.sy;
-            Vectors.add(q, -alpha[k++], pair.y);
-        }
-        Vectors.scale(q, scale);
-        for (Iterator<Pair> oldest = pairs.descendingIterator(); oldest.hasNext(); ) {
-            Pair pair = oldest.next();
-            Vectors.add(q, alpha[--k] - Vectors.dot(pair.y, q) / pair.sy, pair.s);
-        }
-        return q;
-    }
-
-    private Point search(Point from, double[] direction) {
-        double downhill = Vectors.dot(from.gradient(), direction);
-        double step = Math.min(1, Vectors.norm(from.z()) / Vectors.norm(direction));
+    private Point search(Point from, double allowed) {
+        Curvature.Direction direction = curvature.at(from);
+        double[] s = direction.step();
+        double downhill = direction.downhill();
+        double step = Math.min(1, Vectors.norm(from.z()) / Vectors.norm(s));
         for (int tries = 0; tries < TRIES && downhill > 0; tries++) {
-            Point next = run.evaluate(system, Vectors.sum(from.z(), -step, direction), function);
-            double uphill = -Vectors.dot(next.gradient(), direction);
+            Point next = run.estimate(system, Vectors.sum(from.z(), step, s), function, allowed);
+            double uphill = Vectors.dot(next.gradient(), s);
             if (next.finite() && uphill <= OVERSHOOT * downhill) {
-                remember(
-                        Vectors.scale(direction, -step),
-                        Vectors.sum(next.gradient(), -1, from.gradient()),
-                        step * (uphill + downhill));
+                curvature.learn(step == 1 ? s : Vectors.scale(s, step), next.gradient(), step * (uphill + downhill));
                 return next;
             }
             step *= next.finite() ? Math.max(0.1, downhill / (downhill + uphill)) : 0.1;
         }
-        pairs.clear();
-        scale = firstStep;
-        return from;
-    }
-
-    private void remember(double[] s, double[] y, double sy) {
-        double yy = Vectors.dot(y, y);
-        if (!(sy > 0 && sy < 1e6 * firstStep * yy)) {
-            // The loss curves down along this step, which says nothing but that a longer one is safe.
-            scale = Math.min(2 * scale, 1e3 * firstStep);
-            return;
-        }
-        pairs.addFirst(new Pair(s, y, sy));
-        if (pairs.size() > memory) {
-            pairs.removeLast();
-        }
-        scale = sy / yy;
+        curvature.forget();
+        system.distrust();
+        return run.confirmed(from, function);
     }
 }

@@ -2,6 +2,7 @@ package io.phaseflow.internal.solver;
 
 import io.phaseflow.internal.linear.Ridge;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.measurement.Estimate;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.measurement.Sums;
@@ -63,8 +64,10 @@ final class MessagePassing {
                 iteration < ITERATIONS && idle < PATIENCE && v > settled && !run.over();
                 iteration++, idle++) {
             RowPosterior posterior = new RowPosterior(gain, offset, v, rows);
-            Sums sums = system.pass(z, posterior);
-            Point point = run.point(system, z, sums);
+            // The ridge keeps books on the exact Gram matrix, which only floats follow closely enough.
+            boolean exact = system.roughness() > (ridge == null ? 0.2 * Math.sqrt(v) : 1e-6);
+            Sums sums = exact ? system.pass(z, posterior) : system.rough(z, posterior);
+            Point point = run.point(system, z, new Estimate(sums, exact ? 0 : system.roughness()));
             if (!point.finite() || point.misfit() > 10) {
                 break;
             }

@@ -34,18 +34,12 @@ interface Misfit extends RowFunction {
         @Override
         public void apply(Tile tile, double[] sums) {
             double[] moduli = tile.moduli();
-            double squares = 0;
-            for (int i = 0; i < tile.count; i++) {
-                double d = moduli[i] - tile.b[i];
-                squares += d * d;
-            }
-            add(tile, squares, false, sums);
+            add(tile, tile.squaredMisfit(moduli), false, sums);
             for (int i = 0; withLoss && i < tile.count; i++) {
                 sums[LOSS] += tile.weight[i] > 0 ? rule.loss(moduli[i], tile.b[i]) : 0;
             }
-            for (int i = 0; i < tile.count; i++) {
-                tile.scale(i, moduli[i] > 0 ? rule.factor(moduli[i], tile.b[i]) : 0);
-            }
+            rule.toFactors(moduli, tile.b, tile.count);
+            tile.scale(moduli);
         }
     }
 

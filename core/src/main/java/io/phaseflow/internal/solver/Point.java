@@ -1,6 +1,5 @@
 package io.phaseflow.internal.solver;
 
-import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 
 /**
@@ -8,10 +7,23 @@ import io.phaseflow.internal.measurement.MeasurementSystem;
  *
  * @param misfit the relative residual in that system's weights
  * @param residual the relative residual in the user's
+ * @param error about how far the products of the pass were off
  */
-record Point(MeasurementSystem system, double[] z, double[] gradient, double misfit, double residual, double loss) {
+record Point(
+        MeasurementSystem system,
+        double[] z,
+        double[] gradient,
+        double gradientSquare,
+        double misfit,
+        double residual,
+        double loss,
+        double error) {
+    boolean exact() {
+        return error == 0;
+    }
+
     boolean finite() {
-        return Double.isFinite(misfit) && Double.isFinite(residual) && Double.isFinite(Vectors.dot(gradient, gradient));
+        return Double.isFinite(misfit) && Double.isFinite(residual) && Double.isFinite(gradientSquare);
     }
 
     boolean within(double level) {

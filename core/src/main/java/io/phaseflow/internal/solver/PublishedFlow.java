@@ -22,6 +22,9 @@ final class PublishedFlow {
     /** The same, for calling the last iterate stationary when the iterations run out. */
     private static final double NEARLY_SETTLED = 1e-3;
 
+    /** The error that a pass in floats may have, as a share of a step, so that the iterates stay the published ones. */
+    private static final double SLACK = 1e-3;
+
     private static final double ARMIJO = 0.1;
     private static final int HALVINGS = 20;
 
@@ -59,9 +62,13 @@ final class PublishedFlow {
         };
     }
 
-    private Point evaluate(double[] z, double startSquare) {
+    private Point evaluate(double[] z, double startSquare, double allowed) {
+        return run.estimate(system, z, function(z, startSquare), allowed);
+    }
+
+    private Misfit function(double[] z, double startSquare) {
         if (system.layout().quadratic()) {
-            return run.evaluate(system, z, new Misfit.OfValues());
+            return new Misfit.OfValues();
         }
         RowRule rule = switch (settings.method()) {
             case RAF, AUTO -> new Rules.Reweighted(settings.parameter(Parameter.BETA, either(10, 5)));
@@ -77,7 +84,7 @@ final class PublishedFlow {
                         settings.parameter(Parameter.ALPHA_MISFIT, 5) * k / norm);
             }
         };
-        return run.evaluate(system, z, new Misfit.OfAmplitudes(rule, settings.backtracking()));
+        return new Misfit.OfAmplitudes(rule, settings.backtracking());
     }
 
     /** Σ|y − |u|²|: TWF's mean misfit must be known before any row's gradient. */
@@ -96,17 +103,31 @@ final class PublishedFlow {
         }
     }
 
+    /** However it ends, the last pass is exact. */
     Outcome solve() {
+        Narrowing.choose(system, settings, 1);
         double[] start = Objects.requireNonNull(run.requestedStart(system));
         double startSquare = Vectors.dot(start, start);
+        Outcome outcome = descend(start, startSquare);
+        return new Outcome(confirmed(outcome.point(), startSquare), outcome.end());
+    }
+
+    private Point confirmed(Point point, double startSquare) {
+        return point.exact() ? point : run.confirmed(point, function(point.z(), startSquare));
+    }
+
+    private Outcome descend(double[] start, double startSquare) {
         double shortest = settings.parameter(Parameter.STEP_TOLERANCE, 0)
                 * (system.layout().quadratic() ? QuadraticStart.NORM : 1);
-        Point point = Solver.finiteStart(evaluate(start, startSquare));
+        Point point = Solver.finiteStart(evaluate(start, startSquare, SLACK));
         Point best = point;
         run.record(Names.of(settings.method()), point);
         for (int t = 1; ; t++) {
+            if (point.within(settings.exactLevel()) && (settings.tolerance() > 0 || run.over())) {
+                point = confirmed(point, startSquare);
+            }
             // The step times the gradient is in the units of the residual for every method.
-            double slope = step(Integer.MAX_VALUE) * Vectors.norm(point.gradient()) / point.misfit();
+            double slope = step(Integer.MAX_VALUE) * Math.sqrt(point.gradientSquare()) / point.misfit();
             boolean early = settings.tolerance() > 0;
             if (point.within(settings.exactLevel()) && (early || run.over())) {
                 return new Outcome(point, End.CONVERGED);
@@ -123,6 +144,7 @@ final class PublishedFlow {
             }
             run.record(Names.of(settings.method()), next);
             if (shortest > 0 && Phase.error(next.z(), point.z(), system.n()) * Vectors.norm(point.z()) < shortest) {
+                next = confirmed(next, startSquare);
                 return new Outcome(next, next.within(settings.exactLevel()) ? End.CONVERGED : End.STATIONARY);
             }
             point = next;
@@ -143,10 +165,11 @@ final class PublishedFlow {
     }
 
     private Point advance(Point from, double longest, double startSquare) {
-        double squared = Vectors.dot(from.gradient(), from.gradient());
+        double squared = from.gradientSquare();
         double step = longest;
         for (int halvings = 0; ; halvings++, step /= 2) {
-            Point next = evaluate(Vectors.sum(from.z(), -step, from.gradient()), startSquare);
+            Point next = evaluate(
+                    Vectors.sum(from.z(), -step, from.gradient()), startSquare, SLACK * step * Math.sqrt(squared));
             double rounding = 1e-12 * from.loss() + 1e-15 * from.misfit();
             if (!settings.backtracking()
                     || halvings == HALVINGS

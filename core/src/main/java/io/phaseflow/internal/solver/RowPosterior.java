@@ -30,11 +30,7 @@ record RowPosterior(double gain, double[] offset, double v, int rows) implements
     @Override
     public void apply(Tile tile, double[] sums) {
         boolean complex = offset.length > rows;
-        double squares = 0;
-        for (int i = 0; i < tile.count; i++) {
-            squares += Math.pow(tile.modulus(i) - tile.b[i], 2);
-        }
-        Misfit.add(tile, squares, false, sums);
+        Misfit.add(tile, tile.squaredMisfit(tile.moduli()), false, sums);
         for (int i = 0; i < tile.count; i++) {
             int row = (int) tile.first + i;
             tile.re[i] = gain * tile.re[i] + offset[row];

@@ -6,6 +6,13 @@ import java.io.Serializable;
 interface RowRule extends Serializable {
     double factor(double r, double b);
 
+    /** Replaces each modulus by its factor; by any finite number where it is 0, since sgn 0 = 0. */
+    default void toFactors(double[] r, double[] b, int count) {
+        for (int i = 0; i < count; i++) {
+            r[i] = r[i] > 0 ? factor(r[i], b[i]) : 0;
+        }
+    }
+
     /** Only the backtracking step asks for this. */
     double loss(double r, double b);
 }

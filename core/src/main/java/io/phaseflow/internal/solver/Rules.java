@@ -2,13 +2,23 @@ package io.phaseflow.internal.solver;
 
 /** The row rules, one for each formula. With y = b², each method steps by z ← z − (μ/m)·Aᴴc. */
 final class Rules {
+    /** Keeps 0/0 away without a branch, which would keep a loop from running on vectors. It changes no other bit. */
+    private static final double TINY = 1e-280;
+
     private Rules() {}
 
     /** Reweighted amplitude flow: c = u(|u| − b)/(|u| + βb). */
     record Reweighted(double beta) implements RowRule {
         @Override
         public double factor(double r, double b) {
-            return (r - b) / (r + beta * b);
+            return (r - b) / (r + beta * b + TINY);
+        }
+
+        @Override
+        public void toFactors(double[] r, double[] b, int count) {
+            for (int i = 0; i < count; i++) {
+                r[i] = factor(r[i], b[i]);
+            }
         }
 
         @Override

@@ -5,6 +5,8 @@ import io.phaseflow.IterationListener;
 import io.phaseflow.Method;
 import io.phaseflow.Options;
 import io.phaseflow.Signal;
+import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.measurement.Estimate;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.measurement.Signals;
 import io.phaseflow.internal.measurement.Sums;
@@ -36,23 +38,45 @@ final class Run {
                 Settings.of(Options.builder()
                         .seed(settings.seed())
                         .maxIterations(500)
+                        .narrow(false)
                         .build()),
                 iteration -> true);
     }
 
     Point evaluate(MeasurementSystem view, double[] z, Misfit function) {
-        return point(view, z, view.pass(z, function));
+        return point(view, z, new Estimate(view.pass(z, function), 0));
     }
 
-    Point point(MeasurementSystem view, double[] z, Sums sums) {
+    /** The same from products that may err by so much. */
+    Point estimate(MeasurementSystem view, double[] z, Misfit function, double allowed) {
+        return point(view, z, view.estimate(z, function, allowed));
+    }
+
+    /** The point as the exact rows see it. If it is the last of the history, that is put right too. */
+    Point confirmed(Point point, Misfit function) {
+        if (point.exact()) {
+            return point;
+        }
+        Point exact = evaluate(point.system(), point.z(), function);
+        Step last = history.get(history.size() - 1);
+        if (last.residual() == point.residual()) {
+            history.set(last.iteration(), new Step(last.iteration(), last.stage(), system.passes(), exact.residual()));
+        }
+        return exact;
+    }
+
+    Point point(MeasurementSystem view, double[] z, Estimate estimate) {
+        Sums sums = estimate.sums();
         double[] s = sums.statistics;
         return new Point(
                 view,
                 z,
                 sums.vector,
+                Vectors.dot(sums.vector, sums.vector),
                 Math.sqrt(s[Misfit.IN_VIEW] / view.rows()),
                 view.userResidual(s[Misfit.UNWEIGHTED], system.survey()),
-                s[Misfit.LOSS] / view.rows());
+                s[Misfit.LOSS] / view.rows(),
+                estimate.error());
     }
 
     /** Enters an iterate in the history and shows it to the listener. */

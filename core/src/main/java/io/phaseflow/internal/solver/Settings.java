@@ -36,6 +36,7 @@ public record Settings(
         double holdout,
         double saturation,
         boolean backtracking,
+        boolean narrow,
         int threads,
         Map<Parameter, Double> parameters)
         implements Serializable {
@@ -108,6 +109,7 @@ public record Settings(
                         holdout,
                         saturation,
                         backtracking,
+                        narrow,
                         threads,
                         parameters)
                 .validated();

@@ -5,7 +5,10 @@ import io.phaseflow.internal.linear.Phase;
 import java.io.Serializable;
 import java.util.List;
 
-/** What a solve found. {@code holdout} is NaN if no row was held out, and {@code energy} is ‖b‖². */
+/**
+ * What a solve found. {@code holdout} is NaN if no row was held out, {@code energy} is ‖b‖², and {@code narrowBits} is
+ * the width of the narrow copy that was used, or 0.
+ */
 public record Solution(
         double[] x,
         int n,
@@ -18,7 +21,8 @@ public record Solution(
         int iterations,
         List<Step> history,
         Flaws flaws,
-        boolean conjugateAmbiguous)
+        boolean conjugateAmbiguous,
+        int narrowBits)
         implements Serializable {
     /** The answer zero, for measurements that say nothing. */
     public static Solution blank(int n, boolean complex, String explanation) {
@@ -34,7 +38,8 @@ public record Solution(
                 0,
                 List.of(),
                 Flaws.NONE,
-                false);
+                false,
+                0);
     }
 
     public Solution withVerdict(Status newStatus, String newExplanation) {
@@ -50,7 +55,25 @@ public record Solution(
                 iterations,
                 history,
                 flaws,
-                conjugateAmbiguous);
+                conjugateAmbiguous,
+                narrowBits);
+    }
+
+    public Solution withNarrowBits(int bits) {
+        return new Solution(
+                x,
+                n,
+                status,
+                explanation,
+                residual,
+                holdout,
+                energy,
+                passes,
+                iterations,
+                history,
+                flaws,
+                conjugateAmbiguous,
+                bits);
     }
 
     /** The error against the true signal, up to the named ambiguities. */

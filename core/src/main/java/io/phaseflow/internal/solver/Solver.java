@@ -56,7 +56,8 @@ public final class Solver {
                         survey.count(Sum.NEGATIVE),
                         survey.count(Sum.ZERO_ROWS),
                         survey.count(Sum.SATURATED)),
-                system.conjugateAmbiguous());
+                system.conjugateAmbiguous(),
+                system.narrowBits());
     }
 
     static Point finiteStart(Point start) {

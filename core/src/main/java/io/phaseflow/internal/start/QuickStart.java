@@ -40,7 +40,7 @@ public final class QuickStart {
                     level * level, Starts.shift(system), attempt < 2 ? 0 : DROPPED, Draws.mix(seed, attempt)));
             int steps = (int) ((attempt == 0 ? 1 : 2) * (11 + 1.3 * Math.log(d)));
             v = Eigenvectors.lanczos(
-                    w -> system.pass(w, weighting).vector,
+                    w -> system.rough(w, weighting).vector,
                     v,
                     steps,
                     attempt == 0 && system.equationsPerUnknown() > 3.5 ? WIDE_ANGLE : ANGLE,

@@ -38,7 +38,7 @@ public final class Starts {
             return random;
         }
         RowFunction weighting = new Weights.Weighting(weight(init));
-        UnaryOperator<double[]> matrix = v -> system.pass(v, weighting).vector;
+        UnaryOperator<double[]> matrix = v -> system.rough(v, weighting).vector;
         int steps = (int) settings.parameter(Parameter.START_ITERATIONS, settings.method() == Method.RAF ? 200 : 50);
         double[] direction;
         if (settings.chosenEigensolver() == Eigensolver.LANCZOS) {

@@ -17,9 +17,8 @@ final class Weights {
 
         @Override
         public void apply(Tile tile, double[] sums) {
-            for (int i = 0; i < tile.count; i++) {
-                tile.scale(i, tile.weight[i] > 0 ? weight.at(tile.b[i], tile.norm[i], tile.first + i) : 0);
-            }
+            weight.fill(tile, tile.spare);
+            tile.scale(tile.spare);
         }
 
         @Override
@@ -67,7 +66,22 @@ final class Weights {
     record Optimal(double level, double shift, double dropped, long seed) implements RowWeight {
         @Override
         public double at(double b, double norm, long row) {
-            return dropped > 0 && Draws.uniformAt(seed, row) < dropped ? 0 : (b * b - level) / (b * b + shift * level);
+            return dropped > 0 && Draws.uniformAt(seed, row) < dropped ? 0 : kept(b);
+        }
+
+        private double kept(double b) {
+            return (b * b - level) / (b * b + shift * level);
+        }
+
+        @Override
+        public void fill(Tile tile, double[] out) {
+            if (dropped > 0) {
+                RowWeight.super.fill(tile, out);
+                return;
+            }
+            for (int i = 0, count = tile.count; i < count; i++) {
+                out[i] = kept(tile.b[i]);
+            }
         }
     }
 }

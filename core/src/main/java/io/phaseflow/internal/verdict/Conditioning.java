@@ -28,8 +28,11 @@ import org.jspecify.annotations.Nullable;
  */
 public record Conditioning(
         Whitening whitening, boolean ill, boolean white, int rank, int dimension, double amplification) {
-    /** Up to here a factorisation costs about what it saves in passes, and it settles the rank. */
-    private static final int ALWAYS_FACTORED = 1024;
+
+    /** Equations for each real unknown below which a descent alone seldom finds the signal. */
+    private static final double FEW_REAL = 1.9;
+
+    private static final double FEW_COMPLEX = 1.5;
 
     /** Beyond this the ridge's O(n³) outweighs the rows it saves over GAMP. */
     private static final int LARGEST_RIDGE = 2560;
@@ -46,7 +49,44 @@ public record Conditioning(
         return !system.layout().quadratic() && Probe.of(system).excess() > ILL;
     }
 
+    public static boolean fewRows(MeasurementSystem system) {
+        return system.equationsPerUnknown() < (system.complexSignal() ? FEW_COMPLEX : FEW_REAL);
+    }
+
+    /** Real unknowns for each real number in Az. */
+    static double load(MeasurementSystem system) {
+        return (double) system.dimension() / system.rows() / (system.complexProducts() ? 2 : 1);
+    }
+
+    /** What holds once the rank is checked. The probe sees large eigenvalues, and that check the small ones. */
     public static Conditioning of(MeasurementSystem system) {
+        Conditioning presumed = presumed(system);
+        if (!presumed.open(system)) {
+            return presumed;
+        }
+        RankCheck.finished(system, presumed.whitening);
+        return presumed.refuted(system) ? factored(system, false) : presumed;
+    }
+
+    /** Whether the matrix is taken to be well conditioned on the probe's word, and could be factored if it is not. */
+    private boolean open(MeasurementSystem system) {
+        return rank < 0 && !ill && Gram.stored(system) && Gram.fits(system) && system.equationsPerUnknown() > 1;
+    }
+
+    /** Lets the check of the rank ride on the passes to come, if it is still to be made. */
+    public void checkMeanwhile(MeasurementSystem system) {
+        if (rank < 0 && !system.layout().quadratic() && !system.sharesFacts() && system.equationsPerUnknown() > 1) {
+            system.whitened(whitening).carry(RankCheck.of(system, whitening));
+        }
+    }
+
+    /** Whether that check has found smaller eigenvalues than independent entries have, so far as it has come. */
+    public boolean refuted(MeasurementSystem system) {
+        return open(system) && RankCheck.of(system, whitening).failed();
+    }
+
+    /** What to begin with. */
+    public static Conditioning presumed(MeasurementSystem system) {
         if (system.layout().quadratic()) {
             return new Conditioning(Whitening.NONE, false, false, -1, system.dimension(), 1);
         }
@@ -54,10 +94,13 @@ public record Conditioning(
             return system.fact("conditioning", Conditioning.class, Conditioning::ofMasks);
         }
         boolean ill = ill(system);
-        int side = Gram.side(system);
-        boolean cheap = Gram.stored(system) && (side <= ALWAYS_FACTORED || system.sharesFacts());
-        if (side <= Gram.LARGEST && (ill || cheap)) {
-            return factored(system, ill);
+
+        boolean pays = Gram.side(system) <= Gram.ALWAYS_FITS && (fewRows(system) || Effort.whiteningPays(system));
+        if (Gram.fits(system) && (ill || (Gram.stored(system) && (pays || system.sharesFacts())))) {
+            Conditioning found = factored(system, ill);
+            return found.ill || pays || fewRows(system)
+                    ? found
+                    : new Conditioning(Whitening.NONE, false, false, found.rank, found.dimension, found.amplification);
         }
         return ill
                 ? system.fact("conditioning", Conditioning.class, Conditioning::deflated)
@@ -68,9 +111,7 @@ public record Conditioning(
         return system.fact("cholesky", Conditioning.class, plain -> {
             Cholesky factor = new Cholesky(Gram.of(plain));
             double amplification = amplification(factor, plain.dimension());
-            // The probe sees large eigenvalues; small ones show in the inverse.
-            double independent = 1
-                    / Math.max(0.05, 1 - (double) plain.dimension() / plain.rows() / (plain.complexProducts() ? 2 : 1));
+            double independent = 1 / Math.max(0.05, 1 - load(plain));
             if ((factor.rank() < plain.dimension() || plain.equationsPerUnknown() <= 1) && !ill) {
                 // Of the many signals that fit, unwhitened steps find one of modest norm.
                 return new Conditioning(Whitening.NONE, false, false, factor.rank(), plain.dimension(), 1);
@@ -147,7 +188,7 @@ public record Conditioning(
         if (ill) {
             return white ? Ridge.IDENTITY : null;
         }
-        return Gram.stored(system) && Gram.side(system) <= LARGEST_RIDGE
+        return Gram.stored(system) && Gram.side(system) <= LARGEST_RIDGE && Gram.fits(system)
                 ? system.fact("ridge", Ridge.class, plain -> new TridiagonalRidge(Gram.of(plain)))
                 : null;
     }

@@ -35,7 +35,7 @@ record Probe(double excess, double distinctRows) {
         Sums sums = system.pass(v, new Fingerprints(sampling));
         long empty = Arrays.stream(sums.statistics).filter(count -> count == 0).count();
         double mean = Vectors.dot(v, sums.vector);
-        double independent = 1 + (double) system.dimension() / system.rows() / (system.complexProducts() ? 2 : 1);
+        double independent = 1 + Conditioning.load(system);
         return new Probe(
                 Vectors.dot(sums.vector, sums.vector) / (mean * mean) / independent,
                 sampling * BINS * Math.log((double) BINS / Math.max(1, empty)));

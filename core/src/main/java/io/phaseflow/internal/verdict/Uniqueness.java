@@ -12,11 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Looks for reasons why the equations cannot single out a signal, however well it fits. */
 public final class Uniqueness {
-    private static final int STEPS = 200;
-
-    /** A null direction keeps a standard normal share of a random vector; this misses it once in 125 times. */
-    private static final double VANISHED = 0.01;
-
     private Uniqueness() {}
 
     /**
@@ -73,12 +68,10 @@ public final class Uniqueness {
             return conditioning.rank();
         }
         Whitening whitening = conditioning == null ? Whitening.NONE : conditioning.whitening();
-        double[] random = new Draws(0, "rank", 0).normals(system.dimension());
-        if (system.fact(
-                "definite", Boolean.class, plain -> vanishes(v -> Gram.times(plain.whitened(whitening), v), random))) {
+        if (RankCheck.finished(system, whitening).definite()) {
             return system.dimension();
         }
-        return Gram.side(system) <= Gram.LARGEST
+        return Gram.fits(system)
                 ? Conditioning.factored(system, Conditioning.ill(system)).rank()
                 : -1;
     }
@@ -88,32 +81,15 @@ public final class Uniqueness {
         double[] phase =
                 system.complexSignal() ? Vectors.resize(Phase.rotate(z, system.n(), 0, 1), 1) : new double[z.length];
         UnaryOperator<double[]> offPhase = v -> Vectors.add(v, -Vectors.dot(v, phase), phase);
-        return vanishes(
-                v -> {
-                    double step = 1e-7 / Vectors.norm(v);
-                    return offPhase.apply(
-                            Vectors.scale(Vectors.add(gradient.apply(Vectors.sum(z, step, v)), -1, here), 1 / step));
-                },
-                offPhase.apply(new Draws(0, "rank", 0).normals(z.length)));
-    }
-
-    /** Solves G v = 0 by conjugate gradients from a random v: what cannot be removed lies in the null space. */
-    private static boolean vanishes(UnaryOperator<double[]> matrix, double[] random) {
-        double[] v = random.clone();
-        double[] residual = matrix.apply(v);
-        double[] direction = residual.clone();
-        double square = Vectors.dot(residual, residual);
-        double stuck = 1e-12 * square / v.length;
-        for (int step = 0; step < STEPS && square > stuck; step++) {
-            double[] image = matrix.apply(direction);
-            double length = square / Vectors.dot(direction, image);
-            if (Vectors.norm(Vectors.add(v, -length, direction)) < VANISHED) {
-                return true;
-            }
-            double next = Math.pow(Vectors.norm(Vectors.add(residual, -length, image)), 2);
-            direction = Vectors.sum(residual, next / square, direction);
-            square = next;
+        RankCheck check =
+                new RankCheck(offPhase.apply(new Draws(0, "rank", 0).normals(z.length)), Double.POSITIVE_INFINITY);
+        for (double[] v = check.wanted(); v != null; v = check.wanted()) {
+            double step = 1e-7 / Vectors.norm(v);
+            check.take(
+                    offPhase.apply(
+                            Vectors.scale(Vectors.add(gradient.apply(Vectors.sum(z, step, v)), -1, here), 1 / step)),
+                    0);
         }
-        return false;
+        return check.definite();
     }
 }

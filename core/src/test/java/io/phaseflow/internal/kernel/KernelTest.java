@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.Naive;
+import io.phaseflow.internal.linear.Vectors;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -69,9 +70,10 @@ class KernelTest {
             @ForAll @IntRange(min = 1, max = 70) int columns,
             @ForAll @IntRange(min = 1, max = 300) int depth) {
         Random random = new Random(depth);
-        Panel a = Panel.rowMajor(random.doubles((long) rows * depth).toArray(), 0, rows)
+        Panel<double[]> a = Panel.rowMajor(random.doubles((long) rows * depth).toArray(), 0, rows)
                 .transposed();
-        Panel b = Panel.rowMajor(random.doubles((long) columns * depth + 1).toArray(), 1, columns);
+        Panel<double[]> b =
+                Panel.rowMajor(random.doubles((long) columns * depth + 1).toArray(), 1, columns);
         double[][] c = new double[2][rows * columns];
         Kernels.BEST.multiplyAdd(rows, columns, depth, a, b, Panel.rowMajor(c[0], 0, columns));
         PLAIN.multiplyAdd(rows, columns, depth, a, b, Panel.rowMajor(c[1], 0, columns));
@@ -91,9 +93,56 @@ class KernelTest {
         double[][] z = Naive.vector(new Random(3), f[0].length, true);
         double[][] forward = Naive.times(f, z);
         double[][] back = Naive.adjointTimes(f, forward);
-        new Fourier(shape).forward(z[0], z[1]);
+        Fourier.ofDoubles(shape).forward(new Planes<>(z[0], z[1], 0));
         assertArrayEquals(Naive.flat(forward, true), Naive.flat(z, true), 1e-10);
-        new Fourier(shape).adjoint(z[0], z[1]);
+        Fourier.ofDoubles(shape).adjoint(new Planes<>(z[0], z[1], 0));
         assertArrayEquals(Naive.flat(back, true), Naive.flat(z, true), 1e-8);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"64x64", "100x100", "128x96", "512x20", "19x600", "109x8", "5x49", "6x5x4", "4x35x21"})
+    void theFloatFourierMatchesTheDoubleOne(String text) {
+        int[] shape = Arrays.stream(text.split("x")).mapToInt(Integer::parseInt).toArray();
+        int n = Arrays.stream(shape).reduce(1, Math::multiplyExact);
+        double[][] z = Naive.vector(new Random(3), n, true);
+        double[][] expected = {Vectors.times(z[0], n), Vectors.times(z[1], n)};
+        Planes<float[]> floats = new Planes<>(new float[n + 5], new float[n + 5], 5);
+        Kernels.floats().narrow(z[0], 0, 1, floats.re(), 5, n);
+        Kernels.floats().narrow(z[1], 0, 1, floats.im(), 5, n);
+        Fourier.ofDoubles(shape).forward(new Planes<>(z[0], z[1], 0));
+        assertTrue(Fourier.suitsFloats(shape));
+        Fourier.ofFloats(shape)
+                .filter(
+                        floats,
+                        (from, count) -> {
+                            for (int j = from; j < from + count; j++) {
+                                assertEquals(
+                                        0,
+                                        Math.hypot(floats.re()[5 + j] - z[0][j], floats.im()[5 + j] - z[1][j]),
+                                        2e-6 * Math.sqrt(n));
+                            }
+                        },
+                        true);
+        for (int j = 0; j < n; j++) {
+            assertEquals(
+                    0, Math.hypot(floats.re()[5 + j] - expected[0][j], floats.im()[5 + j] - expected[1][j]), 2e-6 * n);
+        }
+    }
+
+    @Test
+    void aColumnOfAProductHasTheSameBitsWhereverItStands() {
+        Random random = new Random(1);
+        Panel<double[]> a = Panel.rowMajor(random.doubles(130 * 257).toArray(), 0, 257);
+        double[] column = random.doubles(257).toArray();
+        Panel<double[]> b = Panel.rowMajor(
+                IntStream.range(0, 257 * 96).mapToDouble(k -> column[k / 96]).toArray(), 0, 96);
+        for (Kernel kernel : List.of(Kernels.BEST, PLAIN)) {
+            double[][] c = new double[2][130 * 96];
+            kernel.multiplyAdd(130, kernel.columnsTogether(), 257, a, b, Panel.rowMajor(c[0], 0, 96));
+            kernel.multiplyAdd(130, 96, 257, a, b, Panel.rowMajor(c[1], 0, 96));
+            for (int k = 0; k < c[1].length; k++) {
+                assertEquals(c[0][k / 96 * 96], c[1][k]);
+            }
+        }
     }
 }

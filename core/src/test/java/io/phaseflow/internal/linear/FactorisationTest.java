@@ -52,6 +52,21 @@ class FactorisationTest {
         assertEquals(trace / n, ridge.meanGain(3), 1e-10);
     }
 
+    /** Large enough for a native library, where there is one. */
+    @Test
+    void largeMatricesAreFactoredAlike() {
+        Random random = new Random(1);
+        double[][] a = Naive.gaussian(random, 1003, 1500, 1);
+        double[] v = Naive.vector(random, 1003, false)[0];
+        double[][] gram = gram(a);
+        Cholesky factor = new Cholesky(gram(a));
+        assertArrayEquals(v, factor.applyTransposed(times(gram, factor.apply(v))), 1e-9);
+        double[] z = new TridiagonalRidge(gram(a)).solve(3, v);
+        assertArrayEquals(v, Vectors.add(times(gram, z), 3, z), 1e-9);
+        a[700] = Vectors.sum(a[2], -3, a[30]);
+        assertEquals(1002, new Cholesky(gram(a)).rank());
+    }
+
     private static double[] gramColumn(double[][] a, int i) {
         return Arrays.stream(a).mapToDouble(row -> Vectors.dot(row, a[i])).toArray();
     }

@@ -3,6 +3,7 @@ package io.phaseflow.internal.measurement;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.InputException;
 import io.phaseflow.Method;
@@ -113,6 +114,23 @@ class BlocksTest {
         }
     }
 
+    @Property(tries = 60, seed = "2")
+    void narrowRowsErrByWhatTheyClaim(
+            @ForAll @IntRange(min = 1, max = 150) int m,
+            @ForAll @IntRange(min = 128, max = 300) int n,
+            @ForAll boolean complex,
+            @ForAll boolean complexSignal,
+            @ForAll Precision precision) {
+        double[][][] a = Naive.matrix(new Random(m), m, n, complex);
+        RowOperator dense =
+                ArrayRows.dense(a[0], complex ? a[1] : null, precision).get(0);
+        for (int bits : precision == Precision.SINGLE ? new int[] {8, 16, 32} : new int[] {8, 16}) {
+            RowOperator narrow = dense.narrowed(bits);
+            assertTrue(narrow.roughness() > 0 && narrow.roughness() < Math.max(1e-6, Math.scalb(10.0, -bits)));
+            assertProducts(a, narrow, complexSignal, 10 * narrow.roughness() * Math.sqrt(n));
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void diffractionRowsAreTheDftOfTheMaskedSignal(boolean complexSignal) {
@@ -126,6 +144,9 @@ class BlocksTest {
             a[1][k / 60][k % 60] = re * mask[1][k % 60] + im * mask[0][k % 60];
         }
         assertProducts(a, new DiffractionRows(shape, mask[0], mask[1], "mask"), complexSignal, 1e-11);
+        RowOperator floats = new DiffractionRows(shape, mask[0], mask[1], "mask").narrowed(32);
+        assertTrue(floats.roughness() > 0);
+        assertProducts(a, floats, complexSignal, 1e-5);
     }
 
     @ParameterizedTest

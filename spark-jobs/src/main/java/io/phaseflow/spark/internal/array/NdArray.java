@@ -26,6 +26,11 @@ public interface NdArray {
         return false;
     }
 
+    /** Whether a few rows can be read for little more than their own bytes, as from a plain file in C order. */
+    default boolean cheapRows() {
+        return false;
+    }
+
     default long size() {
         return Shapes.size(shape());
     }

@@ -2,6 +2,7 @@ package io.phaseflow.spark.internal.array;
 
 import io.phaseflow.InputException;
 import io.phaseflow.spark.internal.storage.Bytes;
+import io.phaseflow.spark.internal.storage.LocalBytes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -30,6 +31,11 @@ public record StoredArray(Bytes bytes, long start, long[] shape, Encoding encodi
     @Override
     public Scalar scalar() {
         return encoding.scalar();
+    }
+
+    @Override
+    public boolean cheapRows() {
+        return bytes instanceof LocalBytes;
     }
 
     @Override

@@ -18,8 +18,13 @@ public final class Views {
         Slab read(long[] offset, int[] count) throws IOException;
     }
 
-    private record View(long[] shape, boolean complex, Scalar scalar, boolean columnMajor, Source source)
+    private record View(
+            long[] shape, boolean complex, Scalar scalar, boolean columnMajor, boolean cheapRows, Source source)
             implements NdArray {
+        View(long[] shape, boolean complex, Scalar scalar, boolean columnMajor, Source source) {
+            this(shape, complex, scalar, columnMajor, false, source);
+        }
+
         @Override
         public Slab read(long[] offset, int[] count) throws IOException {
             return source.read(offset, count);
@@ -32,7 +37,7 @@ public final class Views {
 
     /** The same array, read through another source. */
     public static NdArray through(NdArray array, Source source) {
-        return new View(array.shape(), array.complex(), array.scalar(), array.columnMajor(), source);
+        return new View(array.shape(), array.complex(), array.scalar(), array.columnMajor(), array.cheapRows(), source);
     }
 
     /** An array in memory. */

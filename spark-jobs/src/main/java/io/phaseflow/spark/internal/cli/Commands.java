@@ -8,6 +8,7 @@ import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
+import io.phaseflow.internal.measurement.Warmup;
 import io.phaseflow.internal.model.Ensemble;
 import io.phaseflow.internal.model.Model;
 import io.phaseflow.internal.model.Noise;
@@ -67,6 +68,11 @@ public final class Commands {
     }
 
     public static int run(String[] args, PrintWriter out, PrintWriter err) {
+        if (args.length > 0 && args[0].equals("solve")) {
+            Warmup.rows();
+        }
+        // Looking for Groovy would open every jar on the class path.
+        System.setProperty("picocli.disable.closures", "true");
         Commands root = new Commands();
         CommandLine line = new CommandLine(root);
         // Building a command's model takes tens of milliseconds, so only the one that is wanted is built.

@@ -115,7 +115,7 @@ final class MethodFlags {
             names = "--precision",
             order = 13,
             paramLabel = "double|single",
-            description = "How a dense matrix is held; sums are double either way.")
+            description = "How a dense matrix is held.")
     void precision(Precision value) {
         options.precision(value);
     }
@@ -126,8 +126,16 @@ final class MethodFlags {
     }
 
     @Option(
-            names = "--parameter",
+            names = "--no-narrow",
             order = 15,
+            description = "Make every pass in double precision, with no narrow copy.")
+    void noNarrow(boolean value) {
+        options.narrow(!value);
+    }
+
+    @Option(
+            names = "--parameter",
+            order = 16,
             paramLabel = "NAME=VALUE",
             description =
                     "A constant of a published method or start: step, beta, gamma, alpha-low, alpha-high, alpha-misfit, ramp, step-tolerance, start-iterations, start-fraction, start-exponent or start-alpha.")

@@ -2,6 +2,7 @@ package io.phaseflow.spark.internal.cluster;
 
 import io.phaseflow.InputException;
 import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.kernel.Netlib;
 import io.phaseflow.spark.internal.storage.HadoopSettings;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
@@ -9,7 +10,9 @@ import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
@@ -22,13 +25,16 @@ import java.util.stream.IntStream;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.SparkConf;
+import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 
 /** A Spark context with this program's defaults, and what is known of its executors. */
 public final class Cluster implements AutoCloseable {
     private static final String VECTOR_FLAGS =
-            "--add-modules=jdk.incubator.vector -XX:+IgnoreUnrecognizedVMOptions -XX:G1HeapRegionSize=2m -XX:+UseTransparentHugePages -Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0";
+            "--add-modules=jdk.incubator.vector -XX:+IgnoreUnrecognizedVMOptions -XX:G1HeapRegionSize=2m -XX:+UseTransparentHugePages -Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0"
+                    + " -XX:CompileCommand=quiet -XX:CompileCommand=CompileThresholdScaling,io.phaseflow.internal.kernel.Simd*::*,0.02"
+                    + " -XX:CompileCommand=dontinline,io.phaseflow.internal.kernel.Simd*::*";
 
     /** Blocks are megabytes each, so the cache must weigh every one, and a spill file must not remember them. */
     private static final Map<String, String> DEFAULTS = Map.of(
@@ -79,6 +85,8 @@ public final class Cluster implements AutoCloseable {
             launcherDefaults(conf, local);
         }
         DEFAULTS.forEach(conf::setIfMissing);
+        conf.setIfMissing("spark.executorEnv.OPENBLAS_NUM_THREADS", "1")
+                .setIfMissing("spark.executorEnv.MKL_NUM_THREADS", "1");
         conf.set(
                 "spark.executor.extraJavaOptions",
                 VECTOR_FLAGS + " " + conf.get("spark.executor.extraJavaOptions", ""));
@@ -170,6 +178,22 @@ public final class Cluster implements AutoCloseable {
 
     public Set<String> kernels() {
         return new TreeSet<>(indices(cores()).map(index -> Kernels.BEST.name()).collect());
+    }
+
+    /** What of netlib has run on the executors. */
+    public List<String> netlib() {
+        return context.isLocal()
+                ? List.of()
+                : indices(cores()).flatMap(index -> Netlib.ran().iterator()).collect();
+    }
+
+    /** The memory in which all executors together can cache blocks. */
+    static double cacheBytes(SparkContext context) {
+        double all = Arrays.stream(context.statusTracker().getExecutorInfos())
+                .mapToDouble(info -> (double) info.totalOnHeapStorageMemory())
+                .sum();
+        double driver = (double) context.env().memoryManager().maxOnHeapStorageMemory();
+        return context.isLocal() ? driver : all > 1.01 * driver ? all - driver : Double.POSITIVE_INFINITY;
     }
 
     /** Runs Spark jobs; bad input that a task found is thrown as itself. */

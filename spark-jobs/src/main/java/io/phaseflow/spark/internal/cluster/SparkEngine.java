@@ -2,14 +2,22 @@ package io.phaseflow.spark.internal.cluster;
 
 import io.phaseflow.Precision;
 import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.measurement.Anchor;
 import io.phaseflow.internal.measurement.Block;
+import io.phaseflow.internal.measurement.Costs;
 import io.phaseflow.internal.measurement.Engine;
 import io.phaseflow.internal.measurement.Layout;
 import io.phaseflow.internal.measurement.Pass;
+import io.phaseflow.internal.measurement.RowPass;
 import io.phaseflow.internal.measurement.Sums;
+import io.phaseflow.internal.measurement.Trip;
 import io.phaseflow.internal.measurement.Units;
 import io.phaseflow.internal.model.Recipe;
 import io.phaseflow.internal.model.Simulation;
+import io.phaseflow.internal.solver.Narrowing;
+import io.phaseflow.internal.solver.Settings;
+import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -21,8 +29,10 @@ import java.util.concurrent.Future;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.FlatMapFunction;
+import org.apache.spark.api.java.function.FlatMapFunction2;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.storage.StorageLevel;
+import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
 /** Runs each pass as one Spark job on cached blocks. Partial sums are added in the order of their partitions. */
@@ -35,13 +45,75 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     private static final int FAN_IN = 128;
 
+    /** What Spark takes to schedule a job, on a cluster of a few executors. */
+    private static final double JOB_SECONDS = 0.02;
+
     private final JavaRDD<Block> blocks;
     private final Layout layout;
     private final Set<String> kernels;
 
+    private @Nullable JavaRDD<Block> copy;
+    private int copyBits;
+    private @Nullable Held held;
+
+    /** A partition's anchors, and the sums of the pass that made them. */
+    private static final class Made implements Serializable {
+        private static final long serialVersionUID = 1;
+        final Anchor[] anchors;
+        final Sums sums;
+
+        Made(Trip trip, Iterator<Block> blocks) {
+            List<Anchor> made = new ArrayList<>();
+            sums = trip.over(blocks, made);
+            anchors = made.toArray(Anchor[]::new);
+        }
+    }
+
+    /** The anchors of a pass. Spark makes lost ones again, so the pass stays on offer as long as they live. */
+    private static final class Held {
+        final RowPass pass;
+        final Broadcast<Shipped<Trip>> trip;
+        final JavaRDD<Made> made;
+
+        @Nullable
+        JavaRDD<Block> anchored;
+
+        Held(JavaRDD<Block> blocks, Trip anchoring) {
+            Broadcast<Shipped<Trip>> shared =
+                    JavaSparkContext.fromSparkContext(blocks.context()).broadcast(Shipped.of(anchoring));
+            pass = anchoring.pass();
+            trip = shared;
+            made = blocks.mapPartitions(partition ->
+                            List.of(new Made(shared.value().get(), partition)).iterator())
+                    .persist(StorageLevel.MEMORY_AND_DISK());
+        }
+
+        void release() {
+            made.unpersist(true);
+            trip.destroy();
+        }
+    }
+
     /** Builds and caches the blocks. Those that do not fit in memory go to the executors' disks. */
     public SparkEngine(JavaRDD<Block> blocks, Layout layout) {
-        this.blocks = blocks.persist(StorageLevel.MEMORY_AND_DISK());
+        this(blocks, layout, StorageLevel.MEMORY_AND_DISK());
+    }
+
+    /**
+     * The same for a solve. If the rows and their packed copy do not both fit, all the memory goes to the copy, which
+     * nearly every pass reads: each exact pass would otherwise push it out.
+     */
+    public static SparkEngine of(JavaRDD<Block> blocks, Layout layout, Settings settings) {
+        List<Integer> widths = Narrowing.widths(layout, settings, Narrowing.Place.CLUSTER);
+        boolean crowded = !widths.isEmpty()
+                && widths.get(0) < Float.SIZE
+                && Units.bytes(layout, settings.precision()) + Units.copyBytes(layout, widths.get(0))
+                        > Cluster.cacheBytes(blocks.context());
+        return new SparkEngine(blocks, layout, crowded ? StorageLevel.DISK_ONLY() : StorageLevel.MEMORY_AND_DISK());
+    }
+
+    private SparkEngine(JavaRDD<Block> blocks, Layout layout, StorageLevel level) {
+        this.blocks = blocks.persist(level);
         this.layout = layout;
         try {
             kernels = new TreeSet<>(Cluster.unwrapped(() -> blocks.mapPartitions(partition -> {
@@ -83,9 +155,84 @@ public final class SparkEngine implements Engine, AutoCloseable {
     }
 
     @Override
+    public Costs costs() {
+        return new Costs(JOB_SECONDS, Double.POSITIVE_INFINITY);
+    }
+
+    @Override
     public Sums run(Pass pass) {
         long numbers = (long) pass.vectorSize() + pass.statisticsSize();
         int fanIn = (int) Math.max(4, Math.min(FAN_IN, FAN_IN_NUMBERS / Math.max(1, numbers)));
+        if (pass instanceof Trip trip && trip.anchors()) {
+            return total(hold(trip).made.map(made -> made.sums), fanIn);
+        }
+        JavaRDD<Block> source = pass.bits() == 0 ? blocks : copy(pass.bits());
+        if (pass instanceof Trip trip && trip.anchor() != null) {
+            return run(anchored(source, trip.anchor()), trip.withoutAnchor(), fanIn);
+        }
+        return run(source, pass, fanIn);
+    }
+
+    private JavaRDD<Block> copy(int bits) {
+        if (copy == null || bits != copyBits) {
+            releaseCopy();
+            copy = blocks.map(block -> block.narrowed(bits));
+            copyBits = bits;
+            // Dense floats are the stored ones, which a second cache would count, and spill, twice.
+            if (Units.copyBytes(layout, bits) > 0) {
+                copy.persist(StorageLevel.MEMORY_AND_DISK());
+            }
+        }
+        return copy;
+    }
+
+    private void releaseCopy() {
+        if (held != null) {
+            held.anchored = null;
+        }
+        if (copy != null) {
+            copy.unpersist(true);
+        }
+    }
+
+    private Held hold(Trip anchoring) {
+        if (held != null) {
+            held.release();
+        }
+        held = new Held(blocks, anchoring);
+        return held;
+    }
+
+    private JavaRDD<Block> anchored(JavaRDD<Block> narrow, RowPass anchor) {
+        Held current = held != null && anchor.is(held.pass) ? held : hold(Trip.anchoring(anchor));
+        if (current.anchored == null) {
+            current.anchored = narrow.zipPartitions(current.made, new Anchoring());
+        }
+        return current.anchored;
+    }
+
+    /** A named class, as {@link Inline} is. It takes a block at a time, since a partition may lie on disk. */
+    private static final class Anchoring implements FlatMapFunction2<Iterator<Block>, Iterator<Made>, Block> {
+        private static final long serialVersionUID = 1;
+
+        @Override
+        public Iterator<Block> call(Iterator<Block> partition, Iterator<Made> made) {
+            Iterator<Anchor> anchors = List.of(made.next().anchors).iterator();
+            return new Iterator<>() {
+                @Override
+                public boolean hasNext() {
+                    return partition.hasNext();
+                }
+
+                @Override
+                public Block next() {
+                    return partition.next().anchored(anchors.next());
+                }
+            };
+        }
+    }
+
+    private static Sums run(JavaRDD<Block> blocks, Pass pass, int fanIn) {
         if (Math.max(pass.point().length, pass.statisticsSize()) <= BROADCAST_NUMBERS) {
             return total(blocks.mapPartitions(new Inline(pass)), fanIn);
         }
@@ -155,6 +302,10 @@ public final class SparkEngine implements Engine, AutoCloseable {
     @Override
     public void close() {
         try {
+            releaseCopy();
+            if (held != null) {
+                held.release();
+            }
             blocks.unpersist(true);
         } catch (Exception ignored) {
             // An executor that is late in freeing its blocks must not cost the answer.

@@ -49,6 +49,9 @@ record Chunk(int first, List<Column> columns) {
             out.writeBoolean(s.conjugateAmbiguous());
             out.writeUTF(Names.of(columns.get(k).condition()));
         }
+        for (Column column : columns) {
+            out.writeByte(column.solution().narrowBits());
+        }
         return bytes.toByteArray();
     }
 
@@ -69,8 +72,17 @@ record Chunk(int first, List<Column> columns) {
                     in.readInt(),
                     history(in),
                     new Flaws(in.readLong(), in.readLong(), in.readLong(), in.readLong()),
-                    in.readBoolean());
+                    in.readBoolean(),
+                    0);
             columns.add(new Column(solution, Names.parse(Column.Condition.class, in.readUTF())));
+        }
+        // Release 1.0.0 wrote nothing more.
+        for (int k = 0; in.available() > 0; k++) {
+            columns.set(
+                    k,
+                    new Column(
+                            columns.get(k).solution().withNarrowBits(in.readByte()),
+                            columns.get(k).condition()));
         }
         return new Chunk(first, columns);
     }

@@ -9,6 +9,7 @@ import io.phaseflow.internal.measurement.RowOperator;
 import io.phaseflow.internal.measurement.SharedFacts;
 import io.phaseflow.internal.solver.Settings;
 import io.phaseflow.internal.solver.Solver;
+import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -28,6 +29,14 @@ final class ColumnTask {
     static boolean batched(Dataset data) {
         return (data.layout.kind() == Kind.DENSE || data.layout.kind() == Kind.SPARSE)
                 && data.columns >= FEWEST_BATCHED;
+    }
+
+    /** The memory of a batch: each lane's solver and anchor, the panels of a product, and the readings of a range. */
+    static double bytes(Dataset data) {
+        double lanes = Math.min(144, 2.0 * data.columns);
+        return lanes * (8.0 * 44 * data.layout.n() + 32.0 * data.layout.rows())
+                + 12.0 * 352 * data.layout.n()
+                + Math.min(1 << 26, 16.0 * data.layout.rows() * data.columns);
     }
 
     /** Ranges {first, count} of the columns not yet done: long enough to keep a batch full, and several for each core. */
@@ -63,7 +72,13 @@ final class ColumnTask {
         if (batched(data)) {
             ColumnBatch.run(operators, facts, settings.complexSignal(data.layout), count, work);
         } else {
-            IntStream.range(0, count).forEach(k -> work.solve(k, b -> new LocalEngine(Block.join(operators, b, 0))));
+            IntStream.range(0, count)
+                    .forEach(k -> work.solve(
+                            k,
+                            b -> new LocalEngine(
+                                    Block.join(operators, b, 0),
+                                    Memory.spare(Memory.heap() / 2)
+                                            / Runtime.getRuntime().availableProcessors())));
         }
         return new Chunk(first, List.of(columns));
     }

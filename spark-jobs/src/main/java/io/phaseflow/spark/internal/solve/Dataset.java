@@ -4,6 +4,7 @@ import io.phaseflow.InputException;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.measurement.Block;
+import io.phaseflow.internal.measurement.DenseRows;
 import io.phaseflow.internal.measurement.Layout;
 import io.phaseflow.internal.measurement.Layout.Kind;
 import io.phaseflow.internal.measurement.Readings;
@@ -36,6 +37,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The open inputs of a solve, as blocks and columns. Its units are rows, masks or matrices. */
 final class Dataset implements Closeable {
+    private static final int PLAIN_NUMBERS = 1 << 15;
+
     final Layout layout;
     final int columns;
 
@@ -157,13 +160,44 @@ final class Dataset implements Closeable {
         if (layout.kind() == Kind.SPARSE && sparse != null) {
             return sparse.block(first, count, inputs.map.toString());
         }
-        Slab slab = read(arrays.map(), first, count, -1, 0);
-        if (inputs.role == Role.PHASES) {
-            slab = new Slab(
-                    Arrays.stream(slab.re()).map(Math::cos).toArray(),
-                    Arrays.stream(slab.re()).map(Math::sin).toArray());
+        if (layout.kind() != Kind.DENSE) {
+            Slab slab = entries(first, count);
+            return Units.operator(
+                    layout, arrays.shape(), slab.re(), slab.im(), first, precision, inputs.map.toString());
         }
-        return Units.operator(layout, arrays.shape(), slab.re(), slab.im(), first, precision, inputs.map.toString());
+        DenseRows block = new DenseRows(count, layout.n(), layout.complex(), precision);
+        for (int done = 0, size = rowsAtOnce(); done < count; done += size) {
+            Slab slab = entries(first + done, Math.min(size, count - done));
+            for (int i = 0; i < Math.min(size, count - done); i++) {
+                long row = first + done + i;
+                block.set(done + i, slab.re(), slab.im(), i * layout.n(), () -> inputs.map + ", row " + row);
+            }
+        }
+        return block;
+    }
+
+    /** Plain rows pass through the cache a few at a time. Other layouts pay for each read, so they get whole blocks. */
+    private int rowsAtOnce() {
+        return arrays.map().cheapRows() && layout.kind() == Kind.DENSE
+                ? Math.max(1, PLAIN_NUMBERS / layout.width())
+                : Units.perBlock(layout, units());
+    }
+
+    /** The memory that one thread takes while it reads the map: the numbers, and a copy that turns or converts them. */
+    double readingBytes() {
+        double parts = layout.complex() ? 2 : 1;
+        return layout.kind() == Kind.SPARSE
+                ? 0
+                : 2 * parts * Units.onHeap(8.0 * rowsAtOnce() * Units.numbersEach(layout) / parts);
+    }
+
+    private Slab entries(long first, int count) {
+        Slab slab = read(arrays.map(), first, count, -1, 0);
+        return inputs.role != Role.PHASES
+                ? slab
+                : new Slab(
+                        Arrays.stream(slab.re()).map(Math::cos).toArray(),
+                        Arrays.stream(slab.re()).map(Math::sin).toArray());
     }
 
     /** All blocks without their measurements, read by the threads at hand. */

@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.solve;
 
+import io.phaseflow.internal.measurement.Costs;
 import io.phaseflow.internal.measurement.Engine;
 import io.phaseflow.internal.measurement.Layout;
 import io.phaseflow.internal.measurement.Pass;
@@ -16,6 +17,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
@@ -33,6 +35,8 @@ import org.jspecify.annotations.Nullable;
 final class Journal implements Engine, Closeable {
     private static final long LARGEST_FILE = 1 << 26;
 
+    private static final long MOST_HELD = 1 << 21;
+
     private final Engine engine;
     private final Checkpoint checkpoint;
     private final String prefix;
@@ -41,7 +45,12 @@ final class Journal implements Engine, Closeable {
 
     private long position;
     private int replayed;
-    private LocalBytes unsaved = LocalBytes.scratch();
+    private @Nullable LocalBytes unsaved;
+
+    private record Entry(long position, Pass pass, Sums sums) {}
+
+    private final List<Entry> held = new ArrayList<>();
+    private long heldNumbers;
     /** The names of the files still to be saved, by where they begin among the unsaved bytes. */
     private final NavigableMap<Long, String> files = new TreeMap<>();
 
@@ -63,14 +72,17 @@ final class Journal implements Engine, Closeable {
     }
 
     @Override
+    public Costs costs() {
+        return engine.costs();
+    }
+
+    @Override
     public Sums run(Pass pass) {
         try {
-            long key = ByteBuffer.wrap(Fingerprint.sha256().digest(Shipped.bytes(pass)))
-                    .getLong();
-            Sums sums = recorded(key);
+            Sums sums = recorded(pass);
             if (sums == null) {
                 sums = engine.run(pass);
-                record(key, sums);
+                hold(pass, sums);
             }
             position++;
             return sums;
@@ -79,17 +91,24 @@ final class Journal implements Engine, Closeable {
         }
     }
 
+    private static long key(Pass pass) {
+        return ByteBuffer.wrap(Fingerprint.sha256().digest(Shipped.bytes(pass))).getLong();
+    }
+
     private String name(long firstPass) {
         return String.format(Locale.ROOT, "%s%010d.bin", prefix, firstPass);
     }
 
     /** A file is named for its first pass, so a later one takes over from the outdated tail of an earlier. */
-    private @Nullable Sums recorded(long key) throws IOException {
+    private @Nullable Sums recorded(Pass pass) throws IOException {
+        if (unread.isEmpty() && replay.available() == 0) {
+            return null;
+        }
         if (name(position).equals(unread.peek())) {
             byte[] bytes = checkpoint.load(unread.pop());
             replay = new DataInputStream(new ByteArrayInputStream(bytes != null ? bytes : new byte[0]));
         }
-        if (replay.available() > 0 && replay.readLong() == key) {
+        if (replay.available() > 0 && replay.readLong() == key(pass)) {
             replayed++;
             return new Sums(Numbers.read(replay), Numbers.read(replay));
         }
@@ -99,32 +118,49 @@ final class Journal implements Engine, Closeable {
         return null;
     }
 
-    private void record(long key, Sums sums) throws IOException {
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        DataOutputStream out = new DataOutputStream(bytes);
-        out.writeLong(key);
-        Numbers.write(sums.vector, out);
-        Numbers.write(sums.statistics, out);
-        if (files.isEmpty() || unsaved.size() - files.lastKey() > LARGEST_FILE) {
-            files.put(unsaved.size(), name(position));
+    /** Most solves end before their first checkpoint, so passes wait in memory until one is due or they are many. */
+    private void hold(Pass pass, Sums sums) throws IOException {
+        held.add(new Entry(position, pass, new Sums(sums.vector.clone(), sums.statistics.clone())));
+        heldNumbers += 2L * (sums.vector.length + sums.statistics.length);
+        if (heldNumbers > MOST_HELD || checkpoint.due()) {
+            write();
         }
-        unsaved.append(bytes.toByteArray(), 0, bytes.size());
+    }
+
+    private void write() throws IOException {
+        LocalBytes scratch = unsaved != null ? unsaved : LocalBytes.scratch();
+        unsaved = scratch;
+        for (Entry entry : held) {
+            ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+            DataOutputStream out = new DataOutputStream(bytes);
+            out.writeLong(key(entry.pass));
+            Numbers.write(entry.sums.vector, out);
+            Numbers.write(entry.sums.statistics, out);
+            if (files.isEmpty() || scratch.size() - files.lastKey() > LARGEST_FILE) {
+                files.put(scratch.size(), name(entry.position));
+            }
+            scratch.append(bytes.toByteArray(), 0, bytes.size());
+        }
+        held.clear();
+        heldNumbers = 0;
         if (checkpoint.due()) {
             for (Map.Entry<Long, String> file : files.entrySet()) {
                 checkpoint.save(
                         file.getValue(),
-                        unsaved.stream(
+                        scratch.stream(
                                 file.getKey(),
-                                Objects.requireNonNullElse(files.higherKey(file.getKey()), unsaved.size())));
+                                Objects.requireNonNullElse(files.higherKey(file.getKey()), scratch.size())));
             }
             files.clear();
-            unsaved.close();
-            unsaved = LocalBytes.scratch();
+            close();
         }
     }
 
     @Override
     public void close() throws IOException {
-        unsaved.close();
+        if (unsaved != null) {
+            unsaved.close();
+            unsaved = null;
+        }
     }
 }

@@ -4,11 +4,14 @@ import io.phaseflow.InputException;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.measurement.Block;
+import io.phaseflow.internal.measurement.Layout;
 import io.phaseflow.internal.measurement.Layout.Kind;
 import io.phaseflow.internal.measurement.LocalEngine;
 import io.phaseflow.internal.measurement.Readings;
 import io.phaseflow.internal.measurement.RowOperator;
 import io.phaseflow.internal.measurement.SharedFacts;
+import io.phaseflow.internal.measurement.Warmup;
+import io.phaseflow.internal.solver.Narrowing;
 import io.phaseflow.internal.solver.Settings;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
@@ -17,17 +20,29 @@ import java.util.List;
 
 /** Runs a solve on the threads of this JVM. */
 final class LocalRunner {
+    /** What the JVM needs besides: its own objects, and room for new ones between collections. */
+    private static final double BASE_BYTES = 24 << 20;
+
     private LocalRunner() {}
 
     static void run(Work work) {
         Dataset data = work.data;
         Settings settings = work.settings;
-        double batch = ColumnTask.batched(data)
-                ? settings.threads()
-                        * (48 * 8.0 * 44 * data.layout.n()
-                                + Math.min(1 << 26, 16.0 * data.layout.rows() * data.columns))
-                : 0;
-        double needed = work.mapBytes() + work.solverBytes() + 32.0 * data.layout.rows() + batch;
+        Layout layout = data.layout;
+        boolean batched = ColumnTask.batched(data);
+        List<Integer> widths =
+                Narrowing.widths(layout, settings, batched ? Narrowing.Place.BATCH : Narrowing.Place.THREADS);
+        Warmup.map(
+                layout,
+                settings.complexSignal(layout),
+                settings.precision(),
+                widths.isEmpty() ? 0 : widths.get(0),
+                batched);
+        double needed = work.mapBytes()
+                + work.solverBytes()
+                + 32.0 * layout.rows()
+                + BASE_BYTES
+                + settings.threads() * Math.max(data.readingBytes(), batched ? ColumnTask.bytes(data) : 0);
         Memory.require(
                 needed,
                 Memory.heap(),
@@ -42,11 +57,12 @@ final class LocalRunner {
         work.kernels.add(Kernels.BEST.name());
         Parallel.within(settings.threads(), () -> {
             List<RowOperator> operators = work.reading(() -> data.operators(settings.precision()));
+            Warmup.await();
             try {
-                if (ColumnTask.batched(data)) {
+                if (batched) {
                     byColumns(work, operators);
                 } else {
-                    byRows(work, operators);
+                    byRows(work, operators, Memory.spare(needed));
                 }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
@@ -55,12 +71,12 @@ final class LocalRunner {
         });
     }
 
-    private static void byRows(Work work, List<RowOperator> operators) throws IOException {
+    private static void byRows(Work work, List<RowOperator> operators, double spareBytes) throws IOException {
         Dataset data = work.data;
         work.eachColumn(column -> {
             Readings readings = work.reading(() -> data.readings(0, (int) data.units(), column, 1, work.settings)
                     .get(0));
-            LocalEngine engine = new LocalEngine(Block.join(operators, readings, 0));
+            LocalEngine engine = new LocalEngine(Block.join(operators, readings, 0), spareBytes);
             work.partitions = engine.partitions();
             return data.columns == 1
                     ? new Column(work.solve(engine, 0), Column.Condition.OK)

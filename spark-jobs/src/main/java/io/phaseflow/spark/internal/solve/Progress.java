@@ -2,6 +2,7 @@ package io.phaseflow.spark.internal.solve;
 
 import io.phaseflow.Iteration;
 import io.phaseflow.IterationListener;
+import io.phaseflow.internal.measurement.Costs;
 import io.phaseflow.internal.measurement.Engine;
 import io.phaseflow.internal.measurement.Layout;
 import io.phaseflow.internal.measurement.Pass;
@@ -71,6 +72,11 @@ final class Progress {
         @Override
         public Layout layout() {
             return engine.layout();
+        }
+
+        @Override
+        public Costs costs() {
+            return engine.costs();
         }
 
         @Override

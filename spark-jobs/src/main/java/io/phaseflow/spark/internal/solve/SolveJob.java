@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.solve;
 
+import io.phaseflow.internal.kernel.Netlib;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
@@ -41,6 +42,7 @@ public final class SolveJob {
                     } else {
                         new SparkRunner(work, cluster).run();
                     }
+                    work.netlib.addAll(Netlib.ran());
                     work.solveSeconds = (System.nanoTime() - solving) * 1e-9 - work.readSeconds;
                     work.readSeconds += (solving - opening) * 1e-9;
                     if (resumedColumns + work.resumedJobs > 0) {

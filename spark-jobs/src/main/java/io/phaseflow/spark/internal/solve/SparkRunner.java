@@ -72,6 +72,7 @@ final class SparkRunner {
         } else {
             byRows();
         }
+        work.netlib.addAll(cluster.netlib());
     }
 
     private void byRows() throws IOException {
@@ -96,7 +97,7 @@ final class SparkRunner {
                                 column,
                                 mine.settings);
             });
-            try (SparkEngine engine = work.reading(() -> new SparkEngine(blocks, data.layout))) {
+            try (SparkEngine engine = work.reading(() -> SparkEngine.of(blocks, data.layout, work.settings))) {
                 work.kernels.addAll(engine.kernels());
                 return data.columns == 1
                         ? new Column(work.solve(engine, 0), Column.Condition.OK)

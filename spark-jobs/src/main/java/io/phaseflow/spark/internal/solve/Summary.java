@@ -35,6 +35,7 @@ final class Summary {
     private double worstError;
     private int passes;
     private int iterations;
+    private int narrowBits;
 
     /** The root of a weighted mean square; NaN if nothing was added. */
     private static final class Mean {
@@ -73,6 +74,7 @@ final class Summary {
         holdout.add(s.holdout(), s.energy());
         passes = Math.max(passes, s.passes());
         iterations = Math.max(iterations, s.iterations());
+        narrowBits = Math.max(narrowBits, s.narrowBits());
         if (truth == null) {
             return Double.NaN;
         }
@@ -129,6 +131,8 @@ final class Summary {
                 .put("partitions", work.partitions)
                 .put("threads", s.threads())
                 .put("kernel", String.join(", ", work.kernels))
+                .put("netlib", work.netlib.isEmpty() ? "none" : String.join(", ", work.netlib))
+                .put("narrow_bits", narrowBits)
                 .put(
                         "seconds",
                         new Json.Builder()
@@ -162,6 +166,7 @@ final class Summary {
                 .put("holdout", s.holdout())
                 .put("saturation", s.saturation())
                 .put("backtracking", s.backtracking())
+                .put("narrow", s.narrow())
                 .put("centered", work.request.inputs().arrangement.centered())
                 .put("parameters", parameters)
                 .put("version", Version.NUMBER)

@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.solve;
 
 import io.phaseflow.internal.measurement.Engine;
+import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.Layout.Kind;
 import io.phaseflow.internal.solver.Settings;
 import io.phaseflow.internal.solver.Solution;
@@ -32,6 +33,7 @@ final class Work {
     String engine = "local";
     int partitions = 1;
     final Set<String> kernels = new TreeSet<>();
+    final Set<String> netlib = new TreeSet<>();
     double readSeconds;
     double solveSeconds;
     int resumedJobs;
@@ -53,7 +55,7 @@ final class Work {
     double solverBytes() {
         double length = (settings.complexSignal(data.layout) ? 2.0 : 1.0) * data.layout.n();
         double side = Math.max(length, data.layout.width());
-        return 8 * (VECTORS * length + (data.layout.quadratic() || side <= 1024 ? 4 * side * side : 0));
+        return 8 * (VECTORS * length + (data.layout.quadratic() || side <= Gram.ALWAYS_FITS ? 4 * side * side : 0));
     }
 
     <T> T reading(Supplier<T> step) {

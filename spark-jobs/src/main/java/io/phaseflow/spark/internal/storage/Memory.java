@@ -13,6 +13,11 @@ public final class Memory {
         return (double) Runtime.getRuntime().maxMemory();
     }
 
+    /** What is left for things that merely save time, once so much is in use. */
+    public static double spare(double bytes) {
+        return 0.85 * heap() - bytes;
+    }
+
     public static void require(double bytes, String what) {
         require(bytes, heap(), what, REMEDY);
     }

@@ -2,6 +2,7 @@ package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.InputException;
 import io.phaseflow.Method;
+import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.Engine;
@@ -49,6 +50,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
         Layout layout = recipe().layout();
         double side = layout.kind() == Kind.DIFFRACTION ? 0 : Math.min(layout.width(), Gram.LARGEST);
         return Units.bytes(layout, terms.precision())
+                + Units.copyBytes(layout, terms.precision() == Precision.SINGLE ? 8 : 16)
                 + 32.0 * layout.rows()
                 + 8 * (44.0 * layout.width() + 2 * side * side);
     }
@@ -138,6 +140,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
             }
             cells.add(Csv.number(Math.rint((System.nanoTime() - began) * 1e-5) / 1e4));
             cells.add(instance.trial() < TRACED ? thinned(trace) : "");
+
             lines.add(new Trial(cells).line());
         }
         return lines;

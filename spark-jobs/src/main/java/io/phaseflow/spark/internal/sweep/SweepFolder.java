@@ -11,21 +11,29 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The lasting state of a sweep: {@code sweep.json} with its terms, and the finished trials in {@code parts/}. A part
- * is written once and whole, and a trial that is already in one is never stored again.
+ * is written once and whole, and a trial that is already in one is never stored again. A part's name has the
+ * release that wrote it.
  */
 final class SweepFolder {
     static final int FORMAT = 1;
     static final String MANIFEST = "sweep.json";
 
     private static final String HEADER = String.join(",", Trial.STORED);
+    private static final Pattern PART = Pattern.compile("part-(?:v(\\d[\\w.]*)-)?.*\\.csv");
+
+    /** The one release that left its number out. */
+    private static final String UNNAMED = "1.0.0";
 
     private final Location folder;
     private final Terms terms;
     private final Map<List<String>, Trial> trials = new HashMap<>();
+    private final Map<List<String>, String> releases = new HashMap<>();
 
     /** Reads what is there, and refuses a folder with other terms. */
     SweepFolder(Location folder, Terms terms) throws IOException {
@@ -48,8 +56,9 @@ final class SweepFolder {
             }
         });
         for (Location part : folder.child("parts").list()) {
-            if (part.name().matches("part-.*\\.csv")) {
-                read(part);
+            Matcher name = PART.matcher(part.name());
+            if (name.matches()) {
+                read(part, name.group(1));
             }
         }
     }
@@ -59,7 +68,7 @@ final class SweepFolder {
         return text.matches("0x[0-9a-f.]+p-?\\d+") ? Csv.number(Double.parseDouble(text)) : text;
     }
 
-    private void read(Location part) throws IOException {
+    private void read(Location part, @Nullable String release) throws IOException {
         String text = part.readText();
         List<Trial> rows = text.lines().skip(1).map(Trial::parse).toList();
         if (!text.startsWith(HEADER + "\n")
@@ -67,11 +76,20 @@ final class SweepFolder {
                 || rows.stream().anyMatch(row -> row.cells().size() != Trial.STORED.size())) {
             throw new InputException(part + " is damaged; delete it, and its trials will be run again");
         }
-        rows.forEach(row -> trials.putIfAbsent(row.key(), row));
+        for (Trial row : rows) {
+            Trial known = trials.putIfAbsent(row.key(), row);
+            if (release != null && (known == null || known.equals(row))) {
+                releases.put(row.key(), release);
+            }
+        }
     }
 
     boolean has(Instance instance, Variant variant) {
         return trials.containsKey(Trial.key(instance, variant));
+    }
+
+    String release(Trial trial) {
+        return releases.getOrDefault(trial.key(), UNNAMED);
     }
 
     int size() {
@@ -88,6 +106,7 @@ final class SweepFolder {
             Trial trial = Trial.parse(line);
             if (trials.putIfAbsent(trial.key(), trial) == null) {
                 fresh.append(line).append('\n');
+                releases.put(trial.key(), Version.NUMBER);
             }
         }
         if (fresh.isEmpty()) {
@@ -99,7 +118,7 @@ final class SweepFolder {
             output.commit(folder.child(MANIFEST), place -> place.writeText(Json.text(manifest.map())));
         }
         output.commit(
-                folder.child("parts").child("part-" + UUID.randomUUID() + ".csv"),
+                folder.child("parts").child("part-v" + Version.NUMBER + "-" + UUID.randomUUID() + ".csv"),
                 place -> place.writeText(HEADER + "\n" + fresh));
     }
 }

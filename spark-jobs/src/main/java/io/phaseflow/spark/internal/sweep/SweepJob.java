@@ -97,7 +97,7 @@ public final class SweepJob {
                 double seconds = (System.nanoTime() - began) * 1e-9;
                 List<Trial> trials = folder.sorted();
                 List<CellSummary> cells = CellSummary.of(trials);
-                SweepReport.write(output, grid, trials, cells);
+                SweepReport.write(output, grid, trials, folder::release, cells);
                 out.print(SweepReport.brief(cells));
                 out.println("ran " + (folder.size() - before) + " trials in " + Durations.text(seconds) + "; " + place
                         + " holds " + folder.size());

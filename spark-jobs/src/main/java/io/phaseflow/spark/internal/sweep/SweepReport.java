@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -24,12 +25,19 @@ final class SweepReport {
 
     private SweepReport() {}
 
-    static void write(OutputFolder output, Grid grid, List<Trial> trials, List<CellSummary> cells) throws IOException {
+    static void write(
+            OutputFolder output,
+            Grid grid,
+            List<Trial> trials,
+            Function<Trial, String> release,
+            List<CellSummary> cells)
+            throws IOException {
         table(
                 output.draft("trials.csv"),
-                Trial.PUBLISHED,
+                Stream.concat(Trial.PUBLISHED.stream(), Stream.of("version")).toList(),
                 trials.stream()
-                        .map(trial -> String.join(",", trial.cells().subList(0, Trial.PUBLISHED.size())) + "\n"));
+                        .map(trial -> String.join(",", trial.cells().subList(0, Trial.PUBLISHED.size())) + ","
+                                + release.apply(trial) + "\n"));
         table(output.draft("summary.csv"), CellSummary.COLUMNS, cells.stream().map(CellSummary::line));
         table(
                 output.draft("timings.csv"),

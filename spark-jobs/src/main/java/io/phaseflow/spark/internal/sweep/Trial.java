@@ -10,7 +10,7 @@ record Trial(List<String> cells) {
     static final List<String> COORDINATES =
             Stream.concat(Instance.COLUMNS.stream(), Variant.COLUMNS.stream()).toList();
 
-    /** What {@code trials.csv} has: all that is the same from run to run. */
+    /** What {@code trials.csv} has before the release: all that is the same from run to run. */
     static final List<String> PUBLISHED = Stream.concat(
                     COORDINATES.stream(),
                     Stream.of(

@@ -8,16 +8,17 @@ import jdk.incubator.vector.VectorShape;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
- * Eight rows of floats against one vector or two. The loops are written out, because a vector that passes through a
+ * Eight rows of floats against one vector of doubles or two. The loops are written out, because a vector that passes through a
  * helper that is not inlined is allocated on the heap.
  */
-final class SimdFloatRows {
+final class SimdWidenedRows {
     private static final VectorSpecies<Double> D = SimdKernel.D;
     private static final VectorSpecies<Float> F =
             VectorSpecies.of(float.class, VectorShape.forBitSize(D.vectorBitSize() / 2));
     private static final int L = SimdKernel.LANES;
+    private static final DoubleVector ZERO = SimdKernel.ZERO;
 
-    private SimdFloatRows() {}
+    private SimdWidenedRows() {}
 
     static void multiplyOne(float[] a, int[] rows, Products state, int vector) {
         int n = state.length;
@@ -25,35 +26,34 @@ final class SimdFloatRows {
         int r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
         double[] work = state.work;
         int z = Products.POINT + vector * n;
-        DoubleVector s0 = DoubleVector.zero(D);
-        DoubleVector s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
+        DoubleVector s0 = DoubleVector.zero(D), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
         for (int j = 0; j < n; j += L) {
             DoubleVector z0 = DoubleVector.fromArray(D, work, z + j);
             var a0 = (DoubleVector) FloatVector.fromArray(F, a, r0 + j).convertShape(F2D, D, 0);
-            s0 = a0.fma(z0, s0);
+            s0 = z0.fma(a0, s0);
             var a1 = (DoubleVector) FloatVector.fromArray(F, a, r1 + j).convertShape(F2D, D, 0);
-            s1 = a1.fma(z0, s1);
+            s1 = z0.fma(a1, s1);
             var a2 = (DoubleVector) FloatVector.fromArray(F, a, r2 + j).convertShape(F2D, D, 0);
-            s2 = a2.fma(z0, s2);
+            s2 = z0.fma(a2, s2);
             var a3 = (DoubleVector) FloatVector.fromArray(F, a, r3 + j).convertShape(F2D, D, 0);
-            s3 = a3.fma(z0, s3);
+            s3 = z0.fma(a3, s3);
             var a4 = (DoubleVector) FloatVector.fromArray(F, a, r4 + j).convertShape(F2D, D, 0);
-            s4 = a4.fma(z0, s4);
+            s4 = z0.fma(a4, s4);
             var a5 = (DoubleVector) FloatVector.fromArray(F, a, r5 + j).convertShape(F2D, D, 0);
-            s5 = a5.fma(z0, s5);
+            s5 = z0.fma(a5, s5);
             var a6 = (DoubleVector) FloatVector.fromArray(F, a, r6 + j).convertShape(F2D, D, 0);
-            s6 = a6.fma(z0, s6);
+            s6 = z0.fma(a6, s6);
             var a7 = (DoubleVector) FloatVector.fromArray(F, a, r7 + j).convertShape(F2D, D, 0);
-            s7 = a7.fma(z0, s7);
+            s7 = z0.fma(a7, s7);
         }
-        s0.intoArray(work, Products.LANES);
-        s1.intoArray(work, Products.LANES + L);
-        s2.intoArray(work, Products.LANES + 2 * L);
-        s3.intoArray(work, Products.LANES + 3 * L);
-        s4.intoArray(work, Products.LANES + 4 * L);
-        s5.intoArray(work, Products.LANES + 5 * L);
-        s6.intoArray(work, Products.LANES + 6 * L);
-        s7.intoArray(work, Products.LANES + 7 * L);
+        ZERO.add(s0).intoArray(work, Products.LANES);
+        ZERO.add(s1).intoArray(work, Products.LANES + L);
+        ZERO.add(s2).intoArray(work, Products.LANES + 2 * L);
+        ZERO.add(s3).intoArray(work, Products.LANES + 3 * L);
+        ZERO.add(s4).intoArray(work, Products.LANES + 4 * L);
+        ZERO.add(s5).intoArray(work, Products.LANES + 5 * L);
+        ZERO.add(s6).intoArray(work, Products.LANES + 6 * L);
+        ZERO.add(s7).intoArray(work, Products.LANES + 7 * L);
     }
 
     static void accumulateOne(float[] a, int[] rows, Products state, int slot, int vector) {
@@ -73,21 +73,21 @@ final class SimdFloatRows {
         for (int j = 0; j < n; j += L) {
             DoubleVector g0 = DoubleVector.fromArray(D, work, g + j);
             var a0 = (DoubleVector) FloatVector.fromArray(F, a, r0 + j).convertShape(F2D, D, 0);
-            g0 = a0.fma(c0, g0);
+            g0 = c0.fma(a0, g0);
             var a1 = (DoubleVector) FloatVector.fromArray(F, a, r1 + j).convertShape(F2D, D, 0);
-            g0 = a1.fma(c1, g0);
+            g0 = c1.fma(a1, g0);
             var a2 = (DoubleVector) FloatVector.fromArray(F, a, r2 + j).convertShape(F2D, D, 0);
-            g0 = a2.fma(c2, g0);
+            g0 = c2.fma(a2, g0);
             var a3 = (DoubleVector) FloatVector.fromArray(F, a, r3 + j).convertShape(F2D, D, 0);
-            g0 = a3.fma(c3, g0);
+            g0 = c3.fma(a3, g0);
             var a4 = (DoubleVector) FloatVector.fromArray(F, a, r4 + j).convertShape(F2D, D, 0);
-            g0 = a4.fma(c4, g0);
+            g0 = c4.fma(a4, g0);
             var a5 = (DoubleVector) FloatVector.fromArray(F, a, r5 + j).convertShape(F2D, D, 0);
-            g0 = a5.fma(c5, g0);
+            g0 = c5.fma(a5, g0);
             var a6 = (DoubleVector) FloatVector.fromArray(F, a, r6 + j).convertShape(F2D, D, 0);
-            g0 = a6.fma(c6, g0);
+            g0 = c6.fma(a6, g0);
             var a7 = (DoubleVector) FloatVector.fromArray(F, a, r7 + j).convertShape(F2D, D, 0);
-            g0 = a7.fma(c7, g0);
+            g0 = c7.fma(a7, g0);
             g0.intoArray(work, g + j);
         }
     }
@@ -98,53 +98,52 @@ final class SimdFloatRows {
         int r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
         double[] work = state.work;
         int z = Products.POINT;
-        DoubleVector s0 = DoubleVector.zero(D);
-        DoubleVector s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
+        DoubleVector s0 = DoubleVector.zero(D), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
         DoubleVector s8 = s0, s9 = s0, s10 = s0, s11 = s0, s12 = s0, s13 = s0, s14 = s0, s15 = s0;
         for (int j = 0; j < n; j += L) {
             DoubleVector z0 = DoubleVector.fromArray(D, work, z + j);
             DoubleVector z1 = DoubleVector.fromArray(D, work, z + n + j);
             var a0 = (DoubleVector) FloatVector.fromArray(F, a, r0 + j).convertShape(F2D, D, 0);
-            s0 = a0.fma(z0, s0);
-            s1 = a0.fma(z1, s1);
+            s0 = z0.fma(a0, s0);
+            s1 = z1.fma(a0, s1);
             var a1 = (DoubleVector) FloatVector.fromArray(F, a, r1 + j).convertShape(F2D, D, 0);
-            s2 = a1.fma(z0, s2);
-            s3 = a1.fma(z1, s3);
+            s2 = z0.fma(a1, s2);
+            s3 = z1.fma(a1, s3);
             var a2 = (DoubleVector) FloatVector.fromArray(F, a, r2 + j).convertShape(F2D, D, 0);
-            s4 = a2.fma(z0, s4);
-            s5 = a2.fma(z1, s5);
+            s4 = z0.fma(a2, s4);
+            s5 = z1.fma(a2, s5);
             var a3 = (DoubleVector) FloatVector.fromArray(F, a, r3 + j).convertShape(F2D, D, 0);
-            s6 = a3.fma(z0, s6);
-            s7 = a3.fma(z1, s7);
+            s6 = z0.fma(a3, s6);
+            s7 = z1.fma(a3, s7);
             var a4 = (DoubleVector) FloatVector.fromArray(F, a, r4 + j).convertShape(F2D, D, 0);
-            s8 = a4.fma(z0, s8);
-            s9 = a4.fma(z1, s9);
+            s8 = z0.fma(a4, s8);
+            s9 = z1.fma(a4, s9);
             var a5 = (DoubleVector) FloatVector.fromArray(F, a, r5 + j).convertShape(F2D, D, 0);
-            s10 = a5.fma(z0, s10);
-            s11 = a5.fma(z1, s11);
+            s10 = z0.fma(a5, s10);
+            s11 = z1.fma(a5, s11);
             var a6 = (DoubleVector) FloatVector.fromArray(F, a, r6 + j).convertShape(F2D, D, 0);
-            s12 = a6.fma(z0, s12);
-            s13 = a6.fma(z1, s13);
+            s12 = z0.fma(a6, s12);
+            s13 = z1.fma(a6, s13);
             var a7 = (DoubleVector) FloatVector.fromArray(F, a, r7 + j).convertShape(F2D, D, 0);
-            s14 = a7.fma(z0, s14);
-            s15 = a7.fma(z1, s15);
+            s14 = z0.fma(a7, s14);
+            s15 = z1.fma(a7, s15);
         }
-        s0.intoArray(work, Products.LANES);
-        s1.intoArray(work, Products.LANES + L);
-        s2.intoArray(work, Products.LANES + 2 * L);
-        s3.intoArray(work, Products.LANES + 3 * L);
-        s4.intoArray(work, Products.LANES + 4 * L);
-        s5.intoArray(work, Products.LANES + 5 * L);
-        s6.intoArray(work, Products.LANES + 6 * L);
-        s7.intoArray(work, Products.LANES + 7 * L);
-        s8.intoArray(work, Products.LANES + 8 * L);
-        s9.intoArray(work, Products.LANES + 9 * L);
-        s10.intoArray(work, Products.LANES + 10 * L);
-        s11.intoArray(work, Products.LANES + 11 * L);
-        s12.intoArray(work, Products.LANES + 12 * L);
-        s13.intoArray(work, Products.LANES + 13 * L);
-        s14.intoArray(work, Products.LANES + 14 * L);
-        s15.intoArray(work, Products.LANES + 15 * L);
+        ZERO.add(s0).intoArray(work, Products.LANES);
+        ZERO.add(s1).intoArray(work, Products.LANES + L);
+        ZERO.add(s2).intoArray(work, Products.LANES + 2 * L);
+        ZERO.add(s3).intoArray(work, Products.LANES + 3 * L);
+        ZERO.add(s4).intoArray(work, Products.LANES + 4 * L);
+        ZERO.add(s5).intoArray(work, Products.LANES + 5 * L);
+        ZERO.add(s6).intoArray(work, Products.LANES + 6 * L);
+        ZERO.add(s7).intoArray(work, Products.LANES + 7 * L);
+        ZERO.add(s8).intoArray(work, Products.LANES + 8 * L);
+        ZERO.add(s9).intoArray(work, Products.LANES + 9 * L);
+        ZERO.add(s10).intoArray(work, Products.LANES + 10 * L);
+        ZERO.add(s11).intoArray(work, Products.LANES + 11 * L);
+        ZERO.add(s12).intoArray(work, Products.LANES + 12 * L);
+        ZERO.add(s13).intoArray(work, Products.LANES + 13 * L);
+        ZERO.add(s14).intoArray(work, Products.LANES + 14 * L);
+        ZERO.add(s15).intoArray(work, Products.LANES + 15 * L);
     }
 
     static void accumulateTwo(float[] a, int[] rows, Products state, int slot) {
@@ -173,29 +172,29 @@ final class SimdFloatRows {
             DoubleVector g0 = DoubleVector.fromArray(D, work, g + j);
             DoubleVector g1 = DoubleVector.fromArray(D, work, g + n + j);
             var a0 = (DoubleVector) FloatVector.fromArray(F, a, r0 + j).convertShape(F2D, D, 0);
-            g0 = a0.fma(c0, g0);
-            g1 = a0.fma(c1, g1);
+            g0 = c0.fma(a0, g0);
+            g1 = c1.fma(a0, g1);
             var a1 = (DoubleVector) FloatVector.fromArray(F, a, r1 + j).convertShape(F2D, D, 0);
-            g0 = a1.fma(c2, g0);
-            g1 = a1.fma(c3, g1);
+            g0 = c2.fma(a1, g0);
+            g1 = c3.fma(a1, g1);
             var a2 = (DoubleVector) FloatVector.fromArray(F, a, r2 + j).convertShape(F2D, D, 0);
-            g0 = a2.fma(c4, g0);
-            g1 = a2.fma(c5, g1);
+            g0 = c4.fma(a2, g0);
+            g1 = c5.fma(a2, g1);
             var a3 = (DoubleVector) FloatVector.fromArray(F, a, r3 + j).convertShape(F2D, D, 0);
-            g0 = a3.fma(c6, g0);
-            g1 = a3.fma(c7, g1);
+            g0 = c6.fma(a3, g0);
+            g1 = c7.fma(a3, g1);
             var a4 = (DoubleVector) FloatVector.fromArray(F, a, r4 + j).convertShape(F2D, D, 0);
-            g0 = a4.fma(c8, g0);
-            g1 = a4.fma(c9, g1);
+            g0 = c8.fma(a4, g0);
+            g1 = c9.fma(a4, g1);
             var a5 = (DoubleVector) FloatVector.fromArray(F, a, r5 + j).convertShape(F2D, D, 0);
-            g0 = a5.fma(c10, g0);
-            g1 = a5.fma(c11, g1);
+            g0 = c10.fma(a5, g0);
+            g1 = c11.fma(a5, g1);
             var a6 = (DoubleVector) FloatVector.fromArray(F, a, r6 + j).convertShape(F2D, D, 0);
-            g0 = a6.fma(c12, g0);
-            g1 = a6.fma(c13, g1);
+            g0 = c12.fma(a6, g0);
+            g1 = c13.fma(a6, g1);
             var a7 = (DoubleVector) FloatVector.fromArray(F, a, r7 + j).convertShape(F2D, D, 0);
-            g0 = a7.fma(c14, g0);
-            g1 = a7.fma(c15, g1);
+            g0 = c14.fma(a7, g0);
+            g1 = c15.fma(a7, g1);
             g0.intoArray(work, g + j);
             g1.intoArray(work, g + n + j);
         }

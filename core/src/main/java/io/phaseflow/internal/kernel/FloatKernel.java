@@ -1,0 +1,40 @@
+package io.phaseflow.internal.kernel;
+
+/**
+ * The loops in single precision, which exist only on the Vector API. Like a {@link Kernel}'s, they add in a fixed order.
+ *
+ * <p>A packed row holds entries of 8 or 16 bits in words of 32. Its entries come in runs of 16, and consecutive runs
+ * share 16 words, the first in their top bits. An entry is read by shifting it to the top and taking the whole word as
+ * an integer; what lies below it was allowed for when it was rounded.
+ */
+public interface FloatKernel {
+    /** The length of a run. */
+    int RUN = 16;
+
+    /** The integer that stands for the largest entry of a packed row. It leaves room to round up. */
+    double PEAK = 126 * 0x1p24;
+
+    /** As {@link Kernel#multiply}, with a state made by {@link Products#inFloats}. */
+    void multiply(float[] a, int[] rows, Products state, int slot);
+
+    void accumulate(float[] a, int[] rows, Products state, int slot);
+
+    /** The same two on packed rows, whose entries count as the integers that they are read as. */
+    void multiply(int[] words, int bits, int[] rows, Products state, int slot);
+
+    void accumulate(int[] words, int bits, int[] rows, Products state, int slot);
+
+    /** Packs a row that fills whole words, and returns its largest modulus, which {@link #PEAK} stands for. */
+    float pack(float[] row, int bits, int[] words, int at);
+
+    /** Rounds doubles, times a factor, to floats. */
+    void narrow(double[] from, int at, double factor, float[] to, int toAt, int count);
+
+    void widen(float[] from, int at, double[] to, int toAt, int count);
+
+    /** As {@link Kernel#multiplyAdd}, for rows in fours and columns in whole runs. */
+    void multiplyAdd(int rows, int columns, int depth, Panel<float[]> a, Panel<float[]> b, Panel<float[]> c);
+
+    /** The complex product a ⊙ b, or ā ⊙ b, entry by entry. The result may take the place of b. */
+    void modulate(Planes<float[]> a, boolean conjugate, Planes<float[]> b, Planes<float[]> result, int count);
+}

@@ -1,0 +1,121 @@
+package io.phaseflow.internal.measurement;
+
+import io.phaseflow.internal.linear.Vectors;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Sends one solve's passes to its engine, on the exact rows or on their narrow copy, and counts them. */
+final class Reader {
+    final Engine engine;
+    int passes;
+
+    private final Map<Integer, Double> measured = new HashMap<>();
+    private int bits;
+    private int widest;
+    private double roughness;
+
+    private @Nullable RowPass anchor;
+    private double[] anchorGradient = {};
+
+    private @Nullable Rider rider;
+    private @Nullable MeasurementSystem riderSystem;
+
+    Reader(Engine engine) {
+        this.engine = engine;
+    }
+
+    /** Takes up the copy of so many bits, if there is one of at most this roughness; and otherwise none. */
+    boolean narrow(int width, double limit) {
+        double found = measured.computeIfAbsent(
+                width,
+                key -> Math.sqrt(engine.run(new Roughness(key)).statistics[0]
+                        / engine.layout().rows()));
+        boolean good = found > 0 && found <= limit;
+        bits = good ? width : 0;
+        roughness = good ? found : 0;
+        return good;
+    }
+
+    double roughness() {
+        return roughness;
+    }
+
+    /** The widest copy that a pass has run on; 0 if none has. */
+    int widest() {
+        return widest;
+    }
+
+    boolean anchored() {
+        return anchor != null;
+    }
+
+    void distrust() {
+        roughness *= 4;
+    }
+
+    void carry(@Nullable Rider next, MeasurementSystem system) {
+        rider = next;
+        riderSystem = system;
+    }
+
+    Sums read(Pass pass) {
+        passes++;
+        return engine.run(pass);
+    }
+
+    Sums exact(RowPass pass) {
+        return send(pass, 0, false, null);
+    }
+
+    /** On the copy, with no anchor. Floats that overflow say nothing of what doubles would do. */
+    Sums rough(RowPass pass) {
+        Sums sums = send(pass, bits, false, null);
+        return bits == 0 || finite(sums) ? sums : exact(pass);
+    }
+
+    /** On the copy if that errs by at most so much, and otherwise, or for a rider's sake, exactly: that moves the anchor. */
+    Estimate estimate(RowPass pass, double allowed) {
+        if (bits == 0) {
+            return new Estimate(exact(pass), 0);
+        }
+        double[] step = anchor == null ? pass.point() : Vectors.sum(pass.point(), -1, anchor.point());
+        boolean awaited = rider != null && rider.wanted() != null && rider.wantsExact();
+        double error = Math.max(Double.MIN_NORMAL, roughness * Vectors.norm(step));
+        if (!awaited && error <= allowed) {
+            Sums sums = send(new RowPass(pass.view(), step, pass.function(), true), bits, false, anchor);
+            if (anchor != null) {
+                Vectors.add(sums.vector, 1, anchorGradient);
+            }
+            if (finite(sums)) {
+                return new Estimate(sums, error);
+            }
+        }
+        Sums sums = send(pass, 0, true, null);
+        anchor = finite(sums) ? pass : null;
+        anchorGradient = sums.vector.clone();
+        return new Estimate(sums, 0);
+    }
+
+    private static boolean finite(Sums sums) {
+        return Double.isFinite(Vectors.dot(sums.vector, sums.vector));
+    }
+
+    private Sums send(RowPass pass, int width, boolean anchors, @Nullable RowPass from) {
+        widest = Math.max(widest, width);
+        Rider carried = rider;
+        MeasurementSystem system = riderSystem;
+        double[] wanted = carried == null ? null : carried.wanted();
+        if (carried == null
+                || system == null
+                || wanted == null
+                || (width == 0) != (bits == 0 || carried.wantsExact())) {
+            return read(width == 0 && !anchors ? pass : new Trip(pass, null, width, anchors, from));
+        }
+        Sums both = read(new Trip(pass, system.rowPass(wanted, Gram.IDENTITY), width, anchors, from));
+        double[] image = Arrays.copyOfRange(both.vector, pass.vectorSize(), both.vector.length);
+        carried.take(system.pulledBack(image), width == 0 ? 0 : roughness);
+        return new Sums(Arrays.copyOf(both.vector, pass.vectorSize()), both.statistics);
+    }
+}
