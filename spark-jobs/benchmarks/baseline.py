@@ -17,23 +17,24 @@ def start_weights(b):
 
 
 def raf(a, b, tolerance, rng, steps=2000):
-    """The paper's RAF for a real matrix. The start reads only the selected rows."""
+    """The paper's RAF. The start reads only the selected rows, and no product copies the matrix."""
     m, n = a.shape
+    step, beta = (6, 5) if np.iscomplexobj(a) else (2, 10)
     weights = start_weights(b)
     chosen, weights = a[weights > 0], weights[weights > 0]
-    z = rng.standard_normal(n)
+    z = rng.standard_normal(n).astype(a.dtype)
     for _ in range(200):
-        z = (weights * (chosen @ z)) @ chosen
+        z = ((weights * (chosen @ z)).conj() @ chosen).conj()
         z /= np.linalg.norm(z)
     z *= np.sqrt(np.mean(b * b))
-    goal, floor = tolerance * np.linalg.norm(b), 10 * b
+    goal, floor = tolerance * np.linalg.norm(b), beta * b
     for _ in range(steps):
         u = a @ z
         r = np.abs(u)
         d = r - b
         if np.linalg.norm(d) <= goal:
             break
-        z -= (2 / m) * ((u * d / (r + floor)) @ a)
+        z -= (step / m) * ((u * (d / (r + floor))).conj() @ a).conj()
     return z
 
 

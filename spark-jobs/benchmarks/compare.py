@@ -5,6 +5,7 @@ Needs a JDK, Maven, NumPy and SciPy, about 12 GB of memory and 3 GB of scratch s
 """
 
 import argparse
+import ctypes.util
 import itertools
 import json
 import multiprocessing
@@ -31,7 +32,8 @@ LONG_SECONDS = 45
 
 
 def run(*words, cwd=None):
-    done = subprocess.run([str(word) for word in words], capture_output=True, text=True, cwd=cwd)
+    done = subprocess.run([str(word) for word in words], capture_output=True, text=True, cwd=cwd,
+                          env={**os.environ, "OPENBLAS_NUM_THREADS": "1"})
     if done.returncode != 0:
         sys.exit(f"{' '.join(map(str, words))} failed:\n{done.stdout}{done.stderr}")
     return done.stdout
@@ -65,14 +67,30 @@ def row(measure, ours, other, unit, note=""):
     print(f"| {measure} | {ours:.3g} {unit} | {other:.3g} {unit} | {other / ours:.2f} | {note} |", flush=True)
 
 
+def converged(who, error, limit):
+    """A time counts only if its answer is right."""
+    if not error < limit:
+        sys.exit(f"{who} did not converge: its error is {error:.1e}")
+    return f"{error:.0e}"
+
+
 def solve(folder, role, name, *flags):
-    """The median of seconds.solve over fresh JVMs, so with all compilation, and the last result.json."""
+    """The median of seconds.solve over fresh JVMs, and the last result.json with the median of read and solve."""
     results = []
     for _ in range(OPTIONS.repeats):
         phaseflow("solve", role, folder / name, "--amplitudes", folder / "b.npy", "--truth", folder / "x.npy",
                   "--out", folder / "out", "--overwrite", *flags)
         results.append(json.loads((folder / "out/result.json").read_text()))
-    return statistics.median(result["seconds"]["solve"] for result in results), results[-1]
+    seconds = [result["seconds"] for result in results]
+    results[-1]["with_reading"] = statistics.median(each["read"] + each["solve"] for each in seconds)
+    return statistics.median(each["solve"] for each in seconds), results[-1]
+
+
+def against(label, ours, result, other, error, limit):
+    errors = converged("phaseflow", result["worst_error"], limit), converged("NumPy", error, limit)
+    whole = result["with_reading"]
+    row(label, ours, other, "s", f"with reading {whole:.3g} s ({other / whole:.1f}); "
+        f"errors {errors[0]} and {errors[1]}; {result['passes']} passes")
 
 
 def one_thread_pool(processes):
@@ -110,14 +128,29 @@ def passes(folder):
         row(f"{label}, single against double", ms["pass", model, "SINGLE"], ours, "ms")
 
 
-def dense(folder):
-    phaseflow("simulate", "--model", "real", "--n", 5000, "--m", 9999, "--out", folder)
+def system(folder, model, n, m, also=()):
+    phaseflow("simulate", "--model", model, "--n", n, "--m", m, "--out", folder)
     ours, result = solve(folder, "--matrix", "A.npy")
     a, b, x = (np.load(folder / name) for name in ("A.npy", "b.npy", "x.npy"))
-    for label, method in (("the paper's RAF", baseline.raf), ("the same algorithm", baseline.auto)):
+    for label, method in (("the paper's RAF", baseline.raf), *also):
         other, z = timed(lambda: method(a, b, 1e-10, np.random.default_rng(0)))
-        row(f"Real 9,999 x 5,000 to residual 1e-10, against {label}", ours, other, "s",
-            f"errors {result['error']:.0e} and {baseline.error(z, x):.0e}; {result['passes']} passes")
+        against(f"{model} {m:,} x {n:,}, against {label}", ours, result, other, baseline.error(z, x), 1e-8)
+
+
+def dense(folder):
+    system(folder, "real", 5000, 9999, [("our passes in NumPy", baseline.auto)])
+
+
+def papers(folder):
+    system(folder, "real", 1000, 1999)
+
+
+def tall(folder):
+    system(folder, "real", 500, 200_000)
+
+
+def phases(folder):
+    system(folder, "complex", 2000, 12_000)
 
 
 def image(folder):
@@ -127,8 +160,8 @@ def image(folder):
     masks, b, x = (np.load(folder / name) for name in ("masks.npy", "b.npy", "x.npy"))
     bands = [np.ascontiguousarray(b[..., k]) for k in range(3)]
     other, z = timed(lambda: [baseline.raf_diffraction(masks, band, 2.5e-7, np.random.default_rng(0), CORES) for band in bands])
-    row("1080 x 1920 x 3 image, 4 masks, to error 1e-6", ours, other, "s",
-        f"errors {result['worst_error']:.0e} and {max(baseline.error(z[k], x[..., k]) for k in range(3)):.0e}; {result['passes']} passes")
+    worst = max(baseline.error(z[k], x[..., k]) for k in range(3))
+    against("1080 x 1920 x 3 image, 4 masks, to error 1e-6", ours, result, other, worst, 2e-6)
 
 
 def columns(folder):
@@ -139,8 +172,8 @@ def columns(folder):
     batches = [(a, np.ascontiguousarray(b[:, k:k + 128]), 4e-7, np.random.default_rng(k)) for k in range(0, 4096, 128)]
     with one_thread_pool(CORES) as pool:
         other, z = timed(lambda: np.hstack(pool.starmap(baseline.raf_columns, batches, chunksize=1)))
-    row("Transmission matrix, 2,048 x 256, 4,096 columns, to error 1e-6", ours, other, "s",
-        f"errors {result['worst_error']:.0e} and {max(map(baseline.error, z.T, x.T)):.0e}")
+    worst = max(map(baseline.error, z.T, x.T))
+    against("Transmission matrix, 2,048 x 256, 4,096 columns, to error 1e-6", ours, result, other, worst, 2e-6)
     alone = java("core", "io.phaseflow.benchmark.OneByOne", CORES, 4e-7).split()
     for label, seconds in zip(("a loop over the library's solve", "one column on each core, A packed once"), alone):
         row(f"The same, against {label}", ours, 4096 * float(seconds), "s", "scaled from 256 columns, warm")
@@ -150,11 +183,22 @@ def trials(folder):
     count, outs = 100 * CORES, itertools.count()
     with one_thread_pool(CORES) as pool:
         other, solved = timed(lambda: pool.map(baseline.raf_trial, range(count), chunksize=1))
+    converged("NumPy, in one trial of ten or more,", 1 - sum(solved) / count, 0.1)
     for precision in ("double", "single"):
         ours, text = timed(lambda: phaseflow("sweep", "--model", "real", "--n", 1000, "--ratios", 2, "--methods", "raf",
                                              "--trials", count, "--precision", precision, "--out", folder / str(next(outs))))
         row(f"{count} trials of raf, n = 1,000, m = 2n, {precision} storage, Spark's start included", ours, other, "s",
             f"{text.splitlines()[1].split()[5]} and {sum(solved)} solved")
+
+
+def algebra(folder):
+    """Without a native library, that column is left out."""
+    times = {}
+    for who in ("ours", "java", "native") if ctypes.util.find_library("lapack") else ("ours", "java"):
+        times[who] = dict(map(str.split, java("core", "io.phaseflow.benchmark.Algebra", who).splitlines()))
+    for who in list(times)[1:]:
+        for name, ours in times["ours"].items():
+            row(f"{name}, 2,048 x 992, against netlib's {who}", float(ours), float(times[who][name]), "ms")
 
 
 def spark(folder):
@@ -170,7 +214,8 @@ def small(folder):
 
 
 if __name__ == "__main__":
-    MEASURES = {measure.__name__: measure for measure in (passes, dense, image, columns, trials, spark, small)}
+    MEASURES = {measure.__name__: measure for measure in (
+        dense, papers, tall, phases, image, columns, trials, passes, algebra, spark, small)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"some of {', '.join(MEASURES)} (default: all)")
     parser.add_argument("--image", help="a colour picture (default: three random bands)")
