@@ -1,10 +1,9 @@
 package io.phaseflow;
 
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.OptionsAccess;
+import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
-import java.util.EnumMap;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /** How to solve. Immutable and validated; what is not set takes the chosen method's default. */
 public final class Options implements Serializable {
@@ -25,106 +24,81 @@ public final class Options implements Serializable {
     }
 
     static {
-        Settings.unwrapWith(options -> options.settings);
+        OptionsAccess.grant(options -> options.settings);
     }
 
     /** Collects options; {@link #build} checks them. */
     public static final class Builder {
-        private Method method = Method.AUTO;
-        private @Nullable Init init;
-        private @Nullable Eigensolver eigensolver;
-        private @Nullable Signal start;
-        private @Nullable Field signal;
-        private Loss loss = Loss.AMPLITUDE;
-        private Precision precision = Precision.DOUBLE;
-        private @Nullable Integer maxIterations;
-        private double maxSeconds = Double.POSITIVE_INFINITY;
-        private double tolerance = Settings.DEFAULT_TOLERANCE;
-        private long seed;
-        private double holdout;
-        private double saturation = Double.POSITIVE_INFINITY;
-        private boolean backtracking;
-        private boolean narrow = true;
-        private int threads = Runtime.getRuntime().availableProcessors();
-        private final Map<Parameter, Double> parameters = new EnumMap<>(Parameter.class);
+        private Settings settings = Settings.DEFAULTS;
 
         private Builder() {}
 
-        public Builder method(Method value) {
-            method = value;
+        private <T> Builder set(Key<T> key, T value) {
+            settings = settings.with(key, value);
             return this;
+        }
+
+        public Builder method(Method value) {
+            return set(Key.METHOD, value);
         }
 
         public Builder init(Init value) {
-            init = value;
-            return this;
+            return set(Key.INIT, value);
         }
 
         public Builder eigensolver(Eigensolver value) {
-            eigensolver = value;
-            return this;
+            return set(Key.EIGENSOLVER, value);
         }
 
         /** Begins from this vector, in the units of the signal, instead of an {@link Init}. */
         public Builder start(Signal value) {
-            start = value;
-            return this;
+            return set(Key.START, value);
         }
 
         /** By default the signal is real when A is, and complex otherwise. */
         public Builder signal(Field value) {
-            signal = value;
-            return this;
+            return set(Key.SIGNAL, value);
         }
 
         public Builder loss(Loss value) {
-            loss = value;
-            return this;
+            return set(Key.LOSS, value);
         }
 
         public Builder precision(Precision value) {
-            precision = value;
-            return this;
+            return set(Key.PRECISION, value);
         }
 
         public Builder maxIterations(int value) {
-            maxIterations = value;
-            return this;
+            return set(Key.MAX_ITERATIONS, value);
         }
 
         public Builder maxSeconds(double value) {
-            maxSeconds = value;
-            return this;
+            return set(Key.MAX_SECONDS, value);
         }
 
         /** Stops once ‖|Az| − b‖ ≤ tolerance·‖b‖. The default is 1e-10; 0 never stops early. */
         public Builder tolerance(double value) {
-            tolerance = value;
-            return this;
+            return set(Key.TOLERANCE, value);
         }
 
         /** Seeds every random choice. The default is 0. */
         public Builder seed(long value) {
-            seed = value;
-            return this;
+            return set(Key.SEED, value);
         }
 
         /** Leaves each row out of the fit with this probability, and reports the residual on those rows. */
         public Builder holdout(double fraction) {
-            holdout = fraction;
-            return this;
+            return set(Key.HOLDOUT, fraction);
         }
 
         /** A reading at or above this level, in the units of the readings, counts as a lower bound. */
         public Builder saturation(double level) {
-            saturation = level;
-            return this;
+            return set(Key.SATURATION, level);
         }
 
         /** Halves a published method's step until its loss falls enough. */
         public Builder backtracking(boolean value) {
-            backtracking = value;
-            return this;
+            return set(Key.BACKTRACKING, value);
         }
 
         /**
@@ -132,18 +106,16 @@ public final class Options implements Serializable {
          * default is true; with false, every product is in double precision.
          */
         public Builder narrow(boolean value) {
-            narrow = value;
-            return this;
+            return set(Key.NARROW, value);
         }
 
         /** Threads of a solve in this JVM. The default is one for each processor. */
         public Builder threads(int value) {
-            threads = value;
-            return this;
+            return set(Key.THREADS, value);
         }
 
         public Builder parameter(Parameter name, double value) {
-            parameters.put(name, value);
+            settings = settings.with(name, value);
             return this;
         }
 
@@ -153,25 +125,7 @@ public final class Options implements Serializable {
          * @throws InputException if one is out of range, or does not belong to the chosen method
          */
         public Options build() {
-            return new Options(new Settings(
-                            method,
-                            init,
-                            eigensolver,
-                            start,
-                            signal,
-                            loss,
-                            precision,
-                            maxIterations,
-                            maxSeconds,
-                            tolerance,
-                            seed,
-                            holdout,
-                            saturation,
-                            backtracking,
-                            narrow,
-                            threads,
-                            new EnumMap<>(parameters))
-                    .validated());
+            return new Options(settings.validated());
         }
     }
 }

@@ -2,13 +2,15 @@ package io.phaseflow;
 
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
-import io.phaseflow.internal.measurement.Block;
-import io.phaseflow.internal.measurement.Engine;
-import io.phaseflow.internal.measurement.Layout;
-import io.phaseflow.internal.measurement.LocalEngine;
-import io.phaseflow.internal.measurement.Units;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.OptionsAccess;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.LibraryResult;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.solver.Model;
 import io.phaseflow.internal.solver.Solver;
 import java.util.List;
 
@@ -32,17 +34,15 @@ public final class PhaseFlow {
 
     /** The same, showing each iterate to a listener. */
     public static Result solve(Problem problem, Options options, IterationListener listener) {
-        Settings settings = Settings.of(options);
+        Settings settings = OptionsAccess.settings(options);
         List<Block> blocks = problem.blocks(settings);
         Layout layout = new LocalEngine(blocks).layout();
         // The caller's own arrays are on the heap too.
-        double held = layout.kind() == Layout.Kind.OPERATOR
-                ? 0
-                : Units.bytes(layout, settings.precision()) + Units.bytes(layout, Precision.DOUBLE);
+        double held = layout.bytes(settings.get(Key.PRECISION)) + layout.bytes(Precision.DOUBLE);
         Engine engine = new LocalEngine(
-                blocks, 0.8 * (double) Runtime.getRuntime().maxMemory() - held - 8.0 * 44 * layout.width());
+                blocks, 0.8 * (double) Runtime.getRuntime().maxMemory() - held - 8.0 * Model.VECTORS * layout.width());
         return new LibraryResult(
-                Parallel.within(settings.threads(), () -> Solver.solve(engine, settings, listener)),
+                Parallel.within(settings.get(Key.THREADS), () -> Solver.solve(engine, settings, listener)),
                 Kernels.warnings(List.of(Kernels.BEST.name())));
     }
 }

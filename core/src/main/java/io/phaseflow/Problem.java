@@ -1,11 +1,14 @@
 package io.phaseflow;
 
-import io.phaseflow.internal.measurement.ArrayRows;
-import io.phaseflow.internal.measurement.Block;
-import io.phaseflow.internal.measurement.Readings;
-import io.phaseflow.internal.measurement.RowOperator;
-import io.phaseflow.internal.measurement.UserRows;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.model.dense.DenseModel;
+import io.phaseflow.internal.model.diffraction.DiffractionModel;
+import io.phaseflow.internal.model.quadratic.QuadraticModel;
+import io.phaseflow.internal.model.user.UserRows;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -33,12 +36,12 @@ public final class Problem {
 
     /** b = |A x| for a real matrix, given by its rows. */
     public static Problem real(double[][] a, double[] b) {
-        return new Problem(precision -> ArrayRows.dense(a, null, precision), b, null, false);
+        return new Problem(precision -> new DenseModel().operators(a, null, precision), b, null, false);
     }
 
     /** b = |A x| for A = re + i·im. */
     public static Problem complex(double[][] re, double[][] im, double[] b) {
-        return new Problem(precision -> ArrayRows.dense(re, im, precision), b, null, false);
+        return new Problem(precision -> new DenseModel().operators(re, im, precision), b, null, false);
     }
 
     /** b = |A x| for an operator of your own. */
@@ -53,17 +56,18 @@ public final class Problem {
      * @param b the patterns end to end, each in C order with zero frequency first
      */
     public static Problem diffraction(int[] shape, List<Signal> masks, double[] b) {
-        return new Problem(precision -> ArrayRows.masks(shape, masks), b, null, false);
+        return new Problem(precision -> new DiffractionModel(shape).operators(masks), b, null, false);
     }
 
     /** yᵢ = xᴴAᵢx for real matrices and real values. */
     public static Problem quadratic(double[][][] a, double[] y) {
-        return new Problem(precision -> ArrayRows.quadratic(a, null, precision), y, new double[y.length], false);
+        return new Problem(
+                precision -> new QuadraticModel().operators(a, null, precision), y, new double[y.length], false);
     }
 
     /** yᵢ = xᴴAᵢx for Aᵢ = re[i] + i·im[i]. */
     public static Problem quadratic(double[][][] re, double[][][] im, double[] yRe, double[] yIm) {
-        return new Problem(precision -> ArrayRows.quadratic(re, im, precision), yRe, yIm, false);
+        return new Problem(precision -> new QuadraticModel().operators(re, im, precision), yRe, yIm, false);
     }
 
     /** The same problem, where the readings are b² instead of b. */
@@ -76,8 +80,8 @@ public final class Problem {
 
     List<Block> blocks(Settings settings) {
         Readings values = imaginary == null
-                ? Readings.of(readings, intensities, settings.saturation())
-                : Readings.quadratic(readings, imaginary, 0);
-        return Block.join(operators.apply(settings.precision()), values, 0);
+                ? Readings.of(readings, intensities, settings.get(Key.SATURATION))
+                : Readings.values(readings, imaginary, 0);
+        return Block.join(operators.apply(settings.get(Key.PRECISION)), values, 0);
     }
 }

@@ -4,13 +4,13 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.phaseflow.internal.measurement.LocalEngine;
-import io.phaseflow.internal.model.Ensemble;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Noise;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.model.Simulation;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.settings.OptionsAccess;
+import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Noise;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
 import java.util.Arrays;
@@ -26,14 +26,14 @@ class AutoTest {
     private static final double CLEAN = Double.POSITIVE_INFINITY;
 
     private static Recipe recipe(
-            Model model, Ensemble ensemble, int n, double ratio, Noise noise, double snr, double outliers, long seed) {
+            Family model, Ensemble ensemble, int n, double ratio, Noise noise, double snr, double outliers, long seed) {
         return new Recipe(model, ensemble, new int[] {n}, Math.round(ratio * n), 0, noise, snr, outliers, seed);
     }
 
     private static Solution solve(Recipe recipe, Options.Builder options) {
         return Solver.solve(
                 new LocalEngine(new Simulation(recipe).blocks(Precision.DOUBLE)),
-                Settings.of(options.build()),
+                OptionsAccess.settings(options.build()),
                 iteration -> true);
     }
 
@@ -53,7 +53,7 @@ class AutoTest {
         "QUADRATIC,HERMITIAN,20,6,200",
         "QUADRATIC,REAL,20,5,200"
     })
-    void solvesCleanProblemsInFewPasses(Model model, Ensemble ensemble, int n, double ratio, int passes) {
+    void solvesCleanProblemsInFewPasses(Family model, Ensemble ensemble, int n, double ratio, int passes) {
         int[] used = new int[3];
         for (int seed = 0; seed < 3; seed++) {
             Recipe recipe = recipe(model, ensemble, n, ratio, Noise.AMPLITUDE, CLEAN, 0, seed);
@@ -68,7 +68,7 @@ class AutoTest {
 
     @ParameterizedTest
     @CsvSource({"REAL,GAUSSIAN,2600,1.5", "REAL,BINARY,4100,3"})
-    void needsNoFactorisationOfALargeMatrix(Model model, Ensemble ensemble, int n, double ratio) {
+    void needsNoFactorisationOfALargeMatrix(Family model, Ensemble ensemble, int n, double ratio) {
         Recipe recipe = recipe(model, ensemble, n, ratio, Noise.AMPLITUDE, CLEAN, 0, 1);
         Solution solution = solve(recipe, Options.builder());
         assertEquals(Status.EXACT, solution.status(), solution.explanation());
@@ -81,7 +81,7 @@ class AutoTest {
         double ours = 0;
         double oracle = 0;
         for (int seed = 0; seed < 10; seed++) {
-            Recipe recipe = recipe(Model.REAL, Ensemble.GAUSSIAN, 200, ratio, Noise.AMPLITUDE, snr, 0, seed);
+            Recipe recipe = recipe(Family.REAL, Ensemble.GAUSSIAN, 200, ratio, Noise.AMPLITUDE, snr, 0, seed);
             Solution solution = solve(recipe, Options.builder());
             assertEquals(Status.FITTED, solution.status(), solution.explanation());
             ours += Math.pow(solution.error(recipe.signal(0)), 2);
@@ -93,14 +93,14 @@ class AutoTest {
     @ParameterizedTest
     @ValueSource(doubles = {0.8, 1})
     void withTooFewRowsTheAnswerStaysOfTheSignalsSize(double ratio) {
-        Recipe recipe = recipe(Model.REAL, Ensemble.GAUSSIAN, 200, ratio, Noise.AMPLITUDE, CLEAN, 0, 1);
+        Recipe recipe = recipe(Family.REAL, Ensemble.GAUSSIAN, 200, ratio, Noise.AMPLITUDE, CLEAN, 0, 1);
         Solution start = solve(recipe, Options.builder().maxIterations(0));
         assertTrue(start.error(recipe.signal(0)) < 1.5);
     }
 
     @Test
     void theRobustLossIgnoresGrossOutliers() {
-        Recipe recipe = recipe(Model.COMPLEX, Ensemble.GAUSSIAN, 60, 8, Noise.AMPLITUDE, CLEAN, 0.05, 1);
+        Recipe recipe = recipe(Family.COMPLEX, Ensemble.GAUSSIAN, 60, 8, Noise.AMPLITUDE, CLEAN, 0.05, 1);
         Solution robust = solve(recipe, Options.builder().loss(Loss.ROBUST));
         assertEquals(Status.FITTED, robust.status());
         assertEquals(0, robust.error(recipe.signal(0)), 1e-8);
@@ -109,7 +109,7 @@ class AutoTest {
 
     @Test
     void thePoissonLossSuitsPhotonCounts() {
-        Recipe recipe = recipe(Model.COMPLEX, Ensemble.GAUSSIAN, 60, 40, Noise.POISSON, 10, 0, 1);
+        Recipe recipe = recipe(Family.COMPLEX, Ensemble.GAUSSIAN, 60, 40, Noise.POISSON, 10, 0, 1);
         Solution poisson = solve(recipe, Options.builder().loss(Loss.POISSON));
         assertEquals(Status.FITTED, poisson.status());
         assertTrue(poisson.error(recipe.signal(0))
@@ -122,7 +122,7 @@ class AutoTest {
             @ForAll boolean complex,
             @ForAll @IntRange(min = 0, max = 2) int kind) {
         Recipe recipe = recipe(
-                complex ? Model.COMPLEX : Model.REAL,
+                complex ? Family.COMPLEX : Family.REAL,
                 Ensemble.GAUSSIAN,
                 40,
                 tenths / 10.0,

@@ -1,6 +1,6 @@
 package io.phaseflow;
 
-import io.phaseflow.internal.measurement.Signals;
+import io.phaseflow.internal.linear.Signals;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.stream.IntStream;

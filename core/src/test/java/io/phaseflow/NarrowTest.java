@@ -5,22 +5,23 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.measurement.Block;
-import io.phaseflow.internal.measurement.ColumnBatch;
-import io.phaseflow.internal.measurement.Engine;
-import io.phaseflow.internal.measurement.Layout;
-import io.phaseflow.internal.measurement.LocalEngine;
-import io.phaseflow.internal.measurement.Pass;
-import io.phaseflow.internal.measurement.Readings;
-import io.phaseflow.internal.measurement.RowOperator;
-import io.phaseflow.internal.measurement.SharedFacts;
-import io.phaseflow.internal.measurement.Sums;
-import io.phaseflow.internal.model.Ensemble;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Noise;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.model.Simulation;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.model.dense.ColumnBatch;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.SharedFacts;
+import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.settings.OptionsAccess;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Noise;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
 import java.util.ArrayList;
@@ -54,7 +55,7 @@ class NarrowTest {
     }
 
     private Solution solve(double[] b, Options.Builder options, double spareBytes) {
-        Settings settings = Settings.of(options.build());
+        Settings settings = OptionsAccess.settings(options.build());
         return Solver.solve(
                 new LocalEngine(Problem.real(a, b).blocks(settings), spareBytes), settings, iteration -> true);
     }
@@ -96,13 +97,15 @@ class NarrowTest {
             Solution narrow = solve(b, Options.builder());
             Solution exact = solve(b, Options.builder().narrow(false));
 
-            assertEquals(0, exact.narrowBits());
-            assertTrue(narrow.narrowBits() > 0);
+            assertEquals(0, exact.trace().narrowBits());
+            assertTrue(narrow.trace().narrowBits() > 0);
             assertEquals(exact.status(), narrow.status(), narrow.explanation());
             assertEquals(
                     Vectors.norm(Vectors.sum(moduli(narrow.x()), -1, b)) / Vectors.norm(b), narrow.residual(), 1e-14);
             assertEquals(
-                    narrow.residual(), narrow.history().get(narrow.iterations()).residual(), 1e-14);
+                    narrow.residual(),
+                    narrow.trace().history().get(narrow.trace().iterations()).residual(),
+                    1e-14);
             assertEquals(exact.residual(), narrow.residual(), 1e-10 + 1e-4 * exact.residual());
             assertEquals(0, narrow.error(exact.x()), 1e-5 + 0.05 * exact.error(x));
             assertTrue(narrow.passes() <= 1.3 * exact.passes() + 10, narrow.passes() + " against " + exact.passes());
@@ -125,7 +128,7 @@ class NarrowTest {
 
     @Test
     void nearlyAllPassesAreNarrowAndAnEngineThatForgetsItsAnchorsGivesTheSameBits() {
-        Settings settings = Settings.of(Options.defaults());
+        Settings settings = OptionsAccess.settings(Options.defaults());
         List<Block> blocks = Problem.real(a, moduli(x)).blocks(settings);
         List<Integer> widths = new ArrayList<>();
         Engine forgetful = new Engine() {
@@ -149,7 +152,7 @@ class NarrowTest {
     @Test
     void withNoMemoryToSpareThereIsNoCopy() {
         Solution solution = solve(moduli(x), Options.builder(), 1e6);
-        assertEquals(0, solution.narrowBits());
+        assertEquals(0, solution.trace().narrowBits());
         assertEquals(Status.EXACT, solution.status());
     }
 
@@ -160,14 +163,16 @@ class NarrowTest {
         double[] b = moduli(x);
         Solution literal = solve(b, Options.builder().method(method));
         Solution single = solve(b, Options.builder().method(method).precision(Precision.SINGLE));
-        assertEquals(List.of(0, 32), List.of(literal.narrowBits(), single.narrowBits()));
+        assertEquals(
+                List.of(0, 32),
+                List.of(literal.trace().narrowBits(), single.trace().narrowBits()));
         assertEquals(Status.EXACT, single.status());
-        assertEquals(literal.iterations(), single.iterations());
-        for (int k = 0; k <= single.iterations(); k++) {
+        assertEquals(literal.trace().iterations(), single.trace().iterations());
+        for (int k = 0; k <= single.trace().iterations(); k++) {
             assertEquals(
                     1,
-                    single.history().get(k).residual()
-                            / literal.history().get(k).residual(),
+                    single.trace().history().get(k).residual()
+                            / literal.trace().history().get(k).residual(),
                     1e-2);
         }
     }
@@ -175,18 +180,18 @@ class NarrowTest {
     @ParameterizedTest
     @CsvSource({"Infinity,1e-9", "30,1e-5"})
     void patternsAndColumnsInFloatsEndWhereDoublesDo(double snr, double distance) {
-        Settings narrow = Settings.of(Options.defaults());
-        Settings exact = Settings.of(Options.builder().narrow(false).build());
+        Settings narrow = OptionsAccess.settings(Options.defaults());
+        Settings exact = OptionsAccess.settings(Options.builder().narrow(false).build());
         Engine masks = new LocalEngine(new Simulation(new Recipe(
-                        Model.CDP, Ensemble.GAUSSIAN, new int[] {100, 50}, 25_000, 0, Noise.AMPLITUDE, snr, 0, 1))
+                        Family.CDP, Ensemble.GAUSSIAN, new int[] {100, 50}, 25_000, 0, Noise.AMPLITUDE, snr, 0, 1))
                 .blocks(Precision.DOUBLE));
         Solution pattern = Solver.solve(masks, narrow, iteration -> true);
-        assertEquals(32, pattern.narrowBits());
+        assertEquals(32, pattern.trace().narrowBits());
         assertEquals(
                 0, pattern.error(Solver.solve(masks, exact, iteration -> true).x()), distance);
 
         Simulation simulation = new Simulation(
-                new Recipe(Model.COMPLEX, Ensemble.GAUSSIAN, new int[] {37}, 301, 0, Noise.AMPLITUDE, snr, 0, 1));
+                new Recipe(Family.COMPLEX, Ensemble.GAUSSIAN, new int[] {37}, 301, 0, Noise.AMPLITUDE, snr, 0, 1));
         RowOperator matrix = simulation.operator(simulation.entries(0, 301), 0, Precision.DOUBLE);
         IntFunction<Readings> readings = k -> Readings.of(
                 simulation.measure(matrix, 0, simulation.recipe().signal(k), k)[0], false, Double.POSITIVE_INFINITY);
@@ -201,7 +206,7 @@ class NarrowTest {
                             batch[k] = Solver.solve(engines.apply(readings.apply(k)), narrow, iteration -> true));
         }
         for (int k = 0; k < 7; k++) {
-            assertEquals(32, batches[0][k].narrowBits());
+            assertEquals(32, batches[0][k].trace().narrowBits());
             assertArrayEquals(batches[0][k].x(), batches[1][k].x());
             Engine alone = new LocalEngine(Block.join(List.of(matrix), readings.apply(k), 0));
             assertEquals(

@@ -4,8 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.measurement.Signals;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

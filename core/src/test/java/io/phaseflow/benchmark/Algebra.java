@@ -12,7 +12,7 @@ import io.phaseflow.internal.kernel.Panel;
 import io.phaseflow.internal.linear.Cholesky;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.TridiagonalRidge;
-import io.phaseflow.internal.measurement.DenseRows;
+import io.phaseflow.internal.model.dense.DenseRows;
 import java.util.Arrays;
 import java.util.function.Supplier;
 import java.util.stream.DoubleStream;

@@ -5,12 +5,12 @@ import io.phaseflow.Options;
 import io.phaseflow.PhaseFlow;
 import io.phaseflow.Precision;
 import io.phaseflow.Problem;
-import io.phaseflow.internal.measurement.ArrayRows;
-import io.phaseflow.internal.measurement.Block;
-import io.phaseflow.internal.measurement.LocalEngine;
-import io.phaseflow.internal.measurement.Readings;
-import io.phaseflow.internal.measurement.RowOperator;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.model.dense.DenseModel;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.solver.Solver;
 import java.util.List;
 import java.util.Random;
@@ -39,10 +39,10 @@ public final class OneByOne {
                 .tolerance(Double.parseDouble(args[1]))
                 .threads(threads)
                 .build();
-        List<RowOperator> packed = ArrayRows.dense(a[0], a[1], Precision.DOUBLE);
+        List<RowOperator> packed = new DenseModel().operators(a[0], a[1], Precision.DOUBLE);
         IntConsumer alone = k -> Solver.solve(
                 new LocalEngine(Block.join(packed, Readings.of(columns.get(k), false, Double.POSITIVE_INFINITY), 0)),
-                Settings.of(options),
+                OptionsAccess.settings(options),
                 iteration -> true);
         System.out.println(seconds(() ->
                 columns.forEach(b -> PhaseFlow.solve(Problem.complex(a[0], a[1], b), options))));

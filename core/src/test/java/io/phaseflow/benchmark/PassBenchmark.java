@@ -3,10 +3,10 @@ package io.phaseflow.benchmark;
 import dev.ludovic.netlib.blas.BLAS;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Draws;
-import io.phaseflow.internal.measurement.LocalEngine;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.model.Simulation;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.RafPass;
 import java.util.concurrent.TimeUnit;
 import jdk.incubator.vector.DoubleVector;
@@ -38,7 +38,7 @@ public class PassBenchmark {
     @State(Scope.Benchmark)
     public static class Blocks {
         @Param({"REAL", "COMPLEX"})
-        public Model model;
+        public Family model;
 
         @Param({"DOUBLE", "SINGLE"})
         public Precision precision;
@@ -47,7 +47,7 @@ public class PassBenchmark {
 
         @Setup
         public void build() {
-            Recipe recipe = Recipe.of(model, N, model == Model.REAL ? REAL_ROWS : REAL_ROWS / 2, 1);
+            Recipe recipe = Recipe.of(model, N, model == Family.REAL ? REAL_ROWS : REAL_ROWS / 2, 1);
             pass = RafPass.on(new LocalEngine(new Simulation(recipe).blocks(precision)));
         }
     }

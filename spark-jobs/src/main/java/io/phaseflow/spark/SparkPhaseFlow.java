@@ -5,14 +5,16 @@ import io.phaseflow.IterationListener;
 import io.phaseflow.Options;
 import io.phaseflow.Result;
 import io.phaseflow.internal.kernel.Kernels;
-import io.phaseflow.internal.measurement.Block;
-import io.phaseflow.internal.measurement.DenseRows;
-import io.phaseflow.internal.measurement.Layout;
-import io.phaseflow.internal.measurement.Layout.Kind;
-import io.phaseflow.internal.measurement.Readings;
-import io.phaseflow.internal.measurement.Units;
+import io.phaseflow.internal.model.dense.DenseModel;
+import io.phaseflow.internal.model.dense.DenseRows;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.Units;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.OptionsAccess;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.LibraryResult;
-import io.phaseflow.internal.solver.Settings;
 import io.phaseflow.internal.solver.Solver;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
@@ -37,7 +39,7 @@ public final class SparkPhaseFlow {
 
     /** The same, showing each iterate to a listener on the driver. */
     public static Result solve(JavaRDD<MeasuredRow> rows, Options options, IterationListener listener) {
-        Settings settings = Settings.of(options);
+        Settings settings = OptionsAccess.settings(options);
         List<long[]> census = Cluster.unwrapped(
                 () -> rows.mapPartitions(partition -> List.of(census(partition)).iterator())
                         .collect());
@@ -47,8 +49,8 @@ public final class SparkPhaseFlow {
         if (n == 0) {
             throw new InputException("the RDD has no rows, or only empty ones");
         }
-        Layout layout =
-                new Layout(Kind.DENSE, n, starts[census.size()], census.stream().anyMatch(counts -> counts[2] > 0));
+        Layout layout = new Layout(
+                new DenseModel(), n, starts[census.size()], census.stream().anyMatch(counts -> counts[2] > 0));
         JavaRDD<Block> blocks = rows.mapPartitionsWithIndex(
                 (index, partition) -> pack(partition, starts[index], starts[index + 1], layout, settings), true);
         try (SparkEngine engine = SparkEngine.of(blocks, layout, settings)) {
@@ -71,7 +73,7 @@ public final class SparkPhaseFlow {
             Iterator<MeasuredRow> rows, long from, long to, Layout layout, Settings settings) {
         double[] zeros = new double[layout.n()];
         return Units.blocks(layout, from, to, (first, count) -> {
-            DenseRows block = new DenseRows(count, layout.n(), layout.complex(), settings.precision());
+            DenseRows block = new DenseRows(count, layout.n(), layout.complex(), settings.get(Key.PRECISION));
             double[] b = new double[count];
             for (int i = 0; i < count; i++) {
                 long index = first + i;
@@ -83,7 +85,7 @@ public final class SparkPhaseFlow {
                 block.set(i, row.re, row.im != null ? row.im : zeros, 0, () -> "row " + index);
                 b[i] = row.amplitude;
             }
-            return new Block(block, Readings.of(b, false, settings.saturation()), first);
+            return new Block(block, Readings.of(b, false, settings.get(Key.SATURATION)), first);
         });
     }
 }

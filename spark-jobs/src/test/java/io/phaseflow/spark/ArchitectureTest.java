@@ -2,13 +2,23 @@ package io.phaseflow.spark;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class ArchitectureTest {
     private static final JavaClasses PRODUCT = new ClassFileImporter()
@@ -57,5 +67,82 @@ class ArchitectureTest {
                 .filter(text -> text.contains(".internal."))
                 .toList();
         assertEquals(List.of(), leaks);
+    }
+
+    @Test
+    void theLayersOfTheCoreHold() {
+        assertLayers(
+                "io.phaseflow.internal.",
+                "kernel",
+                "linear",
+                "pass",
+                "settings",
+                "measurement",
+                "start",
+                "verdict",
+                "solver",
+                "model",
+                "simulation");
+    }
+
+    @Test
+    void theLayersOfTheJobsHold() {
+        assertLayers(
+                "io.phaseflow.spark.internal.",
+                "storage",
+                "array",
+                "format",
+                "report",
+                "cluster",
+                "input",
+                "checkpoint",
+                "result",
+                "run",
+                "simulate",
+                "sweep",
+                "cli");
+    }
+
+    /** Each package may use only those before it, and there is no other. */
+    private static void assertLayers(String root, String... order) {
+        List<String> layers = List.of(order);
+        Function<JavaClass, String> layer =
+                type -> type.getPackageName().substring(root.length()).replaceFirst("\\..*", "");
+        List<JavaClass> classes = PRODUCT.stream()
+                .filter(type -> type.getPackageName().startsWith(root))
+                .toList();
+        assertEquals(Set.of(order), classes.stream().map(layer).collect(Collectors.toSet()));
+        assertEquals(
+                List.of(),
+                classes.stream()
+                        .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+                        .filter(use -> use.getTargetClass().getPackageName().startsWith(root)
+                                && layers.indexOf(layer.apply(use.getTargetClass()))
+                                        > layers.indexOf(layer.apply(use.getOriginClass())))
+                        .map(use -> use.getDescription())
+                        .toList());
+    }
+
+    @Test
+    void atMostSixFilesOutsideTheModelsNameAKindOfMap() {
+        Set<String> files = PRODUCT.stream()
+                .filter(type -> !type.getPackageName().contains(".model."))
+                .filter(type -> type.getDirectDependenciesFromSelf().stream()
+                                .anyMatch(use ->
+                                        use.getTargetClass().getPackageName().contains(".model."))
+                        || type.getFieldAccessesFromSelf().stream()
+                                .anyMatch(access ->
+                                        access.getTarget().getFullName().matches(".*\\.(Role|Family)\\.[A-Z]+")))
+                .map(type -> type.getName().replaceFirst("\\$.*", ""))
+                .collect(Collectors.toSet());
+        assertTrue(files.size() <= 6, files.toString());
+    }
+
+    @Test
+    void nothingOfTheLastReleaseIsGone(@TempDir Path folder) throws IOException {
+        List<String> released = new ArrayList<>(Files.readAllLines(Path.of("src/test/resources/released.txt")));
+        assertTrue(released.size() > 300);
+        released.removeAll(Surface.list(folder));
+        assertEquals(List.of(), released);
     }
 }

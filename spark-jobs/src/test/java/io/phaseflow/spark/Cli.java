@@ -3,13 +3,13 @@ package io.phaseflow.spark;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.cli.Commands;
-import io.phaseflow.spark.internal.format.ArrayFile;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
-import io.phaseflow.spark.internal.format.TextOptions;
+import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.report.Json;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;

@@ -1,9 +1,8 @@
 package io.phaseflow.spark;
 
 import io.phaseflow.Precision;
-import io.phaseflow.internal.measurement.Units;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Recipe;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.spark.benchmark.EnginePasses;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
@@ -41,7 +40,7 @@ public final class ClusterScale {
             try (Cluster cluster = Cluster.start(
                     new SparkRequest(workers.environment.get("MASTER"), null, conf, false, System.err::println))) {
                 try (SparkEngine empty =
-                        SparkEngine.simulated(cluster, Recipe.of(Model.REAL, N, 8, 1), Precision.DOUBLE, 2)) {
+                        SparkEngine.simulated(cluster, Recipe.of(Family.REAL, N, 8, 1), Precision.DOUBLE, 2)) {
                     // Until Spark's own code is compiled, the first rows would be the slowest.
                     EnginePasses.median(empty, 3000);
                 }
@@ -50,7 +49,7 @@ public final class ClusterScale {
                 for (int[] run : new int[][] {
                     {8, 2, 500}, {32, 32, 100}, {512, 512, 10}, {25_000, 0, 100}, {250_000, 0, 50}, {1_000_000, 0, 5}
                 }) {
-                    passes(cluster, Recipe.of(Model.REAL, N, run[0], 1), run[1], run[2]);
+                    passes(cluster, Recipe.of(Family.REAL, N, run[0], 1), run[1], run[2]);
                 }
             }
             Cli.ok(folder, "simulate --model real --n " + N + " --m 2200000 --precision single --shards 4 --out ~s");
@@ -67,7 +66,7 @@ public final class ClusterScale {
 
     private static void passes(Cluster cluster, Recipe recipe, int asked, int count) {
         int partitions =
-                asked > 0 ? asked : cluster.partitionsFor(Units.bytes(recipe.layout(), Precision.DOUBLE), recipe.m());
+                asked > 0 ? asked : cluster.partitionsFor(recipe.layout().bytes(Precision.DOUBLE), recipe.m());
         try (SparkEngine engine = SparkEngine.simulated(cluster, recipe, Precision.DOUBLE, partitions)) {
             double millis = EnginePasses.median(engine, count);
             RDDInfo[] cached = cluster.context().sc().getRDDStorageInfo();

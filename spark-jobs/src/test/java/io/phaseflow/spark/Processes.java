@@ -3,7 +3,7 @@ package io.phaseflow.spark;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.phaseflow.spark.internal.format.ArrayFile;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;

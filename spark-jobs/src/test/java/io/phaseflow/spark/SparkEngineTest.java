@@ -11,16 +11,19 @@ import io.phaseflow.Options;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Draws;
-import io.phaseflow.internal.measurement.Block;
 import io.phaseflow.internal.measurement.Gram;
-import io.phaseflow.internal.measurement.LocalEngine;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.Pass;
-import io.phaseflow.internal.measurement.Sums;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.model.Simulation;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.settings.OptionsAccess;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
+import io.phaseflow.internal.solver.Objective;
+import io.phaseflow.internal.solver.PartsTest;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
 import io.phaseflow.spark.internal.array.Slab;
@@ -31,9 +34,11 @@ import io.phaseflow.spark.internal.cluster.SparkRequest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -61,26 +66,27 @@ class SparkEngineTest {
     void everyKindOfBlockGivesWhatTheLocalEngineGives(String serializer) throws IOException {
         try (Cluster cluster = cluster(serializer)) {
             for (Recipe recipe : List.of(
-                    Recipe.of(Model.REAL, 40, 64, 1),
-                    Recipe.of(Model.COMPLEX, 33, 200, 1),
-                    Recipe.of(Model.CDP, 40_000, 160_000, 1),
-                    Recipe.of(Model.QUADRATIC, 9, 40, 1))) {
+                    Recipe.of(Family.REAL, 40, 64, 1),
+                    Recipe.of(Family.COMPLEX, 33, 200, 1),
+                    Recipe.of(Family.CDP, 40_000, 160_000, 1),
+                    Recipe.of(Family.QUADRATIC, 9, 40, 1))) {
                 try (SparkEngine engine = SparkEngine.simulated(cluster, recipe, Precision.DOUBLE, 3)) {
-                    for (Method method : recipe.model() == Model.COMPLEX
+                    for (Method method : recipe.model() == Family.COMPLEX
                             ? List.of(Method.values())
                             : List.of(Method.AUTO, Method.WF)) {
                         Options.Builder options = Options.builder()
                                 .method(method)
                                 .maxIterations(4)
                                 .holdout(0.05);
-                        Settings settings = Settings.of(
+                        Settings settings = OptionsAccess.settings(
                                 (method == Method.AUTO ? options : options.parameter(Parameter.START_ITERATIONS, 3))
                                         .build());
                         Solution local = Solver.solve(
                                 new LocalEngine(new Simulation(recipe).blocks(Precision.DOUBLE)), settings, i -> true);
                         Solution spark = Solver.solve(engine, settings, i -> true);
                         assertArrayEquals(local.x(), spark.x(), 1e-8, recipe.model() + " " + method);
-                        assertEquals(local.holdout(), spark.holdout(), 1e-8);
+                        assertEquals(
+                                local.residuals().holdout(), spark.residuals().holdout(), 1e-8);
                     }
                 }
             }
@@ -90,13 +96,13 @@ class SparkEngineTest {
     @ParameterizedTest
     @ValueSource(strings = {"JavaSerializer", "KryoSerializer"})
     void aLostCopyOrAnchorIsMadeAgainToTheSameBits(String serializer) throws IOException {
-        Recipe recipe = Recipe.of(Model.COMPLEX, 520, 4100, 1);
-        Settings settings = Settings.of(Options.defaults());
+        Recipe recipe = Recipe.of(Family.COMPLEX, 520, 4100, 1);
+        Settings settings = OptionsAccess.settings(Options.defaults());
         try (Cluster cluster = cluster(serializer)) {
             var store = cluster.context().env().blockManager();
             try (SparkEngine engine = SparkEngine.simulated(cluster, recipe, Precision.DOUBLE, 3)) {
                 Solution whole = Solver.solve(engine, settings, iteration -> true);
-                assertEquals(8, whole.narrowBits());
+                assertEquals(8, whole.trace().narrowBits());
                 assertEquals(0, whole.error(recipe.signal(0)), 1e-9);
                 Solution broken = Solver.solve(engine, settings, iteration -> {
                     if (iteration.index() % 9 == 0) {
@@ -112,8 +118,8 @@ class SparkEngineTest {
 
     @Test
     void whereMemoryIsShortItGoesToTheCopy() throws IOException {
-        Recipe recipe = Recipe.of(Model.REAL, 1000, 5000, 1);
-        Settings settings = Settings.of(Options.defaults());
+        Recipe recipe = Recipe.of(Family.REAL, 1000, 5000, 1);
+        Settings settings = OptionsAccess.settings(Options.defaults());
         try (Cluster cluster = Cluster.start(new SparkRequest(
                         "local[2]", null, Map.of("spark.memory.fraction", "0.012"), false, System.err::println));
                 SparkEngine engine = SparkEngine.of(
@@ -160,7 +166,7 @@ class SparkEngineTest {
         }
         try (Cluster cluster = cluster("KryoSerializer");
                 SparkEngine engine =
-                        SparkEngine.simulated(cluster, Recipe.of(Model.REAL, 2, 18, 1), Precision.DOUBLE, 18)) {
+                        SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 2, 18, 1), Precision.DOUBLE, 18)) {
             Sums sums = engine.run(new Wide(1 << 21));
             assertEquals(expected, sums.statistics[0]);
             assertEquals(18, Arrays.stream(sums.vector, 0, 18).sum());
@@ -172,9 +178,9 @@ class SparkEngineTest {
         try (Cluster cluster = cluster("JavaSerializer")) {
             var store = cluster.context().env().blockManager().memoryStore();
             try (SparkEngine small =
-                            SparkEngine.simulated(cluster, Recipe.of(Model.REAL, 500, 20, 1), Precision.DOUBLE, 2);
+                            SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 500, 20, 1), Precision.DOUBLE, 2);
                     SparkEngine wide =
-                            SparkEngine.simulated(cluster, Recipe.of(Model.REAL, 70_000, 2, 1), Precision.DOUBLE, 2)) {
+                            SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 70_000, 2, 1), Precision.DOUBLE, 2)) {
                 MeasurementSystem narrow = MeasurementSystem.of(small, false, 0, 0);
                 MeasurementSystem broadcast = MeasurementSystem.of(wide, false, 0, 0);
                 for (int pass = 0; pass < 2000; pass++) {
@@ -200,7 +206,7 @@ class SparkEngineTest {
             var memory = cluster.context().env().memoryManager();
             for (int seed = 0; seed < 10; seed++) {
                 SparkEngine engine =
-                        SparkEngine.simulated(cluster, Recipe.of(Model.REAL, 500, 2000, seed), Precision.DOUBLE, 50);
+                        SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 500, 2000, seed), Precision.DOUBLE, 50);
                 assertTrue(memory.storageMemoryUsed() > 8_000_000);
                 engine.close();
                 assertTrue(memory.storageMemoryUsed() < 1_000_000);
@@ -259,6 +265,23 @@ class SparkEngineTest {
                     assertThrows(InputException.class, () -> SparkPhaseFlow.solve(rows, Options.defaults()))
                             .getMessage());
             assertEquals(0, cluster.context().getPersistentRDDs().size());
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"JavaSerializer", "KryoSerializer"})
+    void partitionsThatTouchASliceGiveTheSumsOfTheWhole(String serializer) throws IOException {
+        double[] truth = new Random(1).doubles(PartsTest.UNKNOWNS.size(), 1, 2).toArray();
+        double[] z = new Random(2).doubles(truth.length).toArray();
+        List<Block> blocks = PartsTest.blocks(truth);
+        try (Cluster cluster = cluster(serializer);
+                SparkEngine engine = new SparkEngine(
+                        cluster.context().parallelize(new ArrayList<>(blocks), 3), new LocalEngine(blocks).layout())) {
+            Sums local =
+                    MeasurementSystem.of(new LocalEngine(blocks), false, 0, 0).pass(z, Objective.AMPLITUDES.function());
+            Sums spark = MeasurementSystem.of(engine, false, 0, 0).pass(z, Objective.AMPLITUDES.function());
+            assertArrayEquals(local.vector, spark.vector, 1e-13);
+            assertArrayEquals(local.statistics, spark.statistics, 1e-13);
         }
     }
 }

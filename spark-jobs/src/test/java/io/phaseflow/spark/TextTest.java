@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.report.Chart;
 import io.phaseflow.spark.internal.report.Page;
 import java.io.IOException;

@@ -1,5 +1,7 @@
 package io.phaseflow.internal.measurement;
 
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.Tile;
 import java.util.Arrays;
 
 /** G = (1/m)·AᴴA, and the other sums over the entries of a system. */
@@ -39,13 +41,13 @@ public final class Gram {
         double side = side(system);
         return side <= ALWAYS_FITS
                 || (side <= LARGEST
-                        && 4 * 8 * side * side + Units.copyBytes(system.layout(), 16)
+                        && 4 * 8 * side * side + system.layout().copyBytes(16)
                                 <= system.costs().spareBytes());
     }
 
     /** Whether one pass gives G. Otherwise it takes a pass for each column. */
     public static boolean stored(MeasurementSystem system) {
-        return system.layout().kind() == Layout.Kind.DENSE || system.layout().kind() == Layout.Kind.SPARSE;
+        return system.layout().storage().stored();
     }
 
     /** G as a real symmetric matrix on the system's vectors; row i holds its first i + 1 entries. */
@@ -80,12 +82,6 @@ public final class Gram {
     /** The n diagonal entries of G. */
     public static double[] diagonal(MeasurementSystem system) {
         return system.entries(MatrixPass.Product.COLUMN_SQUARES, system.n(), new double[0]);
-    }
-
-    /** S = (1/m)·Σ ȳᵢAᵢ of a quadratic system, each row as its real and then its imaginary parts. */
-    public static double[] valueWeightedSum(MeasurementSystem system) {
-        return system.entries(
-                MatrixPass.Product.VALUE_WEIGHTED_SUM, Math.multiplyExact(2 * system.n(), system.n()), new double[0]);
     }
 
     /** How many unknowns are tied to the first by a chain of rows. */

@@ -1,5 +1,11 @@
 package io.phaseflow.internal.measurement;
 
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Components;
+import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.RowView;
+import io.phaseflow.internal.pass.Sums;
 import java.util.Iterator;
 import java.util.List;
 
@@ -10,8 +16,7 @@ record MatrixPass(RowView view, Product product, int vectorSize, double[] point)
         GRAM,
         /** Its diagonal, for complex columns. */
         COLUMN_SQUARES,
-        /** Σ ȳᵢAᵢ of a quadratic system. */
-        VALUE_WEIGHTED_SUM,
+
         /** Non-zero at the unknowns that a block's rows link to those marked in the point. */
         REACH
     }
@@ -39,20 +44,10 @@ record MatrixPass(RowView view, Product product, int vectorSize, double[] point)
     @Override
     public void run(Block block, Sums sums) {
         switch (product) {
-            case GRAM -> block.operator.addGram(block.weights(view), sums.vector);
-            case COLUMN_SQUARES -> block.operator.addColumnSquares(block.weights(view), sums.vector);
+            case GRAM -> ((RowOperator.Stored) block.operator).addGram(block.weights(view), sums.vector);
+            case COLUMN_SQUARES ->
+                ((RowOperator.Columns) block.operator).addColumnSquares(block.weights(view), sums.vector);
             case REACH -> sums.add(over(List.of(block).iterator()));
-            case VALUE_WEIGHTED_SUM ->
-                block.forEachTile(view, tile -> {
-                    for (int i = 0; i < tile.count; i++) {
-                        ((QuadraticRows) block.operator)
-                                .addMatrix(
-                                        (int) (tile.first - block.first) + i,
-                                        tile.b[i] * tile.weight[i],
-                                        -tile.bIm[i] * tile.weight[i],
-                                        sums.vector);
-                    }
-                });
         }
     }
 
@@ -64,5 +59,10 @@ record MatrixPass(RowView view, Product product, int vectorSize, double[] point)
         for (int j = 0; j < vectorSize; j++) {
             sums.vector[j] = reached[components.root(j)] ? 1 : 0;
         }
+    }
+
+    @Override
+    public boolean bulky() {
+        return true;
     }
 }

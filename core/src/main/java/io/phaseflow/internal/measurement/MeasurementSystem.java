@@ -5,6 +5,15 @@ import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.Survey.Sum;
+import io.phaseflow.internal.pass.Costs;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.RowPass;
+import io.phaseflow.internal.pass.RowView;
+import io.phaseflow.internal.pass.SharedFacts;
+import io.phaseflow.internal.pass.Sums;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -56,7 +65,10 @@ public final class MeasurementSystem {
             if (!(square > 1e-280 && square < 1e280 && gain > 1e-140 && gain < 1e140)) {
                 throw new InputException("the measurements are too large or too small to compute with; rescale them");
             }
-            view = raw.scaled(1 / norm, raw.floor(), gain);
+            // Where no factor on the unknowns scales the products, they stay in the units of the readings.
+            view = Double.isNaN(engine.layout().storage().signalGain(1))
+                    ? raw.scaled(gain / norm, raw.floor(), 1)
+                    : raw.scaled(1 / norm, raw.floor(), gain);
         }
         return new MeasurementSystem(engine, complexSignal, view, survey, Whitening.NONE, ledger);
     }
@@ -219,7 +231,12 @@ public final class MeasurementSystem {
 
     /** One pass: the mean over rows of a product of their entries, with no whitening. */
     double[] entries(MatrixPass.Product product, int size, double[] point) {
-        return Vectors.scale(ledger.reader.read(new MatrixPass(view, product, size, point)).vector, 1.0 / rows());
+        return mean(seen -> new MatrixPass(seen, product, size, point));
+    }
+
+    /** One pass of a model's own, divided by the rows in use. */
+    public double[] mean(Function<RowView, Pass> pass) {
+        return Vectors.scale(ledger.reader.read(pass.apply(view)).vector, 1.0 / rows());
     }
 
     /** ‖|Az| − b‖/‖b‖ at the user's weights, from the sum of squared misfits with the view's weights divided out. */
@@ -228,7 +245,9 @@ public final class MeasurementSystem {
     }
 
     private double signalGain() {
-        return layout().quadratic() ? Math.sqrt(view.gain()) : view.gain();
+        return Double.isNaN(layout().storage().signalGain(1))
+                ? 1
+                : layout().storage().signalGain(view.gain());
     }
 
     /** A point of this system as a signal in the user's units. */

@@ -1,6 +1,12 @@
 package io.phaseflow.internal.measurement;
 
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.Roughness;
+import io.phaseflow.internal.pass.RowPass;
+import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.pass.Trip;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
@@ -84,7 +90,7 @@ final class Reader {
         boolean awaited = rider != null && rider.wanted() != null && rider.wantsExact();
         double error = Math.max(Double.MIN_NORMAL, roughness * Vectors.norm(step));
         if (!awaited && error <= allowed) {
-            Sums sums = send(new RowPass(pass.view(), step, pass.function(), true), bits, false, anchor);
+            Sums sums = send(pass.at(step), bits, false, anchor);
             if (anchor != null) {
                 Vectors.add(sums.vector, 1, anchorGradient);
             }

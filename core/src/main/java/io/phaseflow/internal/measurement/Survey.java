@@ -1,6 +1,12 @@
 package io.phaseflow.internal.measurement;
 
 import io.phaseflow.internal.linear.Draws;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.RowView;
+import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.pass.Tile;
 
 /** Counts and sums over the measurements and row norms of a view. Taking it does not read A. */
 public final class Survey {

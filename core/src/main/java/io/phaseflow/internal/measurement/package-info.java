@@ -1,4 +1,4 @@
-/** The seam between solvers and data: blocks of rows, the passes that run on them, and the engines that add up the results. Not public API. */
+/** The data as a solver sees them: scaled, whitened and counted, behind passes. */
 @NullMarked
 package io.phaseflow.internal.measurement;
 

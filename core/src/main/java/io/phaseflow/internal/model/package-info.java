@@ -1,4 +1,4 @@
-/** Simulated problems, any row of which can be drawn on its own. Not public API. */
+/** What the models share. Each has a folder of its own. */
 @NullMarked
 package io.phaseflow.internal.model;
 

@@ -39,12 +39,11 @@ final class Lbfgs {
     private final double firstStep;
     private final Curvature curvature;
 
-    /** {@code firstStep} is the inverse of the function's curvature near a solution. */
-    Lbfgs(Run run, MeasurementSystem system, Misfit function, double firstStep) {
+    Lbfgs(Run run, MeasurementSystem system, Objective objective) {
         this.run = run;
         this.system = system;
-        this.function = function;
-        this.firstStep = firstStep;
+        function = objective.function();
+        firstStep = objective.firstStep();
         curvature = new Curvature(firstStep, system.dimension());
     }
 

@@ -3,7 +3,7 @@ package io.phaseflow.internal.solver;
 import io.phaseflow.Result;
 import io.phaseflow.Signal;
 import io.phaseflow.Status;
-import io.phaseflow.internal.measurement.Signals;
+import io.phaseflow.internal.linear.Signals;
 import java.io.Serializable;
 import java.util.List;
 import java.util.OptionalDouble;
@@ -33,7 +33,9 @@ public record LibraryResult(Solution solution, List<String> added) implements Re
 
     @Override
     public OptionalDouble holdoutResidual() {
-        return Double.isNaN(solution.holdout()) ? OptionalDouble.empty() : OptionalDouble.of(solution.holdout());
+        return Double.isNaN(solution.residuals().holdout())
+                ? OptionalDouble.empty()
+                : OptionalDouble.of(solution.residuals().holdout());
     }
 
     @Override
@@ -43,7 +45,7 @@ public record LibraryResult(Solution solution, List<String> added) implements Re
 
     @Override
     public int iterations() {
-        return solution.iterations();
+        return solution.trace().iterations();
     }
 
     @Override

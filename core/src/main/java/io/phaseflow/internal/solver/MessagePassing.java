@@ -5,7 +5,7 @@ import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.Estimate;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.Sums;
+import io.phaseflow.internal.pass.Sums;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,10 +49,6 @@ final class MessagePassing {
         z = Vectors.resize(start.clone(), 0.3);
         offset = new double[parts * rows];
         pulledBack = ridge == null ? z : Gram.times(system, z);
-    }
-
-    static boolean suits(MeasurementSystem system) {
-        return !system.layout().quadratic() && system.layout().rows() <= Math.min(8L * system.n(), 1 << 23);
     }
 
     /** A point of unit length from which to descend. */

@@ -1,11 +1,10 @@
 package io.phaseflow.internal.solver;
 
-import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.RowFunction;
-import io.phaseflow.internal.measurement.Tile;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.Tile;
 
 /** A row function whose first statistics are the squared misfit, in two weightings, and the loss. */
-interface Misfit extends RowFunction {
+public interface Misfit extends RowFunction {
     int IN_VIEW = 0;
     int UNWEIGHTED = 1;
     int LOSS = 2;
@@ -35,31 +34,13 @@ interface Misfit extends RowFunction {
         public void apply(Tile tile, double[] sums) {
             double[] moduli = tile.moduli();
             add(tile, tile.squaredMisfit(moduli), false, sums);
-            for (int i = 0; withLoss && i < tile.count; i++) {
-                sums[LOSS] += tile.weight[i] > 0 ? rule.loss(moduli[i], tile.b[i]) : 0;
+            if (withLoss && rule instanceof RowRule.Potential potential) {
+                for (int i = 0; i < tile.count; i++) {
+                    sums[LOSS] += tile.weight[i] > 0 ? potential.loss(moduli[i], tile.b[i]) : 0;
+                }
             }
             rule.toFactors(moduli, tile.b, tile.count);
             tile.scale(moduli);
         }
-    }
-
-    /** e = zᴴAz − y of a quadratic system, whose loss is |e|²/2. */
-    record OfValues() implements Misfit {
-        @Override
-        public void apply(Tile tile, double[] sums) {
-            double squares = 0;
-            for (int i = 0; i < tile.count; i++) {
-                tile.re[i] -= tile.b[i];
-                tile.im[i] -= tile.bIm[i];
-                squares += tile.re[i] * tile.re[i] + tile.im[i] * tile.im[i];
-            }
-            add(tile, squares, true, sums);
-            sums[LOSS] += squares / 2;
-        }
-    }
-
-    /** Plain least squares on whatever the system measures. */
-    static Misfit leastSquares(MeasurementSystem system) {
-        return system.layout().quadratic() ? new OfValues() : new OfAmplitudes(new Rules.Amplitude(0), false);
     }
 }

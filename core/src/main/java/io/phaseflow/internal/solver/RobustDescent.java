@@ -1,10 +1,9 @@
 package io.phaseflow.internal.solver;
 
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.RowFunction;
-import io.phaseflow.internal.measurement.Tile;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.Tile;
 import io.phaseflow.internal.solver.Outcome.End;
-import io.phaseflow.internal.verdict.Evidence;
 import java.util.Arrays;
 
 /** Descends while fading out the rows that fit worst, on a scale that shrinks with the median misfit. */
@@ -22,13 +21,13 @@ final class RobustDescent {
         return median > 1e-15 ? median / (system.complexProducts() ? 0.8326 : 0.6745) : 1;
     }
 
-    static Outcome descend(Run run, MeasurementSystem system, Rules.Reweighted rule, double[] start, double level) {
+    static Outcome descend(Run run, MeasurementSystem system, double[] start, double level) {
+        Rules.Reweighted rule = Rules.Reweighted.of(system);
         double scale = 3 * level;
         double[] z = start;
         boolean last = false;
         for (int stage = 1; ; stage++) {
-            Lbfgs descent = new Lbfgs(
-                    run, system, new Misfit.OfAmplitudes(new Rules.Robust(rule, scale), false), 1 + rule.beta());
+            Lbfgs descent = new Lbfgs(run, system, Objective.of(new Rules.Robust(rule, scale), 1 + rule.beta()));
             Outcome outcome = descent.descend(
                     "robust",
                     z,
@@ -42,7 +41,7 @@ final class RobustDescent {
                 return outcome;
             }
             if (last) {
-                return new Outcome(outcome.point(), End.STATIONARY, Evidence.gather(system, z, 2 * scale, true));
+                return new Outcome(outcome.point(), End.STATIONARY, run.model.evidence(system, z, 2 * scale, true));
             }
             double next = WIDTH * 1.4826 * MisfitHistogram.median(system.measure(z, new MisfitHistogram()));
             double smallest = run.settings.exactLevel() * level;

@@ -1,6 +1,6 @@
 package io.phaseflow.internal.solver;
 
-import io.phaseflow.internal.measurement.Tile;
+import io.phaseflow.internal.pass.Tile;
 import java.util.Arrays;
 
 /**

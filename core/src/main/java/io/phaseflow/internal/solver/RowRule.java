@@ -2,7 +2,7 @@ package io.phaseflow.internal.solver;
 
 import java.io.Serializable;
 
-/** A method's coefficient, c = u·factor(r, b) with r = |u| &gt; 0, and the row loss whose gradient it is. */
+/** A method's coefficient, c = u·factor(r, b) with r = |u| &gt; 0. */
 interface RowRule extends Serializable {
     double factor(double r, double b);
 
@@ -13,6 +13,8 @@ interface RowRule extends Serializable {
         }
     }
 
-    /** Only the backtracking step asks for this. */
-    double loss(double r, double b);
+    /** A rule that is the gradient of a row loss. Only the backtracking step asks for that. */
+    interface Potential extends RowRule {
+        double loss(double r, double b);
+    }
 }

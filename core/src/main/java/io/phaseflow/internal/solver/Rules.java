@@ -1,5 +1,7 @@
 package io.phaseflow.internal.solver;
 
+import io.phaseflow.internal.measurement.MeasurementSystem;
+
 /** The row rules, one for each formula. With y = b², each method steps by z ← z − (μ/m)·Aᴴc. */
 final class Rules {
     /** Keeps 0/0 away without a branch, which would keep a loop from running on vectors. It changes no other bit. */
@@ -8,7 +10,11 @@ final class Rules {
     private Rules() {}
 
     /** Reweighted amplitude flow: c = u(|u| − b)/(|u| + βb). */
-    record Reweighted(double beta) implements RowRule {
+    record Reweighted(double beta) implements RowRule.Potential {
+        static Reweighted of(MeasurementSystem system) {
+            return new Reweighted(system.complexProducts() ? 5 : 10);
+        }
+
         @Override
         public double factor(double r, double b) {
             return (r - b) / (r + beta * b + TINY);
@@ -35,7 +41,7 @@ final class Rules {
     }
 
     /** Amplitude flow: c = u − b·sgn u where |u| ≥ keep·b. TAF has keep = 1/(1 + γ); AF and RWF have 0. */
-    record Amplitude(double keep) implements RowRule {
+    record Amplitude(double keep) implements RowRule.Potential {
         @Override
         public double factor(double r, double b) {
             return r >= keep * b ? (r - b) / r : 0;
@@ -49,7 +55,7 @@ final class Rules {
     }
 
     /** Wirtinger flow: c = (|u|² − y)·u/‖z₀‖². */
-    record Wirtinger(double startSquare) implements RowRule {
+    record Wirtinger(double startSquare) implements RowRule.Potential {
         @Override
         public double factor(double r, double b) {
             return (r - b) * (r + b) / startSquare;
@@ -63,7 +69,7 @@ final class Rules {
     }
 
     /** Truncated Wirtinger flow: c = 2(|u|² − y)/ū where low ≤ |u| ≤ high and |y − |u|²| ≤ slope·|u|. */
-    record TruncatedWirtinger(double low, double high, double slope) implements RowRule {
+    record TruncatedWirtinger(double low, double high, double slope) implements RowRule.Potential {
         @Override
         public double factor(double r, double b) {
             double e = (r - b) * (r + b);
@@ -77,7 +83,7 @@ final class Rules {
     }
 
     /** The Poisson likelihood of y at the rate |u|², both raised by a floor that keeps it finite at u = 0. */
-    record Poisson(double floor) implements RowRule {
+    record Poisson(double floor) implements RowRule.Potential {
         @Override
         public double factor(double r, double b) {
             return (r - b) * (r + b) / (2 * (r * r + floor));
@@ -97,11 +103,6 @@ final class Rules {
         public double factor(double r, double b) {
             double t = (r - b) / scale;
             return inner.factor(r, b) / ((1 + t * t) * (1 + t * t));
-        }
-
-        @Override
-        public double loss(double r, double b) {
-            throw new UnsupportedOperationException("the robust rule is only used without backtracking");
         }
     }
 }

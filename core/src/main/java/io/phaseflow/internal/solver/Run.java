@@ -3,14 +3,15 @@ package io.phaseflow.internal.solver;
 import io.phaseflow.Iteration;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Method;
-import io.phaseflow.Options;
 import io.phaseflow.Signal;
+import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.Estimate;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.Signals;
-import io.phaseflow.internal.measurement.Sums;
-import io.phaseflow.internal.start.Starts;
+import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.verdict.Conditioning;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class Run {
     final MeasurementSystem system;
     final Settings settings;
+    final Model model;
     final List<Step> history = new ArrayList<>();
     private final IterationListener listener;
     private final long began = System.nanoTime();
@@ -28,6 +30,7 @@ final class Run {
     Run(MeasurementSystem system, Settings settings, IterationListener listener) {
         this.system = system;
         this.settings = settings;
+        this.model = Model.of(system.layout());
         this.listener = listener;
     }
 
@@ -35,12 +38,16 @@ final class Run {
     Run aside() {
         return new Run(
                 system,
-                Settings.of(Options.builder()
-                        .seed(settings.seed())
-                        .maxIterations(500)
-                        .narrow(false)
-                        .build()),
+                Settings.DEFAULTS
+                        .with(Key.SEED, settings.get(Key.SEED))
+                        .with(Key.MAX_ITERATIONS, 500)
+                        .with(Key.NARROW, false),
                 iteration -> true);
+    }
+
+    /** The scaling of a view, once its rank is checked. */
+    Conditioning conditioning(MeasurementSystem view) {
+        return model.conditioning(view).checked(view);
     }
 
     Point evaluate(MeasurementSystem view, double[] z, Misfit function) {
@@ -91,7 +98,7 @@ final class Run {
     }
 
     boolean outOfTime() {
-        return (System.nanoTime() - began) * 1e-9 > settings.maxSeconds();
+        return (System.nanoTime() - began) * 1e-9 > settings.get(Key.MAX_SECONDS);
     }
 
     boolean over() {
@@ -106,13 +113,13 @@ final class Run {
 
     /** The user's start vector or init as a point of the view; null if the method may choose. */
     double @Nullable [] requestedStart(MeasurementSystem view) {
-        Signal start = settings.start();
+        Signal start = settings.find(Key.START);
         if (start != null) {
             return view.fromSignal(Arrays.copyOf(Signals.values(start), view.dimension()));
         }
-        return settings.init() == null && settings.method() == Method.AUTO
+        return settings.find(Key.INIT) == null && settings.get(Key.METHOD) == Method.AUTO
                 ? null
-                : new Starts(view, settings, this::outOfTime).chosen();
+                : model.start(view, settings, this::outOfTime);
     }
 
     private record Seen(int index, String stage, int passes, Point point) implements Iteration {

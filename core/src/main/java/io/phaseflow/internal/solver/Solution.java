@@ -2,78 +2,54 @@ package io.phaseflow.internal.solver;
 
 import io.phaseflow.Status;
 import io.phaseflow.internal.linear.Phase;
+import io.phaseflow.internal.verdict.Verdict;
 import java.io.Serializable;
 import java.util.List;
 
-/**
- * What a solve found. {@code holdout} is NaN if no row was held out, {@code energy} is ‖b‖², and {@code narrowBits} is
- * the width of the narrow copy that was used, or 0.
- */
+/** What a solve found. */
 public record Solution(
-        double[] x,
-        int n,
-        Status status,
-        String explanation,
-        double residual,
-        double holdout,
-        double energy,
-        int passes,
-        int iterations,
-        List<Step> history,
-        Flaws flaws,
-        boolean conjugateAmbiguous,
-        int narrowBits)
+        double[] x, int n, boolean conjugateAmbiguous, Verdict verdict, Residuals residuals, Trace trace, Flaws flaws)
         implements Serializable {
+    /** {@code holdout} is NaN if no row was held out, and {@code energy} is ‖b‖². */
+    public record Residuals(double fitted, double holdout, double energy) implements Serializable {}
+
+    /** How the run went. {@code narrowBits} is the width of the narrow copy that was used, or 0. */
+    public record Trace(int passes, int iterations, List<Step> history, int narrowBits) implements Serializable {}
+
     /** The answer zero, for measurements that say nothing. */
     public static Solution blank(int n, boolean complex, String explanation) {
         return new Solution(
                 new double[complex ? 2 * n : n],
                 n,
-                Status.UNRELIABLE,
-                explanation,
-                0,
-                Double.NaN,
-                0,
-                0,
-                0,
-                List.of(),
-                Flaws.NONE,
                 false,
-                0);
+                Verdict.unreliable(explanation),
+                new Residuals(0, Double.NaN, 0),
+                new Trace(0, 0, List.of(), 0),
+                Flaws.NONE);
     }
 
-    public Solution withVerdict(Status newStatus, String newExplanation) {
-        return new Solution(
-                x,
-                n,
-                newStatus,
-                newExplanation,
-                residual,
-                holdout,
-                energy,
-                passes,
-                iterations,
-                history,
-                flaws,
-                conjugateAmbiguous,
-                narrowBits);
+    public Solution with(Verdict other) {
+        return new Solution(x, n, conjugateAmbiguous, other, residuals, trace, flaws);
     }
 
-    public Solution withNarrowBits(int bits) {
-        return new Solution(
-                x,
-                n,
-                status,
-                explanation,
-                residual,
-                holdout,
-                energy,
-                passes,
-                iterations,
-                history,
-                flaws,
-                conjugateAmbiguous,
-                bits);
+    public Solution with(Trace other) {
+        return new Solution(x, n, conjugateAmbiguous, verdict, residuals, other, flaws);
+    }
+
+    public Status status() {
+        return verdict.status();
+    }
+
+    public String explanation() {
+        return verdict.explanation();
+    }
+
+    public double residual() {
+        return residuals.fitted;
+    }
+
+    public int passes() {
+        return trace.passes;
     }
 
     /** The error against the true signal, up to the named ambiguities. */

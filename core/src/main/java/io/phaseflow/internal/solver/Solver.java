@@ -4,14 +4,15 @@ import io.phaseflow.InputException;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Method;
 import io.phaseflow.internal.linear.Phase;
-import io.phaseflow.internal.measurement.Engine;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.measurement.Survey;
 import io.phaseflow.internal.measurement.Survey.Sum;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Outcome.End;
 import io.phaseflow.internal.verdict.Conditioning;
 import io.phaseflow.internal.verdict.Evidence;
-import io.phaseflow.internal.verdict.Uniqueness;
 import io.phaseflow.internal.verdict.Verdict;
 import java.util.List;
 
@@ -20,9 +21,9 @@ public final class Solver {
     private Solver() {}
 
     public static Solution solve(Engine engine, Settings settings, IterationListener listener) {
-        settings.check(engine.layout());
+        Model.of(engine.layout()).check(engine.layout(), settings);
         MeasurementSystem system = MeasurementSystem.of(
-                engine, settings.complexSignal(engine.layout()), settings.holdout(), settings.seed());
+                engine, settings.complexSignal(engine.layout()), settings.get(Key.HOLDOUT), settings.get(Key.SEED));
         if (system.rows() == 0) {
             throw new InputException("no row can be used: " + system.survey().count(Sum.MISSING) + " of "
                     + engine.layout().rows() + " measurements are NaN, and "
@@ -35,29 +36,24 @@ public final class Solver {
                     "Every measurement is zero, so the answer is zero; check the light and the background subtraction.");
         }
         Run run = new Run(system, settings, listener);
-        Outcome outcome = settings.method() == Method.AUTO ? new Auto(run).solve() : new PublishedFlow(run).solve();
+        Outcome outcome =
+                settings.get(Key.METHOD) == Method.AUTO ? new Auto(run).solve() : new PublishedFlow(run).solve();
         Verdict verdict = judge(run, outcome);
         double[] x = Phase.fixed(outcome.point().signal(), system.n());
-        double holdout = settings.holdout() > 0 ? holdoutResidual(run, x) : Double.NaN;
+        double holdout = settings.get(Key.HOLDOUT) > 0 ? holdoutResidual(run, x) : Double.NaN;
         Survey survey = system.survey();
         return new Solution(
                 x,
                 system.n(),
-                verdict.status(),
-                verdict.explanation(),
-                outcome.point().residual(),
-                holdout,
-                survey.get(Sum.SQUARE),
-                system.passes(),
-                run.iterations(),
-                List.copyOf(run.history),
+                system.conjugateAmbiguous(),
+                verdict,
+                new Solution.Residuals(outcome.point().residual(), holdout, survey.get(Sum.SQUARE)),
+                new Solution.Trace(system.passes(), run.iterations(), List.copyOf(run.history), system.narrowBits()),
                 new Flaws(
                         survey.count(Sum.MISSING),
                         survey.count(Sum.NEGATIVE),
                         survey.count(Sum.ZERO_ROWS),
-                        survey.count(Sum.SATURATED)),
-                system.conjugateAmbiguous(),
-                system.narrowBits());
+                        survey.count(Sum.SATURATED)));
     }
 
     static Point finiteStart(Point start) {
@@ -69,7 +65,7 @@ public final class Solver {
 
     private static Verdict judge(Run run, Outcome outcome) {
         Point point = outcome.point();
-        boolean auto = run.settings.method() == Method.AUTO;
+        boolean auto = run.settings.get(Key.METHOD) == Method.AUTO;
         if (outcome.end() == End.DIVERGED) {
             return Verdict.diverged(run.iterations() + 1);
         }
@@ -78,8 +74,7 @@ public final class Solver {
         }
         MeasurementSystem view = Conditioning.uneven(run.system) ? run.system.balanced(0) : run.system;
         double[] z = view.fromSignal(point.signal());
-        Verdict flaw = Uniqueness.flaw(
-                view, z, v -> run.evaluate(view, v, new Misfit.OfValues()).gradient(), auto);
+        Verdict flaw = view.equationsPerUnknown() <= 1 ? Verdict.tooFew(view, "") : run.model.flaw(view, z, auto);
         if (flaw != null) {
             return flaw;
         }
@@ -88,7 +83,7 @@ public final class Solver {
             return Verdict.exact(view, point.residual());
         }
         if (evidence == null) {
-            evidence = Evidence.gather(view, z, Double.POSITIVE_INFINITY, auto || Conditioning.ill(view));
+            evidence = run.model.evidence(view, z, Double.POSITIVE_INFINITY, auto);
         }
         if (!auto && outcome.end() == End.STATIONARY && evidence.worthConfirming()) {
             evidence = new Auto(run.aside()).confirm(point, evidence);
@@ -101,6 +96,7 @@ public final class Solver {
         if (rest.survey().get(Sum.NONZERO) == 0) {
             return Double.NaN;
         }
-        return Math.sqrt(rest.measure(rest.fromSignal(x), Misfit.leastSquares(rest))[Misfit.IN_VIEW] / rest.rows());
+        return Math.sqrt(
+                rest.measure(rest.fromSignal(x), run.model.leastSquares().function())[Misfit.IN_VIEW] / rest.rows());
     }
 }

@@ -4,7 +4,7 @@ import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Eigenvectors;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.RowFunction;
+import io.phaseflow.internal.pass.RowFunction;
 import java.util.function.BooleanSupplier;
 
 /** The starts of the default method: a few Lanczos steps on the optimal weights, and variations for later attempts. */
@@ -28,9 +28,7 @@ public final class QuickStart {
         Draws draws = new Draws(seed, "attempt", attempt);
         int d = system.dimension();
         double[] v = draws.direction(d);
-        if (system.layout().quadratic()) {
-            return Vectors.scale(attempt > 0 ? v : new QuadraticStart(system).hermitianPart(v), QuadraticStart.NORM);
-        }
+
         if (attempt < 2 || attempt % 2 == 1 || system.equationsPerUnknown() < 4) {
             // Pictures have a large mean, so a constant is a far better guess than chance, and it costs others little.
             for (int j = 0; attempt == 0 && j < system.n(); j++) {

@@ -1,6 +1,6 @@
 package io.phaseflow.internal.start;
 
-import io.phaseflow.internal.measurement.Tile;
+import io.phaseflow.internal.pass.Tile;
 import java.io.Serializable;
 
 /** The weight w of a row in a start's matrix Aᴴ diag(w) A, from its amplitude and its root mean square entry. */

@@ -1,8 +1,8 @@
 package io.phaseflow.internal.start;
 
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.RowFunction;
-import io.phaseflow.internal.measurement.Tile;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.Tile;
 import java.io.Serializable;
 
 /**

@@ -8,8 +8,9 @@ import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Eigenvectors;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.RowFunction;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
 import java.util.function.BooleanSupplier;
 import java.util.function.UnaryOperator;
 
@@ -28,18 +29,15 @@ public final class Starts {
     /** The start that the settings name. */
     public double[] chosen() {
         Init init = settings.chosenInit();
-        double[] random = new Draws(settings.seed(), "start", 0).direction(system.dimension());
-        if (system.layout().quadratic()) {
-            return Vectors.scale(
-                    init == Init.RANDOM ? random : new QuadraticStart(system).direction(init, random, settings),
-                    QuadraticStart.NORM);
-        }
+        double[] random = new Draws(settings.get(Key.SEED), "start", 0).direction(system.dimension());
+
         if (init == Init.RANDOM) {
             return random;
         }
         RowFunction weighting = new Weights.Weighting(weight(init));
         UnaryOperator<double[]> matrix = v -> system.rough(v, weighting).vector;
-        int steps = (int) settings.parameter(Parameter.START_ITERATIONS, settings.method() == Method.RAF ? 200 : 50);
+        int steps =
+                (int) settings.parameter(Parameter.START_ITERATIONS, settings.get(Key.METHOD) == Method.RAF ? 200 : 50);
         double[] direction;
         if (settings.chosenEigensolver() == Eigensolver.LANCZOS) {
             direction = Eigenvectors.lanczos(matrix, random, steps, 1e-8, stop);

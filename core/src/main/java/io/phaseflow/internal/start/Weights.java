@@ -1,8 +1,8 @@
 package io.phaseflow.internal.start;
 
 import io.phaseflow.internal.linear.Draws;
-import io.phaseflow.internal.measurement.RowFunction;
-import io.phaseflow.internal.measurement.Tile;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.Tile;
 
 /** The published weights, in units where λ = 1. */
 final class Weights {

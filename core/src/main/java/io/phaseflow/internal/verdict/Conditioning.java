@@ -11,9 +11,7 @@ import io.phaseflow.internal.linear.TridiagonalRidge;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.Gram;
-import io.phaseflow.internal.measurement.Layout.Kind;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +44,7 @@ public record Conditioning(
 
     /** Whether one pass shows the matrix to be far from having independent entries. */
     public static boolean ill(MeasurementSystem system) {
-        return !system.layout().quadratic() && Probe.of(system).excess() > ILL;
+        return Probe.of(system).excess() > ILL;
     }
 
     public static boolean fewRows(MeasurementSystem system) {
@@ -59,13 +57,12 @@ public record Conditioning(
     }
 
     /** What holds once the rank is checked. The probe sees large eigenvalues, and that check the small ones. */
-    public static Conditioning of(MeasurementSystem system) {
-        Conditioning presumed = presumed(system);
-        if (!presumed.open(system)) {
-            return presumed;
+    public Conditioning checked(MeasurementSystem system) {
+        if (!open(system)) {
+            return this;
         }
-        RankCheck.finished(system, presumed.whitening);
-        return presumed.refuted(system) ? factored(system, false) : presumed;
+        RankCheck.finished(system, whitening);
+        return refuted(system) ? factored(system, false) : this;
     }
 
     /** Whether the matrix is taken to be well conditioned on the probe's word, and could be factored if it is not. */
@@ -75,7 +72,7 @@ public record Conditioning(
 
     /** Lets the check of the rank ride on the passes to come, if it is still to be made. */
     public void checkMeanwhile(MeasurementSystem system) {
-        if (rank < 0 && !system.layout().quadratic() && !system.sharesFacts() && system.equationsPerUnknown() > 1) {
+        if (rank < 0 && !system.sharesFacts() && system.equationsPerUnknown() > 1) {
             system.whitened(whitening).carry(RankCheck.of(system, whitening));
         }
     }
@@ -85,14 +82,8 @@ public record Conditioning(
         return open(system) && RankCheck.of(system, whitening).failed();
     }
 
-    /** What to begin with. */
+    /** What to begin with, for a map of which only its products or entries are known. */
     public static Conditioning presumed(MeasurementSystem system) {
-        if (system.layout().quadratic()) {
-            return new Conditioning(Whitening.NONE, false, false, -1, system.dimension(), 1);
-        }
-        if (system.layout().kind() == Kind.DIFFRACTION) {
-            return system.fact("conditioning", Conditioning.class, Conditioning::ofMasks);
-        }
         boolean ill = ill(system);
 
         boolean pays = Gram.side(system) <= Gram.ALWAYS_FITS && (fewRows(system) || Effort.whiteningPays(system));
@@ -124,28 +115,6 @@ public record Conditioning(
                     plain.dimension(),
                     amplification);
         });
-    }
-
-    /** Under whole patterns the Gram matrix of masks is diagonal. */
-    private static Conditioning ofMasks(MeasurementSystem system) {
-        double[] squares = Gram.diagonal(system);
-        int parts = system.dimension() / system.n();
-        int rank = parts
-                * (int) Arrays.stream(squares).filter(square -> square > 0).count();
-        boolean whole = system.rows() == system.layout().rows();
-        boolean even = Arrays.stream(squares).allMatch(square -> Math.abs(square - 1) < 1e-6);
-        Whitening whitening = even ? Whitening.NONE : new DiagonalWhitening(squares);
-        double amplification = Arrays.stream(squares)
-                .map(square -> square > 0 ? 1 / square : 1)
-                .average()
-                .orElse(1);
-        return new Conditioning(
-                whitening,
-                true,
-                whole,
-                whole || rank < system.dimension() ? rank : -1,
-                system.dimension(),
-                amplification);
     }
 
     /** With no room for n² numbers: scale the columns, then shrink the strongest direction. */

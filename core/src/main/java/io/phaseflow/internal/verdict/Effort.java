@@ -1,8 +1,8 @@
 package io.phaseflow.internal.verdict;
 
-import io.phaseflow.internal.measurement.Layout;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.Units;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.Units;
 
 /**
  * Whether whitening a well-conditioned matrix saves more time than it takes. The constants are nanoseconds on one core

@@ -1,10 +1,6 @@
 package io.phaseflow.internal.verdict;
 
-import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.RowFunction;
-import io.phaseflow.internal.measurement.Tile;
 
 /**
  * What speaks for a stationary point being the right one.
@@ -37,43 +33,30 @@ public record Evidence(
     /** An answer expected to be further off than this is not worth calling a fit. */
     static final double LARGEST_ERROR = 0.3;
 
-    /** One pass. Rows whose misfit exceeds the limit are outliers. */
-    public static Evidence gather(MeasurementSystem system, double[] z, double limit, boolean whitened) {
-        boolean quadratic = system.layout().quadratic();
-        double[] s = system.measure(z, new Moments(limit, quadratic));
-        double rows = Math.max(1, s[Moments.ROWS]);
-        long outliers = system.rows() - (long) s[Moments.ROWS];
+    /** {@code amplification} is the mean eigenvalue of G⁻¹, as far as it is known. */
+    public static Evidence of(MeasurementSystem system, Agreement fit, double amplification) {
+        double rows = Math.max(1, fit.rows());
+        long outliers = system.rows() - fit.rows();
         // Choosing which rows to drop is freedom too, so each outlier costs two equations more.
         double equations = (rows - 2.0 * outliers) * system.equationsPerRow();
         double spare = Math.max(1e-9, 1 - system.unknowns() / Math.max(1, equations));
-        double noise = s[Moments.B_B] > 0 ? Math.sqrt(s[Moments.MISFIT] / s[Moments.B_B]) : 1;
-        double varianceB = Math.max(0, s[Moments.B_B] - s[Moments.B] * s[Moments.B] / rows);
-        double varianceR = s[Moments.R_R] - s[Moments.R] * s[Moments.R] / rows;
-        double covariance = s[Moments.R_B] - s[Moments.R] * s[Moments.B] / rows;
-        double explained = quadratic ? 1 - noise * noise : covariance * Math.abs(covariance) / (varianceB * varianceR);
-        // Readings that vary less than Gaussian ones are that much easier to fit.
-        double spread = quadratic
-                ? 1
-                : Math.min(1, Math.sqrt(varianceB / s[Moments.B_B]) / (system.complexProducts() ? 0.46 : 0.6));
         // Unknown phases, unlike signs, are not a finite search: fits to shuffled complex data end near 0.35·spare.
-        boolean phases = system.complexSignal() && !quadratic && spare * equations >= 20;
-        double chance = Math.max(chance(equations, spare), phases ? 0.12 * spare : 0);
-        double amplification = whitened ? Conditioning.of(system).amplification() : 1;
-        double signal = Vectors.norm(system.whitened(Whitening.NONE).fromSignal(system.toSignal(z)));
-        double variance = s[Moments.MISFIT] / rows / spare * (system.complexProducts() && !quadratic ? 2 : 1);
-        double error = Math.sqrt(variance
+        double chance = Math.max(chance(equations, spare), fit.phases() && spare * equations >= 20 ? 0.12 * spare : 0);
+        double error = Math.sqrt(fit.misfit()
+                        / rows
+                        / spare
                         * system.dimension()
                         / (rows * system.equationsPerRow())
                         * Math.max(amplification, 1 / spare))
-                / (quadratic ? 2 * signal * signal : signal);
+                / fit.sensitivity();
         return new Evidence(
-                noise,
-                spread * chance,
+                fit.noise(),
+                fit.spread() * chance,
                 error,
                 amplification * spare,
                 outliers,
                 system.equationsPerUnknown(),
-                explained * equations > 8.0 * system.unknowns() + 30 || (error < 0.1 && spare * equations >= 20),
+                fit.explained() * equations > 8.0 * system.unknowns() + 30 || (error < 0.1 && spare * equations >= 20),
                 Opinion.NONE);
     }
 
@@ -110,33 +93,5 @@ public record Evidence(
     public Evidence with(Opinion other) {
         return new Evidence(
                 noise, chance, expectedError, amplification, outliers, equationsPerUnknown, significant, other);
-    }
-
-    private record Moments(double limit, boolean quadratic) implements RowFunction {
-        static final int ROWS = 0, MISFIT = 1, B = 2, R = 3, B_B = 4, R_R = 5, R_B = 6;
-
-        @Override
-        public int statistics() {
-            return 7;
-        }
-
-        @Override
-        public void apply(Tile tile, double[] sums) {
-            double[] moduli = tile.moduli();
-            for (int i = 0; i < tile.count; i++) {
-                double r = moduli[i];
-                double b = quadratic ? Math.hypot(tile.b[i], tile.bIm[i]) : tile.b[i];
-                double d = quadratic ? Math.hypot(tile.re[i] - tile.b[i], tile.im[i] - tile.bIm[i]) : r - b;
-                if (tile.weight[i] > 0 && Math.abs(d) <= limit) {
-                    sums[ROWS]++;
-                    sums[MISFIT] += d * d;
-                    sums[B] += b;
-                    sums[R] += r;
-                    sums[B_B] += b * b;
-                    sums[R_R] += r * r;
-                    sums[R_B] += r * b;
-                }
-            }
-        }
     }
 }

@@ -3,9 +3,9 @@ package io.phaseflow.internal.verdict;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.RowFunction;
-import io.phaseflow.internal.measurement.Sums;
-import io.phaseflow.internal.measurement.Tile;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.pass.Tile;
 import java.util.Arrays;
 
 /**

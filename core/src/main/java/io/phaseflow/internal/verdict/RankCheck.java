@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A narrow copy has full rank where the exact rows may not. So a round on the copy only proposes a y, and what is
  * left is v − Gy by an exact product, which keeps any part of v in the true null space.
  */
-final class RankCheck implements Rider {
+public final class RankCheck implements Rider {
     private static final int STEPS = 200;
 
     /** A null direction keeps a standard normal share of a random vector; this misses it once in 125 times. */
@@ -53,7 +53,7 @@ final class RankCheck implements Rider {
     private double drift;
 
     /** It gives up once the mean λ⁻² of G is seen to exceed {@code inverseSquare}. */
-    RankCheck(double[] random, double inverseSquare) {
+    public RankCheck(double[] random, double inverseSquare) {
         v = random;
         rest = random;
         limit = inverseSquare * Vectors.dot(random, random);
@@ -83,7 +83,7 @@ final class RankCheck implements Rider {
         return check;
     }
 
-    boolean definite() {
+    public boolean definite() {
         return stage == Stage.DEFINITE;
     }
 

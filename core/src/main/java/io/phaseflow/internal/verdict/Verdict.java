@@ -1,23 +1,25 @@
 package io.phaseflow.internal.verdict;
 
-import static io.phaseflow.internal.solver.Names.brief;
+import static io.phaseflow.internal.settings.Names.brief;
 
 import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Status;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import java.io.Serializable;
 
 /** A status, and the sentence that says what is wrong and what would help. */
-public record Verdict(Status status, String explanation) {
+public record Verdict(Status status, String explanation) implements Serializable {
     /** A tolerance up to this needs no more evidence than the count of equations. */
     public static final double TIGHT = 1e-6;
 
-    static Verdict unreliable(String explanation) {
+    public static Verdict unreliable(String explanation) {
         return new Verdict(Status.UNRELIABLE, explanation);
     }
 
-    static Verdict tooFew(MeasurementSystem system, String qualifier) {
+    public static Verdict tooFew(MeasurementSystem system, String qualifier) {
         return unreliable(system.rows() * system.equationsPerRow() + " equations are too few to single out "
                 + system.unknowns() + " real unknowns" + qualifier + "; measure at least " + enough(system) + " rows.");
     }
@@ -59,12 +61,12 @@ public record Verdict(Status status, String explanation) {
                     + ", and another start fits much better; use method auto.");
         }
         if (!evidence.rightBasin()) {
-            String remedy = settings.method() != Method.AUTO
+            String remedy = settings.get(Key.METHOD) != Method.AUTO
                     ? "try method auto"
                     : evidence.equationsPerUnknown() < 4
                             ? "more rows would help most"
                             : "check that the rows of A and b match, whether b holds amplitudes or intensities, and whether the signal is complex"
-                                    + (settings.loss() == Loss.ROBUST ? "" : ", or try the robust loss");
+                                    + (settings.get(Key.LOSS) == Loss.ROBUST ? "" : ", or try the robust loss");
             return unreliable("A residual of " + brief(evidence.noise()) + " could be reached by chance with "
                     + brief(evidence.equationsPerUnknown()) + " equations for each unknown (evidence begins below "
                     + brief(evidence.chance()) + "), and no other start confirmed it; " + remedy + ".");

@@ -1,8 +1,8 @@
 package io.phaseflow.internal.solver;
 
 import io.phaseflow.internal.linear.Draws;
-import io.phaseflow.internal.measurement.Engine;
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.pass.Engine;
 
 /** One gradient pass of RAF, for the benchmarks. */
 public final class RafPass {

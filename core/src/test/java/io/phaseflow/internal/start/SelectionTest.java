@@ -3,14 +3,14 @@ package io.phaseflow.internal.start;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 
 import io.phaseflow.Precision;
-import io.phaseflow.internal.measurement.ArrayRows;
-import io.phaseflow.internal.measurement.Block;
-import io.phaseflow.internal.measurement.LocalEngine;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.Readings;
-import io.phaseflow.internal.measurement.RowFunction;
-import io.phaseflow.internal.measurement.RowOperator;
-import io.phaseflow.internal.measurement.Tile;
+import io.phaseflow.internal.model.dense.DenseModel;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.Tile;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -33,7 +33,7 @@ class SelectionTest {
         for (int first = 0; first < 600; first += blockRows) {
             double[][] ones = new double[Math.min(blockRows, 600 - first)][];
             Arrays.fill(ones, new double[] {1});
-            operators.addAll(ArrayRows.dense(ones, null, Precision.DOUBLE));
+            operators.addAll(new DenseModel().operators(ones, null, Precision.DOUBLE));
         }
         MeasurementSystem system = MeasurementSystem.of(
                 new LocalEngine(Block.join(operators, Readings.of(b, false, Double.POSITIVE_INFINITY), 0)),

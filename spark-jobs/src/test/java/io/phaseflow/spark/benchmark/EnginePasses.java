@@ -3,14 +3,13 @@ package io.phaseflow.spark.benchmark;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Parallel;
-import io.phaseflow.internal.measurement.Engine;
 import io.phaseflow.internal.measurement.Gram;
-import io.phaseflow.internal.measurement.LocalEngine;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.Units;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.model.Simulation;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
@@ -28,7 +27,7 @@ public final class EnginePasses {
     /** Takes the number of cores. */
     public static void main(String[] args) throws IOException {
         int cores = Integer.parseInt(args[0]);
-        Recipe large = Recipe.of(Model.REAL, 2000, 256_000, 1);
+        Recipe large = Recipe.of(Family.REAL, 2000, 256_000, 1);
         Engine local = new LocalEngine(new Simulation(large).blocks(Precision.DOUBLE));
         try (Cluster cluster = Cluster.start(
                         new SparkRequest("local[" + cores + "]", null, Map.of(), false, System.err::println));
@@ -36,9 +35,9 @@ public final class EnginePasses {
                         cluster,
                         large,
                         Precision.DOUBLE,
-                        cluster.partitionsFor(Units.bytes(large.layout(), Precision.DOUBLE), large.m()));
+                        cluster.partitionsFor(large.layout().bytes(Precision.DOUBLE), large.m()));
                 SparkEngine empty = SparkEngine.simulated(
-                        cluster, Recipe.of(Model.REAL, 2000, 4L * cores, 1), Precision.DOUBLE, cores)) {
+                        cluster, Recipe.of(Family.REAL, 2000, 4L * cores, 1), Precision.DOUBLE, cores)) {
             // Spark's scheduler takes thousands of jobs to be compiled, and the compiler would share the cores.
             median(empty, 5000);
             // In turns, so that a change in the machine's speed meets both engines alike.

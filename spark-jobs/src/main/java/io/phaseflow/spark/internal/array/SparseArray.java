@@ -1,7 +1,6 @@
 package io.phaseflow.spark.internal.array;
 
 import io.phaseflow.InputException;
-import io.phaseflow.internal.measurement.SparseRows;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
@@ -117,8 +116,10 @@ public final class SparseArray implements NdArray {
         return out;
     }
 
-    /** These rows as a block. */
-    public SparseRows block(long first, int count, String name) {
+    /** Compressed rows: row i has the entries from {@code starts[i]} up to {@code starts[i + 1]}. */
+    public record Rows(int[] starts, int[] columns, Slab values) {}
+
+    public Rows rows(long first, int count) {
         int from = firstFrom(first * columns);
         int[] starts = IntStream.rangeClosed(0, count)
                 .map(i -> firstFrom((first + i) * columns) - from)
@@ -127,12 +128,6 @@ public final class SparseArray implements NdArray {
         int[] indices = Arrays.stream(places, from, from + starts[count])
                 .mapToInt(p -> (int) (p % columns))
                 .toArray();
-        return new SparseRows(
-                (int) columns,
-                starts,
-                indices,
-                kept.re(),
-                kept.im(),
-                row -> name + ", stored entries of row " + (first + row));
+        return new Rows(starts, indices, kept);
     }
 }

@@ -8,17 +8,17 @@ import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.measurement.Warmup;
-import io.phaseflow.internal.model.Ensemble;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Noise;
-import io.phaseflow.internal.solver.Names;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.spark.internal.format.Formats;
-import io.phaseflow.spark.internal.format.TextOptions;
-import io.phaseflow.spark.internal.format.TextOptions.Answer;
+import io.phaseflow.spark.internal.format.text.TextOptions;
+import io.phaseflow.spark.internal.format.text.TextOptions.Answer;
+import io.phaseflow.spark.internal.input.Inputs.StackAxis;
+import io.phaseflow.spark.internal.input.Inputs.Transposed;
+import io.phaseflow.spark.internal.input.Role;
 import io.phaseflow.spark.internal.report.Version;
-import io.phaseflow.spark.internal.solve.Inputs.StackAxis;
-import io.phaseflow.spark.internal.solve.Inputs.Transposed;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -69,7 +69,7 @@ public final class Commands {
 
     public static int run(String[] args, PrintWriter out, PrintWriter err) {
         if (args.length > 0 && args[0].equals("solve")) {
-            Warmup.rows();
+            Role.warmEarly();
         }
         // Looking for Groovy would open every jar on the class path.
         System.setProperty("picocli.disable.closures", "true");
@@ -87,7 +87,7 @@ public final class Commands {
                         Field.class,
                         Loss.class,
                         Precision.class,
-                        Model.class,
+                        Family.class,
                         Ensemble.class,
                         Noise.class,
                         Formats.Output.class,

@@ -1,12 +1,12 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.InputException;
-import io.phaseflow.internal.measurement.Units;
-import io.phaseflow.internal.solver.Names;
+import io.phaseflow.internal.pass.Units;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Views;
-import io.phaseflow.spark.internal.format.ArrayFile;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.format.Shards;

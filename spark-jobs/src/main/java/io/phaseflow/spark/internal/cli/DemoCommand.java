@@ -1,22 +1,21 @@
 package io.phaseflow.spark.internal.cli;
 
-import io.phaseflow.Options;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.model.Ensemble;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Noise;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.solver.Settings;
-import io.phaseflow.spark.internal.format.ArrayFile;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Noise;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
-import io.phaseflow.spark.internal.format.TextOptions;
+import io.phaseflow.spark.internal.format.text.TextOptions;
+import io.phaseflow.spark.internal.input.Inputs;
+import io.phaseflow.spark.internal.input.Role;
+import io.phaseflow.spark.internal.input.SolveRequest;
+import io.phaseflow.spark.internal.run.SolveJob;
 import io.phaseflow.spark.internal.simulate.Scene;
 import io.phaseflow.spark.internal.simulate.SimulateJob;
-import io.phaseflow.spark.internal.solve.Inputs;
-import io.phaseflow.spark.internal.solve.Inputs.Role;
-import io.phaseflow.spark.internal.solve.SolveJob;
-import io.phaseflow.spark.internal.solve.SolveRequest;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
@@ -51,7 +50,7 @@ final class DemoCommand implements Commands.Action, SparkOptions.User {
                 folder, name -> name.matches("data|result") && exists(mark), "choose another --out")) {
             output.commit(mark, place -> place.writeText(""));
             Recipe recipe = new Recipe(
-                    Model.CDP,
+                    Family.CDP,
                     Ensemble.GAUSSIAN,
                     new int[] {SIDE, SIDE},
                     4L * SIDE * SIDE,
@@ -76,7 +75,7 @@ final class DemoCommand implements Commands.Action, SparkOptions.User {
             int code = SolveJob.run(
                     new SolveRequest(
                             inputs,
-                            Settings.of(Options.defaults()),
+                            Settings.DEFAULTS,
                             spark.request(),
                             ref.apply("x.npy"),
                             folder.child("result"),

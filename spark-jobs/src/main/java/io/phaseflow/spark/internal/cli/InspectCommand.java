@@ -1,16 +1,16 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.InputException;
-import io.phaseflow.internal.solver.Names;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.SparseArray;
 import io.phaseflow.spark.internal.array.Views;
-import io.phaseflow.spark.internal.format.ArrayFile;
 import io.phaseflow.spark.internal.format.ArrayRef;
-import io.phaseflow.spark.internal.format.Csv;
 import io.phaseflow.spark.internal.format.Formats;
+import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.math.BigDecimal;

@@ -5,26 +5,26 @@ import io.phaseflow.Field;
 import io.phaseflow.Init;
 import io.phaseflow.Loss;
 import io.phaseflow.Method;
-import io.phaseflow.Options;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import picocli.CommandLine.Option;
 
-/** The flags that become {@link Options}. */
+/** The flags that become {@link Settings}. */
 final class MethodFlags {
-    private final Options.Builder options = Options.builder();
+    private Settings settings = Settings.DEFAULTS;
 
     Settings settings() {
-        parameters.forEach(options::parameter);
-        return Settings.of(options.build());
+        parameters.forEach((name, value) -> settings = settings.with(name, value));
+        return settings.validated();
     }
 
     @Option(names = "--method", order = 1, paramLabel = "auto|raf|taf|af|rwf|twf|wf", description = "Default: auto.")
     void method(Method value) {
-        options.method(value);
+        settings = settings.with(Key.METHOD, value);
     }
 
     @Option(
@@ -34,17 +34,17 @@ final class MethodFlags {
             description =
                     "optimal, weighted, max-correlation, orthogonal, orthogonal-smallest, reshaped, truncated, spectral or random.")
     void init(Init value) {
-        options.init(value);
+        settings = settings.with(Key.INIT, value);
     }
 
     @Option(names = "--eigensolver", order = 3, paramLabel = "power|lanczos", description = "How the start is found.")
     void eigensolver(Eigensolver value) {
-        options.eigensolver(value);
+        settings = settings.with(Key.EIGENSOLVER, value);
     }
 
     @Option(names = "--signal", order = 4, paramLabel = "real|complex", description = "Default: real if A is.")
     void signal(Field value) {
-        options.signal(value);
+        settings = settings.with(Key.SIGNAL, value);
     }
 
     @Option(
@@ -53,7 +53,7 @@ final class MethodFlags {
             paramLabel = "amplitude|poisson|robust",
             description = "For camera noise (default), photon counts or gross outliers.")
     void loss(Loss value) {
-        options.loss(value);
+        settings = settings.with(Key.LOSS, value);
     }
 
     @Option(
@@ -62,7 +62,7 @@ final class MethodFlags {
             paramLabel = "LEVEL",
             description = "Readings at or above this are lower bounds.")
     void saturation(double value) {
-        options.saturation(value);
+        settings = settings.with(Key.SATURATION, value);
     }
 
     @Option(
@@ -71,7 +71,7 @@ final class MethodFlags {
             paramLabel = "FRACTION",
             description = "Leave rows out of the fit, and report their residual.")
     void holdout(double value) {
-        options.holdout(value);
+        settings = settings.with(Key.HOLDOUT, value);
     }
 
     @Option(
@@ -80,12 +80,12 @@ final class MethodFlags {
             paramLabel = "N",
             description = "Default: 5000 for auto, and the paper's number otherwise.")
     void maxIterations(int value) {
-        options.maxIterations(value);
+        settings = settings.with(Key.MAX_ITERATIONS, value);
     }
 
     @Option(names = "--max-seconds", order = 9, paramLabel = "S", description = "Stop each system after this long.")
     void maxSeconds(double value) {
-        options.maxSeconds(value);
+        settings = settings.with(Key.MAX_SECONDS, value);
     }
 
     @Option(
@@ -94,12 +94,12 @@ final class MethodFlags {
             paramLabel = "T",
             description = "On the residual (default: 1e-10; 0 never stops early).")
     void tolerance(double value) {
-        options.tolerance(value);
+        settings = settings.with(Key.TOLERANCE, value);
     }
 
     @Option(names = "--seed", order = 11, paramLabel = "S", description = "Default: 0.")
     void seed(long value) {
-        options.seed(value);
+        settings = settings.with(Key.SEED, value);
     }
 
     @Option(
@@ -108,7 +108,7 @@ final class MethodFlags {
             paramLabel = "T",
             description = "Threads of a solve in this JVM (default: all).")
     void threads(int value) {
-        options.threads(value);
+        settings = settings.with(Key.THREADS, value);
     }
 
     @Option(
@@ -117,12 +117,12 @@ final class MethodFlags {
             paramLabel = "double|single",
             description = "How a dense matrix is held.")
     void precision(Precision value) {
-        options.precision(value);
+        settings = settings.with(Key.PRECISION, value);
     }
 
     @Option(names = "--backtracking", order = 14, description = "Halve a published method's step until its loss falls.")
     void backtracking(boolean value) {
-        options.backtracking(value);
+        settings = settings.with(Key.BACKTRACKING, value);
     }
 
     @Option(
@@ -130,7 +130,7 @@ final class MethodFlags {
             order = 15,
             description = "Make every pass in double precision, with no narrow copy.")
     void noNarrow(boolean value) {
-        options.narrow(!value);
+        settings = settings.with(Key.NARROW, !value);
     }
 
     @Option(

@@ -2,11 +2,11 @@ package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.InputException;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.model.Ensemble;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Noise;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.solver.Names;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Noise;
+import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.simulate.Scene;
@@ -26,7 +26,7 @@ import picocli.CommandLine.Option;
 @Command(description = "Writes a random problem and its true signal.")
 final class SimulateCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--model", required = true, paramLabel = "MODEL", description = "real, complex, cdp or quadratic.")
-    private Model model = Model.REAL;
+    private @Nullable Family family;
 
     @Option(names = "--n", paramLabel = "N", description = "Entries of a random signal.")
     private @Nullable Integer n;
@@ -102,10 +102,11 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
 
     @Override
     public int run(PrintWriter stdout, PrintWriter stderr) throws IOException {
+        Family model = Objects.requireNonNull(family);
         int[] lengths = Commands.lengths(size, "--size");
         if ((n == null) == (image == null && size == null)
                 || (m == null) == (maskCount == null)
-                || (maskCount != null && model != Model.CDP)
+                || (maskCount != null && !model.patterns())
                 || (image != null && columns != 1)) {
             throw new InputException(
                     "give the signal as --n (or --size) or as --image, and the measurements as --m or, for --model cdp, as --mask-count");

@@ -1,7 +1,7 @@
 package io.phaseflow.spark.internal.cli;
 
-import io.phaseflow.spark.internal.format.TextOptions;
-import io.phaseflow.spark.internal.format.TextOptions.Answer;
+import io.phaseflow.spark.internal.format.text.TextOptions;
+import io.phaseflow.spark.internal.format.text.TextOptions.Answer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 

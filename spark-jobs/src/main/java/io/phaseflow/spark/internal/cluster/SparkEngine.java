@@ -2,20 +2,22 @@ package io.phaseflow.spark.internal.cluster;
 
 import io.phaseflow.Precision;
 import io.phaseflow.internal.kernel.Kernels;
-import io.phaseflow.internal.measurement.Anchor;
-import io.phaseflow.internal.measurement.Block;
-import io.phaseflow.internal.measurement.Costs;
-import io.phaseflow.internal.measurement.Engine;
-import io.phaseflow.internal.measurement.Layout;
-import io.phaseflow.internal.measurement.Pass;
-import io.phaseflow.internal.measurement.RowPass;
-import io.phaseflow.internal.measurement.Sums;
-import io.phaseflow.internal.measurement.Trip;
-import io.phaseflow.internal.measurement.Units;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.model.Simulation;
+import io.phaseflow.internal.pass.Anchor;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Costs;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.RowPass;
+import io.phaseflow.internal.pass.Slice;
+import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.pass.Trip;
+import io.phaseflow.internal.pass.Units;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Narrowing;
-import io.phaseflow.internal.solver.Settings;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -50,7 +52,10 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     private final JavaRDD<Block> blocks;
     private final Layout layout;
-    private final Set<String> kernels;
+    private final Set<String> kernels = new TreeSet<>();
+
+    /** One for each partition, if every block says what it touches. */
+    private final List<Slice> slices = new ArrayList<>();
 
     private @Nullable JavaRDD<Block> copy;
     private int copyBits;
@@ -107,7 +112,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
         List<Integer> widths = Narrowing.widths(layout, settings, Narrowing.Place.CLUSTER);
         boolean crowded = !widths.isEmpty()
                 && widths.get(0) < Float.SIZE
-                && Units.bytes(layout, settings.precision()) + Units.copyBytes(layout, widths.get(0))
+                && layout.bytes(settings.get(Key.PRECISION)) + layout.copyBytes(widths.get(0))
                         > Cluster.cacheBytes(blocks.context());
         return new SparkEngine(blocks, layout, crowded ? StorageLevel.DISK_ONLY() : StorageLevel.MEMORY_AND_DISK());
     }
@@ -116,11 +121,15 @@ public final class SparkEngine implements Engine, AutoCloseable {
         this.blocks = blocks.persist(level);
         this.layout = layout;
         try {
-            kernels = new TreeSet<>(Cluster.unwrapped(() -> blocks.mapPartitions(partition -> {
-                        partition.forEachRemaining(block -> {});
-                        return List.of(Kernels.BEST.name()).iterator();
-                    })
-                    .collect()));
+            for (Tuple2<String, Slice[]> found :
+                    Cluster.unwrapped(() -> blocks.mapPartitions(partition -> List.of(new Tuple2<>(
+                                            Kernels.BEST.name(),
+                                            SlicedPass.slice(partition).toArray(Slice[]::new)))
+                                    .iterator())
+                            .collect())) {
+                kernels.add(found._1());
+                slices.addAll(List.of(found._2()));
+            }
         } catch (Exception e) {
             close();
             throw e;
@@ -166,6 +175,9 @@ public final class SparkEngine implements Engine, AutoCloseable {
         if (pass instanceof Trip trip && trip.anchors()) {
             return total(hold(trip).made.map(made -> made.sums), fanIn);
         }
+        if (pass instanceof RowPass rows && rows.point().length > 0 && slices.size() == partitions()) {
+            return SlicedPass.run(blocks, slices, rows);
+        }
         JavaRDD<Block> source = pass.bits() == 0 ? blocks : copy(pass.bits());
         if (pass instanceof Trip trip && trip.anchor() != null) {
             return run(anchored(source, trip.anchor()), trip.withoutAnchor(), fanIn);
@@ -179,7 +191,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
             copy = blocks.map(block -> block.narrowed(bits));
             copyBits = bits;
             // Dense floats are the stored ones, which a second cache would count, and spill, twice.
-            if (Units.copyBytes(layout, bits) > 0) {
+            if (layout.copyBytes(bits) > 0) {
                 copy.persist(StorageLevel.MEMORY_AND_DISK());
             }
         }
@@ -285,7 +297,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
     }
 
     /** As collect, in the order of the partitions; but that spends milliseconds on inspecting Spark's own closures. */
-    private static List<Sums> collect(JavaRDD<Sums> results) {
+    static List<Sums> collect(JavaRDD<Sums> results) {
         Future<List<Sums>> job = results.collectAsync();
         try {
             return job.get();

@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.format;
 
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
 import java.io.Serializable;

@@ -1,7 +1,21 @@
 package io.phaseflow.spark.internal.format;
 
 import io.phaseflow.InputException;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
+import io.phaseflow.spark.internal.format.hdf5.Hdf5;
+import io.phaseflow.spark.internal.format.matlab.Mat4;
+import io.phaseflow.spark.internal.format.matlab.Mat5;
+import io.phaseflow.spark.internal.format.matlab.MatWriter;
+import io.phaseflow.spark.internal.format.numpy.Npy;
+import io.phaseflow.spark.internal.format.numpy.Npz;
+import io.phaseflow.spark.internal.format.parquet.ParquetOutput;
+import io.phaseflow.spark.internal.format.parquet.ParquetReader;
+import io.phaseflow.spark.internal.format.picture.Pictures;
+import io.phaseflow.spark.internal.format.text.Csv;
+import io.phaseflow.spark.internal.format.text.MatrixMarket;
+import io.phaseflow.spark.internal.format.text.TextOptions;
+import io.phaseflow.spark.internal.format.text.TextTable;
 import io.phaseflow.spark.internal.storage.Bytes;
 import io.phaseflow.spark.internal.storage.LocalBytes;
 import io.phaseflow.spark.internal.storage.Location;

@@ -1,10 +1,12 @@
 package io.phaseflow.spark.internal.format;
 
 import io.phaseflow.InputException;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Views;
+import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package io.phaseflow.spark.internal.report;
 
-import io.phaseflow.internal.solver.Names;
+import io.phaseflow.internal.settings.Names;
 
 /** Times for people. */
 public final class Durations {

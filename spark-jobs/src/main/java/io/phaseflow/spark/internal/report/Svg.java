@@ -1,6 +1,6 @@
 package io.phaseflow.spark.internal.report;
 
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.spark.internal.format.text.Csv;
 
 /** An SVG drawing. It is plain text, so plots need neither a display nor fonts on the machine that makes them. */
 final class Svg {

@@ -2,14 +2,14 @@ package io.phaseflow.spark.internal.simulate;
 
 import io.phaseflow.InputException;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
-import io.phaseflow.spark.internal.format.ArrayFile;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
-import io.phaseflow.spark.internal.format.TextOptions;
+import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.io.Serializable;

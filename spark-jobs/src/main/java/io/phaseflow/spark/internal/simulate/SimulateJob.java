@@ -3,11 +3,10 @@ package io.phaseflow.spark.internal.simulate;
 import io.phaseflow.InputException;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Parallel;
-import io.phaseflow.internal.measurement.RowOperator;
-import io.phaseflow.internal.measurement.Units;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.model.Simulation;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.Units;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.spark.internal.array.Encoding;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Shapes;
@@ -17,8 +16,8 @@ import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.Shipped;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.Formats;
-import io.phaseflow.spark.internal.format.Npy;
 import io.phaseflow.spark.internal.format.Shards;
+import io.phaseflow.spark.internal.format.numpy.Npy;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.Memory;
 import io.phaseflow.spark.internal.storage.OutputFolder;
@@ -55,11 +54,11 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
     }
 
     private String mapName() {
-        return recipe.model() == Model.CDP ? "masks" : "A";
+        return recipe.model().file;
     }
 
     private String readingsName() {
-        return recipe.model() == Model.QUADRATIC ? "y" : "b";
+        return recipe.model().signed() ? "y" : "b";
     }
 
     /** Returns the arguments with which {@code solve} reads what was written. */
@@ -90,15 +89,15 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
             Formats.Output.NPY.write(Views.of(shape(0, recipe.shape(), columns), x), "x", output.draft("x.npy"));
             output.publish(OURS.asMatchPredicate());
         }
-        boolean quadratic = recipe.model() == Model.QUADRATIC;
+        boolean signed = recipe.model().signed();
         List<String> arguments = new ArrayList<>(List.of(
-                quadratic ? "--quadratic" : recipe.model() == Model.CDP ? "--masks" : "--matrix",
+                recipe.model().flag,
                 out.child(mapName() + ending).toString(),
-                quadratic ? "--values" : "--amplitudes",
+                signed ? "--values" : "--amplitudes",
                 out.child(readingsName() + ending).toString(),
                 "--truth",
                 out.child("x.npy").toString()));
-        if (scene != null && recipe.model() != Model.CDP) {
+        if (scene != null && !recipe.model().patterns()) {
             arguments.addAll(List.of("--shape", Shapes.text(Shapes.longs(recipe.shape()))));
         }
         return arguments;
@@ -157,13 +156,13 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
         Simulation simulation = new Simulation(recipe);
         List<double[]> signals = signals();
         int n = recipe.n();
-        boolean masks = recipe.model() == Model.CDP;
-        boolean quadratic = recipe.model() == Model.QUADRATIC;
-        boolean complexValues = quadratic && (recipe.complex() || signals.get(0).length > n);
+        boolean masks = recipe.model().patterns();
+        boolean signed = recipe.model().signed();
+        boolean complexValues = signed && (recipe.complex() || signals.get(0).length > n);
         try (OutputStream mapOut = map.create();
                 OutputStream readingsOut = readings.create()) {
             Encoding mapEncoding = Npy.begin(
-                    shape(to - from, masks ? recipe.shape() : quadratic ? new int[] {n, n} : new int[] {n}, 1),
+                    shape(to - from, recipe.model().unitShape(recipe.shape()), 1),
                     precision == Precision.SINGLE ? Scalar.FLOAT32 : Scalar.FLOAT64,
                     recipe.complex(),
                     mapOut);
@@ -172,7 +171,7 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
                     Scalar.FLOAT64,
                     complexValues,
                     readingsOut);
-            int size = Math.max(1, Math.min(Units.perBlock(recipe.layout(), to - from), MOST_NUMBERS / columns));
+            int size = Math.max(1, Math.min(recipe.layout().perBlock(to - from), MOST_NUMBERS / columns));
             for (long first = from; first < to; first += size) {
                 double[][] entries = simulation.entries(first, (int) Math.min(size, to - first));
                 mapOut.write(mapEncoding.encode(new Slab(entries[0], recipe.complex() ? entries[1] : null)));

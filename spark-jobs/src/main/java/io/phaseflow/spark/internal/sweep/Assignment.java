@@ -4,22 +4,19 @@ import io.phaseflow.InputException;
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Phase;
+import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.measurement.Engine;
 import io.phaseflow.internal.measurement.Gram;
-import io.phaseflow.internal.measurement.Layout;
-import io.phaseflow.internal.measurement.Layout.Kind;
-import io.phaseflow.internal.measurement.LocalEngine;
-import io.phaseflow.internal.measurement.Signals;
-import io.phaseflow.internal.measurement.Units;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.model.Simulation;
-import io.phaseflow.internal.solver.Names;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,9 +45,9 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
     /** The memory of the instance and its solver. */
     double bytes() {
         Layout layout = recipe().layout();
-        double side = layout.kind() == Kind.DIFFRACTION ? 0 : Math.min(layout.width(), Gram.LARGEST);
-        return Units.bytes(layout, terms.precision())
-                + Units.copyBytes(layout, terms.precision() == Precision.SINGLE ? 8 : 16)
+        double side = instance.model().patterns() ? 0 : Math.min(layout.width(), Gram.LARGEST);
+        return layout.bytes(terms.precision())
+                + layout.copyBytes(terms.precision() == Precision.SINGLE ? 8 : 16)
                 + 32.0 * layout.rows()
                 + 8 * (44.0 * layout.width() + 2 * side * side);
     }
@@ -58,10 +55,11 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
     /** A rough cost on one core. Passes fall with the ratio, and a method that fails uses all its iterations. */
     double seconds() {
         Layout layout = recipe().layout();
-        double numbers = layout.kind() == Kind.DIFFRACTION
+        double numbers = instance.model().patterns()
                 ? 100.0 * layout.rows()
-                : Units.bytes(layout, terms.precision()) / 8 + 20.0 * layout.rows();
-        double supply = (double) layout.rows() / layout.width() * (layout.quadratic() ? 2 : 1);
+                : layout.bytes(terms.precision()) / 8 + 20.0 * layout.rows();
+        double supply =
+                (double) layout.rows() / layout.width() * (instance.model().signed() ? 2 : 1);
         double passes = DRAWING;
         for (Variant variant : variants) {
             Settings settings = variant.settings(terms, 0);
@@ -77,7 +75,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
     List<String> run() {
         Simulation simulation = new Simulation(recipe());
         Engine engine = new LocalEngine(simulation.blocks(terms.precision()));
-        boolean oracle = instance.model() == Model.REAL
+        boolean oracle = instance.model().real()
                 && Double.isFinite(instance.snr())
                 && instance.n() <= 2048
                 && instance.m() > instance.n();
@@ -103,7 +101,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
                     return true;
                 });
                 double error = s.error(truth);
-                double misfit = s.residual() * Math.sqrt(s.energy());
+                double misfit = s.residual() * Math.sqrt(s.residuals().energy());
                 double fit = misfit / Vectors.norm(truth);
                 cells.addAll(List.of(
                         Names.of(s.status()),
@@ -117,7 +115,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
                                 trace.isEmpty() ? error : trace.get(0)[1],
                                 oracleError,
                                 s.passes(),
-                                s.iterations())
+                                s.trace().iterations())
                         .forEach(value -> cells.add(Double.isNaN(value) ? "" : Csv.number(value)));
                 cells.add("");
             } catch (RuntimeException e) {

@@ -1,6 +1,6 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.spark.internal.format.text.Csv;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -7,12 +7,13 @@ import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.measurement.Layout;
-import io.phaseflow.internal.model.Ensemble;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Noise;
-import io.phaseflow.internal.solver.Names;
-import io.phaseflow.internal.solver.Settings;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Noise;
+import io.phaseflow.internal.solver.Model;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -49,7 +50,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
         }
         for (Instance cell : grid.cells) {
             Layout layout = cell.recipe(0).layout();
-            grid.variants.forEach(variant -> variant.settings(terms, 0).check(layout));
+            grid.variants.forEach(variant -> Model.of(layout).check(layout, variant.settings(terms, 0)));
         }
         return grid;
     }
@@ -90,7 +91,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
         if (file.has("ratios") || sizes.isEmpty()) {
             file.list("ratios", Grid::positive, null).forEach(ratio -> sizes.add(n -> ratio * n));
         }
-        List<Model> models = file.list("model", text -> Names.parse(Model.class, text), null);
+        List<Family> models = file.list("model", text -> Names.parse(Family.class, text), null);
         List<Ensemble> ensembles = file.list("ensemble", text -> Names.parse(Ensemble.class, text), "gaussian");
         List<Integer> ns = file.list("n", text -> count(text, 1), null);
         List<Double> qs = file.list("q", Grid::number, "0");

@@ -1,19 +1,19 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.internal.linear.Draws;
-import io.phaseflow.internal.model.Ensemble;
-import io.phaseflow.internal.model.Model;
-import io.phaseflow.internal.model.Noise;
-import io.phaseflow.internal.model.Recipe;
-import io.phaseflow.internal.solver.Names;
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Noise;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.Serializable;
 import java.util.List;
 import java.util.stream.LongStream;
 
 /** The coordinates of one simulated problem, which all methods of a cell solve. */
 record Instance(
-        Model model, Ensemble ensemble, int n, long m, double q, Noise noise, double snr, double outliers, int trial)
+        Family model, Ensemble ensemble, int n, long m, double q, Noise noise, double snr, double outliers, int trial)
         implements Serializable {
     static final List<String> COLUMNS = List.of("model", "ensemble", "n", "m", "q", "noise", "snr", "outliers");
 

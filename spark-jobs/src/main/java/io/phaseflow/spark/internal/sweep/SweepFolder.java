@@ -1,7 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.InputException;
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.report.Json;
 import io.phaseflow.spark.internal.report.Version;
 import io.phaseflow.spark.internal.storage.Location;

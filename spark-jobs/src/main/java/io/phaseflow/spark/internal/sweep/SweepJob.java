@@ -1,6 +1,6 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.internal.model.Recipe;
+import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.Shipped;
 import io.phaseflow.spark.internal.cluster.SparkEngine;

@@ -1,6 +1,6 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.report.Chart;
 import io.phaseflow.spark.internal.report.HeatMap;
 import java.util.Comparator;

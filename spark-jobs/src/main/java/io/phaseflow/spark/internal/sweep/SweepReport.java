@@ -1,7 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.internal.solver.Names;
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.report.Page;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;

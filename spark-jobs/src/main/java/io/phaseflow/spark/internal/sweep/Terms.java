@@ -1,7 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.Precision;
-import io.phaseflow.internal.solver.Names;
+import io.phaseflow.internal.settings.Names;
 import io.phaseflow.spark.internal.report.Json;
 import java.io.Serializable;
 import java.util.Map;

@@ -4,15 +4,15 @@ import io.phaseflow.Eigensolver;
 import io.phaseflow.Init;
 import io.phaseflow.Loss;
 import io.phaseflow.Method;
-import io.phaseflow.Options;
 import io.phaseflow.Parameter;
-import io.phaseflow.internal.solver.Names;
-import io.phaseflow.internal.solver.Settings;
-import io.phaseflow.spark.internal.format.Csv;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -40,16 +40,16 @@ record Variant(
     }
 
     Settings settings(Terms terms, long seed) {
-        Options.Builder options = Options.builder()
-                .method(method)
-                .loss(loss)
-                .tolerance(terms.tolerance())
-                .seed(seed)
-                .threads(1);
-        Optional.ofNullable(init).ifPresent(options::init);
-        Optional.ofNullable(eigensolver).ifPresent(options::eigensolver);
-        Optional.ofNullable(terms.maxIterations()).ifPresent(options::maxIterations);
-        parameters.forEach(options::parameter);
-        return Settings.of(options.build());
+        return Settings.DEFAULTS
+                .with(Key.METHOD, method)
+                .with(Key.LOSS, loss)
+                .with(Key.TOLERANCE, terms.tolerance())
+                .with(Key.SEED, seed)
+                .with(Key.THREADS, 1)
+                .with(Key.INIT, init)
+                .with(Key.EIGENSOLVER, eigensolver)
+                .with(Key.MAX_ITERATIONS, terms.maxIterations())
+                .with(Key.PARAMETERS, new TreeMap<>(parameters))
+                .validated();
     }
 }

@@ -1,9 +1,0 @@
-package io.phaseflow.internal.model;
-
-/** The kinds of simulated problem. */
-public enum Model {
-    REAL,
-    COMPLEX,
-    CDP,
-    QUADRATIC
-}

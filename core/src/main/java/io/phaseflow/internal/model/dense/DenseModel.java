@@ -1,0 +1,165 @@
+package io.phaseflow.internal.model.dense;
+
+import io.phaseflow.Method;
+import io.phaseflow.Precision;
+import io.phaseflow.internal.kernel.Kernel;
+import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.kernel.Panel;
+import io.phaseflow.internal.kernel.Products;
+import io.phaseflow.internal.model.ArrayModel;
+import io.phaseflow.internal.model.LinearModel;
+import io.phaseflow.internal.model.Warmup;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.SharedFacts;
+import io.phaseflow.internal.pass.Units;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.solver.Narrowing;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** b = |Ax| for a matrix that is stored whole. */
+public record DenseModel() implements LinearModel, ArrayModel {
+    /** With more equations for each unknown a step gains about all that 8 bits allow, and a solve takes few passes. */
+    private static final double PLENTY = 16;
+
+    @Override
+    public String name() {
+        return "dense";
+    }
+
+    @Override
+    public boolean stored() {
+        return true;
+    }
+
+    /** By the numbers of a row in its most padded form. */
+    @Override
+    public int perBlock(Layout layout, long units) {
+        int n = layout.n();
+        return Units.perBlock(
+                units,
+                (layout.complex() ? 2L : 1L)
+                        * (n < Products.SHORTEST_NARROW ? Products.padded(n) : PackedRows.length(n, 8)));
+    }
+
+    @Override
+    public double bytes(Layout layout, Precision precision) {
+        return blocks(layout, DenseRows.rowBytes(layout.n(), precision));
+    }
+
+    /** Rows of 32 bits are the stored ones. */
+    @Override
+    public double copyBytes(Layout layout, int bits) {
+        return bits == 32
+                ? 0
+                : 48.0 * layout.rows() + blocks(layout, PackedRows.length(layout.n(), bits) * (bits / 8.0));
+    }
+
+    private double blocks(Layout layout, double realRowBytes) {
+        double rows = perBlock(layout, layout.rows());
+        return Math.ceil(layout.rows() / rows) * DenseRows.onHeap(rows, layout.complex(), realRowBytes);
+    }
+
+    @Override
+    public DenseRows operator(Layout layout, Source source, long first, int count, Precision precision) {
+        DenseRows block = new DenseRows(count, layout.n(), layout.complex(), precision);
+        for (int done = 0, size = Math.min(count, source.unitsAtOnce()); done < count; done += size) {
+            double[][] entries = source.reader().read(first + done, Math.min(size, count - done));
+            for (int i = 0; i < Math.min(size, count - done); i++) {
+                long row = first + done + i;
+                block.set(done + i, entries[0], entries[1], i * layout.n(), () -> source.name() + ", row " + row);
+            }
+        }
+        return block;
+    }
+
+    /** The blocks of a library caller's rows. */
+    public List<RowOperator> operators(double[][] re, double @Nullable [][] im, Precision precision) {
+        int n = re.length == 0 ? 0 : re[0].length;
+        DenseRows.check(re, im, re.length, n, "A");
+        Layout layout = new Layout(this, n, re.length, im != null);
+        Source source = new Source(
+                "A", (row, one) -> new double[][] {re[(int) row], im == null ? new double[0] : im[(int) row]}, 1);
+        List<RowOperator> blocks = new ArrayList<>();
+        Units.blocks(layout, 0, re.length, (first, count) -> operator(layout, source, first, count, precision))
+                .forEachRemaining(blocks::add);
+        return blocks;
+    }
+
+    @Override
+    public void batch(
+            List<? extends RowOperator> operators,
+            SharedFacts facts,
+            boolean complexSignal,
+            int columns,
+            ColumnWork work) {
+        ColumnBatch.run(operators, facts, complexSignal, columns, work);
+    }
+
+    @Override
+    public List<Integer> widths(Layout layout, Settings settings, Narrowing.Place place) {
+        boolean batched = place == Narrowing.Place.BATCH;
+        boolean auto = settings.get(Key.METHOD) == Method.AUTO;
+        boolean single = settings.get(Key.PRECISION) == Precision.SINGLE;
+        if (!auto
+                || batched
+                || layout.n() < Products.SHORTEST_NARROW
+                || (double) layout.rows() * layout.width() < Units.WORTH_PACKING) {
+            return single || (auto && batched) ? List.of(32) : List.of();
+        }
+        int wider = single ? 32 : 16;
+        if (layout.rows() <= PLENTY * layout.width()) {
+            return List.of(8, wider);
+        }
+        // So few passes do not repay the packing, unless the exact rows may lie on disk.
+        return single || place == Narrowing.Place.CLUSTER ? List.of(wider) : List.of();
+    }
+
+    /** The loops of every solve on doubles, which can be compiled before anything is known of the map. */
+    public static void warmEarly() {
+        Warmup.start(() -> Warmup.sweep(sample(Precision.DOUBLE), 1));
+    }
+
+    @Override
+    public void warm(boolean complexSignal, Precision precision, int bits, boolean batched) {
+        int vectors = complexSignal ? 2 : 1;
+        if (batched) {
+            Warmup.start(() -> product(bits));
+            return;
+        }
+        if (complexSignal || precision == Precision.SINGLE) {
+            Warmup.start(() -> Warmup.sweep(sample(precision), vectors));
+        }
+        if (bits > 0) {
+            Warmup.start(() -> {
+                DenseRows exact = sample(precision);
+                return () -> Warmup.sweep(exact.narrowed(bits), vectors).run();
+            });
+        }
+    }
+
+    private static DenseRows sample(Precision precision) {
+        int n = Products.SHORTEST_NARROW + 3;
+        DenseRows rows = new DenseRows(Kernel.ROWS, n, false, precision);
+        for (int i = 0; i < Kernel.ROWS; i++) {
+            rows.set(i, Warmup.numbers(n), null, 0, String::new);
+        }
+        return rows;
+    }
+
+    private static Runnable product(int bits) {
+        Panel<double[]> doubles = Panel.rowMajor(new double[16 * 64], 0, 64);
+        Panel<float[]> floats = Panel.rowMajor(new float[16 * 64], 0, 64);
+        return () -> {
+            Kernels.BEST.multiplyAdd(4, 32, 16, doubles, doubles, doubles);
+            if (bits > 0) {
+                Kernels.floats().multiplyAdd(4, 64, 16, floats, floats, floats);
+                Kernels.floats().narrow(doubles.data(), 0, 1, floats.data(), 0, 67);
+                Kernels.floats().widen(floats.data(), 0, doubles.data(), 0, 67);
+            }
+        };
+    }
+}

@@ -1,0 +1,217 @@
+package io.phaseflow.internal.model.dense;
+
+import io.phaseflow.InputException;
+import io.phaseflow.Precision;
+import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.kernel.Netlib;
+import io.phaseflow.internal.kernel.Panel;
+import io.phaseflow.internal.kernel.Products;
+import io.phaseflow.internal.pass.Components;
+import io.phaseflow.internal.pass.Entries;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.Units;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Rows of a dense matrix as the user gave them, in doubles or floats. Products and sums are in double precision. */
+public final class DenseRows extends GroupedRows implements RowOperator.Stored {
+    private static final long serialVersionUID = 2;
+
+    static final int PANEL_ROWS = 128;
+
+    private final double[] doubles;
+    private final float[] floats;
+
+    /** A block of zeros, to be filled by {@link #set}. */
+    public DenseRows(int rows, int n, boolean complex, Precision precision) {
+        super(n, complex ? 2 : 1, new double[rows], precision == Precision.DOUBLE ? 8 : 4, Products.padded(n));
+        doubles = new double[precision == Precision.DOUBLE ? arrayLength() : 0];
+        floats = new float[precision == Precision.SINGLE ? arrayLength() : 0];
+    }
+
+    public static double rowBytes(int n, Precision precision) {
+        return Products.padded(n) * (precision == Precision.SINGLE ? 4.0 : 8.0);
+    }
+
+    /** The memory of one block. */
+    public static double onHeap(double rows, boolean complex, double realRowBytes) {
+        return Units.onHeap(Math.ceil(rows * (complex ? 2 : 1) / ROWS) * ROWS * realRowBytes);
+    }
+
+    /** Refuses a library caller's matrix that is empty or ragged. */
+    public static void check(double[][] re, double @Nullable [][] im, int rows, int n, String name) {
+        if (n == 0) {
+            throw new InputException(name + " is empty");
+        }
+        for (double[][] part : im == null ? List.<double[][]>of(re) : List.of(re, im)) {
+            if (part.length != rows) {
+                throw new InputException(name + " has a part with " + part.length + " rows; expected " + rows);
+            }
+            for (int i = 0; i < rows; i++) {
+                if (part[i].length != n) {
+                    throw new InputException(
+                            name + ", row " + i + " has " + part[i].length + " entries; expected " + n);
+                }
+            }
+        }
+    }
+
+    /**
+     * Stores the n entries from {@code offset} as a row.
+     *
+     * @param place names the row in a message
+     */
+    public void set(int row, double[] re, double @Nullable [] im, int offset, Supplier<String> place) {
+        double squares = 0;
+        for (int part = 0; part < parts; part++) {
+            double[] source = part == 0 ? re : Objects.requireNonNull(im);
+            int at = start(row * parts + part);
+            if (floats.length == 0) {
+                System.arraycopy(source, offset, doubles, at, n);
+            } else {
+                for (int j = 0; j < n; j++) {
+                    floats[at + j] = (float) source[offset + j];
+                }
+            }
+            squares += Entries.sumOfSquares(source, offset, n, floats.length > 0, place);
+        }
+        norms[row] = Math.sqrt(squares / n);
+    }
+
+    @Override
+    Products begin(double[] z, int tileRows) {
+        return new Products(n, z, tileRows);
+    }
+
+    /** Both products at once, for coefficients that are known beforehand. */
+    public void bothProducts(Products state) {
+        Group group = new Group();
+        for (int r = 0; r < rows * parts; r += ROWS) {
+            locate(null, r, group);
+            multiply(group, state, r * state.vectors);
+            accumulate(group, state, r * state.vectors);
+        }
+    }
+
+    @Override
+    void multiply(Group group, Products state, int slot) {
+        if (floats.length == 0) {
+            Kernels.BEST.multiply(doubles, group.starts(), state, slot);
+        } else {
+            Kernels.BEST.multiply(floats, group.starts(), state, slot);
+        }
+    }
+
+    @Override
+    void accumulate(Group group, Products state, int slot) {
+        if (floats.length == 0) {
+            Kernels.BEST.accumulate(doubles, group.starts(), state, slot);
+        } else {
+            Kernels.BEST.accumulate(floats, group.starts(), state, slot);
+        }
+    }
+
+    @Override
+    public RowOperator narrowed(int bits) {
+        if (n < Products.SHORTEST_NARROW || !Kernels.vectorised()) {
+            return this;
+        }
+        if (bits < Float.SIZE) {
+            return new PackedRows(this, bits);
+        }
+        return floats.length > 0 && suitsFloats() ? new FloatRows(this, floats) : this;
+    }
+
+    boolean suitsFloats() {
+        for (double norm : norms) {
+            if (!Units.suitsFloats(norm)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Copies a real row as floats. Doubles are multiplied by the factor first; returns the factor that was used. */
+    double round(int realRow, double factor, float[] out, int at) {
+        if (floats.length > 0) {
+            System.arraycopy(floats, start(realRow), out, at, n);
+            return 1;
+        }
+        Kernels.floats().narrow(doubles, start(realRow), factor, out, at, n);
+        return factor;
+    }
+
+    /** Copies a row, as its real parts and then any imaginary parts, to places so far apart. */
+    public void copy(int row, double[] out, int at, int apart) {
+        for (int part = 0; part < parts; part++) {
+            int from = start(row * parts + part);
+            if (floats.length == 0) {
+                System.arraycopy(doubles, from, out, at + part * apart, n);
+            } else {
+                for (int j = 0; j < n; j++) {
+                    out[at + part * apart + j] = floats[from + j];
+                }
+            }
+        }
+    }
+
+    /** A row stride that is no power of two, so that a column does not crowd into a few cache sets. */
+    static int panelStride(int width) {
+        return (width + 15) / 16 * 16 + 8;
+    }
+
+    @Override
+    public void addGram(double[] weights, double[] gram) {
+        int width = parts * n;
+        int stride = panelStride(width);
+        double[] panel = new double[PANEL_ROWS * stride];
+        for (int first = 0; first < rows; first += PANEL_ROWS) {
+            int count = Math.min(PANEL_ROWS, rows - first);
+            for (int i = 0; i < count; i++) {
+                copy(first + i, panel, i * stride, n);
+                for (int j = 0; j < width; j++) {
+                    panel[i * stride + j] *= weights[first + i];
+                }
+            }
+            if (Netlib.takes(width)) {
+                Netlib.addGram(panel, count, stride, gram, width);
+                continue;
+            }
+            for (int j = 0; j < width; j += 48) {
+                Panel<double[]> strip = Panel.rowMajor(panel, j, stride);
+                Kernels.BEST.multiplyAdd(
+                        width - j,
+                        Math.min(48, width - j),
+                        count,
+                        strip.transposed(),
+                        strip,
+                        Panel.rowMajor(gram, j * width + j, width));
+            }
+        }
+    }
+
+    @Override
+    public void addColumnSquares(double[] weights, double[] squares) {
+        double[] row = new double[parts * n];
+        for (int i = 0; i < rows; i++) {
+            copy(i, row, 0, n);
+            for (int j = 0; j < row.length; j++) {
+                double entry = weights[i] * row[j];
+                squares[j < n ? j : j - n] += entry * entry;
+            }
+        }
+    }
+
+    @Override
+    public void link(double[] weights, Components components) {
+        double[] row = new double[parts * n];
+        for (int i = 0; i < rows && !components.whole(); i++) {
+            copy(i, row, 0, n);
+            for (int j = 0, last = -1; weights[i] > 0 && j < row.length; j++) {
+                last = row[j] != 0 ? components.chain(last, j % n) : last;
+            }
+        }
+    }
+}

@@ -1,0 +1,18 @@
+package io.phaseflow.internal.model.user;
+
+import io.phaseflow.Precision;
+import io.phaseflow.internal.model.LinearModel;
+import io.phaseflow.internal.pass.Layout;
+
+/** b = |Ax| for an {@link io.phaseflow.Operator}, which holds its own entries. */
+public record UserModel() implements LinearModel {
+    @Override
+    public String name() {
+        return "operator";
+    }
+
+    @Override
+    public double bytes(Layout layout, Precision precision) {
+        return 0;
+    }
+}

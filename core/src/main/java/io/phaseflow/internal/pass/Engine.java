@@ -1,0 +1,24 @@
+package io.phaseflow.internal.pass;
+
+import org.jspecify.annotations.Nullable;
+
+/** Runs a pass on every block and adds the results in an order that does not depend on timing. */
+public interface Engine {
+    Layout layout();
+
+    Sums run(Pass pass);
+
+    default Costs costs() {
+        return Costs.NONE;
+    }
+
+    /** Where facts about A are kept, if other systems with the same A can use them too. */
+    default @Nullable SharedFacts sharedFacts() {
+        return null;
+    }
+
+    /** The engine on which to work out such a fact, without waiting for any other system. */
+    default Engine alone() {
+        return this;
+    }
+}

@@ -1,0 +1,67 @@
+package io.phaseflow.internal.pass;
+
+import java.io.Serializable;
+import java.util.BitSet;
+import org.jspecify.annotations.Nullable;
+
+/** Some rows of the measurement map. What Spark caches must be a plain class, since Kryo 4 cannot write records. */
+public interface RowOperator extends Serializable {
+    /** Turns the products u of some rows into their coefficients c, in place. */
+    @FunctionalInterface
+    interface Visitor {
+        /** Row {@code from + i} is at index {@code offset + i}. */
+        void visit(int from, int count, double[] re, double[] im, int offset);
+    }
+
+    Layout layout();
+
+    /** Writes the root mean square entry of each of these rows. */
+    void norms(int from, int count, double[] out);
+
+    /**
+     * Shows u = Az to the visitor and adds Aᴴc to the gradient. z has n numbers if real, 2n if complex. For a map that is
+     * not linear, u is its value at z, and A in the gradient is its derivative there.
+     */
+    void sweep(double[] z, Visitor visitor, double @Nullable [] gradient);
+
+    /** Roughly the numbers that a sweep touches, to judge whether threads pay. */
+    long work();
+
+    /** These rows with entries and arithmetic of so many bits: 8, 16 or 32. Rows with no such form are their own. */
+    default RowOperator narrowed(int bits) {
+        return this;
+    }
+
+    /** The error of a product with a vector of length 1, relative to the row's norm; 0 in double precision. */
+    default double roughness() {
+        return 0;
+    }
+
+    /** Joins the unknowns that meet in a row of non-zero weight. */
+    default void link(double[] weights, Components components) {
+        components.joinAll();
+    }
+
+    /** Marks the unknowns that these rows read, or returns false if they may read any. */
+    default boolean mark(BitSet unknowns) {
+        return false;
+    }
+
+    /** Rows that know the sizes of their columns. */
+    interface Columns extends RowOperator {
+        /** Adds Σ wᵢ²|aᵢⱼ|² for each column j. */
+        void addColumnSquares(double[] weights, double[] squares);
+    }
+
+    /** Rows whose entries are at hand. */
+    interface Stored extends Columns {
+        /** Adds Σ wᵢ²rᵢrᵢᵀ over the stored rows r to the lower triangle of a row-major square. */
+        void addGram(double[] weights, double[] gram);
+    }
+
+    /** Rows of which some can be read without the others. */
+    interface Selective extends RowOperator {
+        /** A sweep of the chosen rows, or of all if null. The visitor is told their places in that list. */
+        void sweep(int @Nullable [] chosen, double[] z, Visitor visitor, double @Nullable [] gradient);
+    }
+}

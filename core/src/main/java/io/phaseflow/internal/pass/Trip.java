@@ -1,0 +1,84 @@
+package io.phaseflow.internal.pass;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A row pass that is more than a plain read of the exact rows. It says all that it needs, so an engine that has lost
+ * the narrow copy or the anchor, or never made them, makes them first.
+ *
+ * @param rider another pass, made on each block while that is at hand; its vector follows the first one's
+ * @param anchors whether the engine is to keep the products and coefficients, as the anchor of later trips
+ * @param anchor the pass from whose point this one's counts
+ */
+public record Trip(
+        RowPass pass,
+        @Nullable RowPass rider,
+        int bits,
+        boolean anchors,
+        @Nullable RowPass anchor) implements Pass {
+    /** The trip that lays down an anchor. */
+    public static Trip anchoring(RowPass pass) {
+        return new Trip(pass, null, 0, true, null);
+    }
+
+    /** All that blocks need once they are anchored. */
+    public Trip withoutAnchor() {
+        return new Trip(pass, rider, bits, anchors, null);
+    }
+
+    @Override
+    public double[] point() {
+        return pass.point();
+    }
+
+    @Override
+    public int vectorSize() {
+        return pass.vectorSize() + (rider == null ? 0 : rider.vectorSize());
+    }
+
+    @Override
+    public int statisticsSize() {
+        return pass.statisticsSize();
+    }
+
+    @Override
+    public void run(Block block, Sums sums) {
+        sums.add(over(List.of(block).iterator()));
+    }
+
+    @Override
+    public Sums over(Iterator<Block> blocks) {
+        return over(blocks, new ArrayList<>());
+    }
+
+    /** Adds each block's anchor to the list, if this trip makes them. */
+    public Sums over(Iterator<Block> blocks, List<Anchor> made) {
+        Sums sums = pass.over(Collections.emptyIterator());
+        Sums extra = new Sums(new double[vectorSize() - pass.vectorSize()], new double[0]);
+        while (blocks.hasNext()) {
+            Block block = blocks.next();
+            if (anchors) {
+                Anchor fresh = new Anchor(block.operator.layout(), point());
+                Tile tile = new Tile(pass.view(), block.readings.size());
+                block.operator.sweep(point(), fresh.recording(pass.visitor(block, tile, sums)), sums.vector);
+                made.add(fresh);
+            } else {
+                pass.run(block, sums);
+            }
+            if (rider != null) {
+                rider.run(block.anchored(null), extra);
+            }
+        }
+        if (rider == null) {
+            return sums;
+        }
+        double[] both = Arrays.copyOf(sums.vector, vectorSize());
+        System.arraycopy(extra.vector, 0, both, sums.vector.length, extra.vector.length);
+        return new Sums(both, sums.statistics);
+    }
+}

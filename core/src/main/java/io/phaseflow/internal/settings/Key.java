@@ -1,0 +1,34 @@
+package io.phaseflow.internal.settings;
+
+import io.phaseflow.Eigensolver;
+import io.phaseflow.Field;
+import io.phaseflow.Init;
+import io.phaseflow.Loss;
+import io.phaseflow.Method;
+import io.phaseflow.Parameter;
+import io.phaseflow.Precision;
+import io.phaseflow.Signal;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One setting and its default. Where that is null, the method chooses. */
+public record Key<T>(String name, @Nullable T preset) {
+    public static final Key<Method> METHOD = new Key<>("method", Method.AUTO);
+    public static final Key<Init> INIT = new Key<>("init", null);
+    public static final Key<Eigensolver> EIGENSOLVER = new Key<>("eigensolver", null);
+    public static final Key<Signal> START = new Key<>("start", null);
+    public static final Key<Field> SIGNAL = new Key<>("signal", null);
+    public static final Key<Loss> LOSS = new Key<>("loss", Loss.AMPLITUDE);
+    public static final Key<Precision> PRECISION = new Key<>("precision", Precision.DOUBLE);
+    public static final Key<Integer> MAX_ITERATIONS = new Key<>("max-iterations", null);
+    public static final Key<Double> MAX_SECONDS = new Key<>("max-seconds", Double.POSITIVE_INFINITY);
+    public static final Key<Double> TOLERANCE = new Key<>("tolerance", 1e-10);
+    public static final Key<Long> SEED = new Key<>("seed", 0L);
+    public static final Key<Double> HOLDOUT = new Key<>("holdout", 0.0);
+    public static final Key<Double> SATURATION = new Key<>("saturation", Double.POSITIVE_INFINITY);
+    public static final Key<Boolean> BACKTRACKING = new Key<>("backtracking", false);
+    public static final Key<Boolean> NARROW = new Key<>("narrow", true);
+    public static final Key<Integer> THREADS =
+            new Key<>("threads", Runtime.getRuntime().availableProcessors());
+    public static final Key<Map<Parameter, Double>> PARAMETERS = new Key<>("parameters", Map.of());
+}

@@ -1,0 +1,33 @@
+package io.phaseflow.internal.settings;
+
+import io.phaseflow.InputException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+
+/** The spelling of enum constants for users: lower case, with hyphens. */
+public final class Names {
+    private Names() {}
+
+    public static String of(Enum<?> constant) {
+        return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    public static <E extends Enum<?>> List<String> all(Class<E> type) {
+        return Arrays.stream(type.getEnumConstants()).map(Names::of).toList();
+    }
+
+    public static <E extends Enum<?>> E parse(Class<E> type, String text) {
+        int index = all(type).indexOf(text.strip().toLowerCase(Locale.ROOT));
+        if (index < 0) {
+            throw new InputException("'" + text + "' is not one of " + String.join(", ", all(type)));
+        }
+        return type.getEnumConstants()[index];
+    }
+
+    /** A number to two digits, for a sentence. */
+    public static String brief(double value) {
+        double size = Math.abs(value);
+        return String.format(Locale.ROOT, size == 0 || size >= 10 ? "%.0f" : size >= 0.01 ? "%.2g" : "%.1e", value);
+    }
+}

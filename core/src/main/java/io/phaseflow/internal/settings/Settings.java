@@ -1,0 +1,185 @@
+package io.phaseflow.internal.settings;
+
+import io.phaseflow.Eigensolver;
+import io.phaseflow.Field;
+import io.phaseflow.Init;
+import io.phaseflow.InputException;
+import io.phaseflow.Loss;
+import io.phaseflow.Method;
+import io.phaseflow.Parameter;
+import io.phaseflow.Signal;
+import io.phaseflow.internal.linear.Signals;
+import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.pass.Layout;
+import java.io.Serializable;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** How to solve: a value for each {@link Key} that was given. Immutable. */
+public final class Settings implements Serializable {
+    public static final Settings DEFAULTS = new Settings(Map.of());
+    private static final long serialVersionUID = 1;
+
+    private final HashMap<String, Object> given;
+
+    private Settings(Map<String, Object> given) {
+        this.given = new HashMap<>(given);
+    }
+
+    /** Null takes the setting back. */
+    public <T> Settings with(Key<T> key, @Nullable T value) {
+        HashMap<String, Object> changed = new HashMap<>(given);
+        changed.compute(key.name(), (name, old) -> value);
+        return new Settings(changed);
+    }
+
+    public Settings with(Parameter name, double value) {
+        Map<Parameter, Double> parameters = new TreeMap<>(get(Key.PARAMETERS));
+        parameters.put(name, value);
+        return with(Key.PARAMETERS, parameters);
+    }
+
+    @SuppressWarnings("unchecked")
+    public <T> @Nullable T find(Key<T> key) {
+        return (T) given.getOrDefault(key.name(), key.preset());
+    }
+
+    /** For a key that has a default. */
+    public <T> T get(Key<T> key) {
+        return Objects.requireNonNull(find(key));
+    }
+
+    public Settings validated() {
+        double tolerance = get(Key.TOLERANCE);
+        double holdout = get(Key.HOLDOUT);
+        int threads = get(Key.THREADS);
+        Method method = get(Key.METHOD);
+        Signal start = find(Key.START);
+        Init init = find(Key.INIT);
+        require(tolerance >= 0 && tolerance < 1, "tolerance must be at least 0 and below 1, not " + tolerance);
+        require(iterationLimit() >= 0, "max-iterations must not be negative");
+        require(get(Key.MAX_SECONDS) > 0, "max-seconds must be positive, not " + get(Key.MAX_SECONDS));
+        require(holdout >= 0 && holdout < 1, "holdout must be a fraction of at least 0 and below 1, not " + holdout);
+        require(get(Key.SATURATION) > 0, "saturation must be positive, not " + get(Key.SATURATION));
+        require(threads >= 1 && threads <= 4096, "threads must be between 1 and 4096, not " + threads);
+        require(start == null || init == null, "give either a start vector or an init, not both");
+        require(
+                method == Method.AUTO || get(Key.LOSS) == Loss.AMPLITUDE,
+                "a published method has its own loss; use method auto with loss " + Names.of(get(Key.LOSS)));
+        require(
+                method != Method.AUTO || !get(Key.BACKTRACKING),
+                "backtracking belongs to the published methods; auto has its own line search");
+        require(
+                find(Key.EIGENSOLVER) == null || (start == null && (method != Method.AUTO || init != null)),
+                "an eigensolver needs a published method or an init");
+        get(Key.PARAMETERS).forEach((name, value) -> {
+            require(
+                    start == null ? uses(method, init, name) : uses(method, Init.RANDOM, name),
+                    Names.of(name) + " is not a parameter of method " + Names.of(method) + " with this start");
+            boolean mayBeZero = EnumSet.of(
+                            Parameter.BETA,
+                            Parameter.GAMMA,
+                            Parameter.ALPHA_LOW,
+                            Parameter.STEP_TOLERANCE,
+                            Parameter.START_EXPONENT,
+                            Parameter.START_ITERATIONS)
+                    .contains(name);
+            require(
+                    Double.isFinite(value) && (value > 0 || (mayBeZero && value == 0)),
+                    Names.of(name) + " must be " + (mayBeZero ? "at least" : "above") + " 0, not " + value);
+            require(name != Parameter.START_FRACTION || value <= 1, "start-fraction must be at most 1, not " + value);
+            require(
+                    name != Parameter.START_ITERATIONS || value == Math.rint(value),
+                    "start-iterations must be a whole number, not " + value);
+        });
+        return this;
+    }
+
+    /** Refuses a start that does not go with this map. */
+    public void checkStart(Layout layout) {
+        Signal start = find(Key.START);
+        if (start != null) {
+            require(
+                    start.size() == layout.n(),
+                    "the start has " + start.size() + " entries, but the signal has " + layout.n());
+            require(
+                    complexSignal(layout) || Vectors.norm(start.imaginaryParts()) == 0,
+                    "the start is complex, but the signal is real; ask for a complex signal");
+            require(
+                    Vectors.norm(Signals.values(start)) > 0,
+                    "the start is zero, where every gradient vanishes; give another");
+        }
+    }
+
+    public static void require(boolean condition, String message) {
+        if (!condition) {
+            throw new InputException(message);
+        }
+    }
+
+    /** Whether the parameter means anything to this method with this start. */
+    public static boolean uses(Method method, @Nullable Init init, Parameter name) {
+        boolean published = method != Method.AUTO;
+        Init start = init != null ? init : published ? publishedInit(method) : Init.RANDOM;
+        return switch (name) {
+            case STEP, STEP_TOLERANCE -> published;
+            case BETA -> method == Method.RAF;
+            case GAMMA -> method == Method.TAF;
+            case ALPHA_LOW, ALPHA_HIGH, ALPHA_MISFIT -> method == Method.TWF;
+            case RAMP -> method == Method.WF;
+            case START_ITERATIONS -> start != Init.RANDOM;
+            case START_FRACTION ->
+                EnumSet.range(Init.WEIGHTED, Init.ORTHOGONAL_SMALLEST).contains(start);
+            case START_EXPONENT -> start == Init.WEIGHTED;
+            case START_ALPHA -> start == Init.TRUNCATED || start == Init.RESHAPED;
+        };
+    }
+
+    private static Init publishedInit(Method method) {
+        return switch (method) {
+            case AUTO -> Init.OPTIMAL;
+            case RAF -> Init.WEIGHTED;
+            case TAF, AF -> Init.ORTHOGONAL;
+            case RWF -> Init.RESHAPED;
+            case TWF -> Init.TRUNCATED;
+            case WF -> Init.SPECTRAL;
+        };
+    }
+
+    public Init chosenInit() {
+        return Objects.requireNonNullElse(find(Key.INIT), publishedInit(get(Key.METHOD)));
+    }
+
+    /** Lanczos where weights are negative, and otherwise the papers' power iteration. */
+    public Eigensolver chosenEigensolver() {
+        boolean negative = chosenInit() == Init.OPTIMAL || chosenInit() == Init.ORTHOGONAL_SMALLEST;
+        return Objects.requireNonNullElse(find(Key.EIGENSOLVER), negative ? Eigensolver.LANCZOS : Eigensolver.POWER);
+    }
+
+    public int iterationLimit() {
+        int published = switch (get(Key.METHOD)) {
+            case AUTO -> 5000;
+            case RAF -> 2000;
+            case WF -> 2500;
+            case TAF, AF, RWF, TWF -> 1000;
+        };
+        return Objects.requireNonNullElse(find(Key.MAX_ITERATIONS), published);
+    }
+
+    /** The residual that counts as exact, which a tolerance of 0 leaves at its default. */
+    public double exactLevel() {
+        return (get(Key.TOLERANCE) > 0 ? this : DEFAULTS).get(Key.TOLERANCE);
+    }
+
+    public boolean complexSignal(Layout layout) {
+        return find(Key.SIGNAL) == null ? layout.complex() : get(Key.SIGNAL) == Field.COMPLEX;
+    }
+
+    public double parameter(Parameter name, double published) {
+        return get(Key.PARAMETERS).getOrDefault(name, published);
+    }
+}

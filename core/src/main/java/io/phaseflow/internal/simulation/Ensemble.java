@@ -1,0 +1,19 @@
+package io.phaseflow.internal.simulation;
+
+/** How a simulated matrix is drawn. The last two belong to quadratic systems. */
+public enum Ensemble {
+    GAUSSIAN,
+    /** Entries 0 or 1, as a micromirror array makes. */
+    BINARY,
+    /** Gaussian, times a fixed matrix with condition number 10⁴. */
+    ILL_CONDITIONED,
+    /** Gaussian rows with norms over six decades. */
+    UNEVEN_ROWS,
+    /** Student's t with three degrees of freedom. */
+    HEAVY_TAILED,
+    /** Gaussian, with a tenth of the rows zero. */
+    ZERO_ROWS,
+    HERMITIAN,
+    /** Real matrices, and a real signal. */
+    REAL
+}

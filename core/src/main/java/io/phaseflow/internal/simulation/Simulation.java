@@ -1,0 +1,176 @@
+package io.phaseflow.internal.simulation;
+
+import io.phaseflow.Precision;
+import io.phaseflow.internal.linear.Cholesky;
+import io.phaseflow.internal.linear.Draws;
+import io.phaseflow.internal.linear.Phase;
+import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.model.ArrayModel;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.Units;
+import io.phaseflow.internal.solver.Model;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Builds the blocks of any range of a recipe's rows, masks or matrices, and measures a signal with them. */
+public final class Simulation {
+    private final Recipe recipe;
+    private final UnitSampler sampler;
+
+    public Simulation(Recipe recipe) {
+        this.recipe = recipe;
+        this.sampler = new UnitSampler(recipe);
+    }
+
+    public Recipe recipe() {
+        return recipe;
+    }
+
+    /** The whole problem, for the recipe's own signal. */
+    public List<Block> blocks(Precision precision) {
+        List<Block> blocks = new ArrayList<>();
+        blocks(0, recipe.units(), precision).forEachRemaining(blocks::add);
+        return blocks;
+    }
+
+    /** The blocks of these units, each built when it is asked for. */
+    public Iterator<Block> blocks(long from, long to, Precision precision) {
+        double[] x = recipe.signal(0);
+        return Units.blocks(recipe.layout(), from, to, (first, count) -> {
+            RowOperator operator = operator(first, count, precision);
+            double[][] b = measure(operator, first, x, 0);
+            Readings readings = Model.of(recipe.layout()).readings(b[0], b[1], false, Double.POSITIVE_INFINITY, first);
+            return new Block(operator, readings, first * recipe.layout().rowsEach());
+        });
+    }
+
+    /** The entries of these units end to end: real parts, and imaginary parts or nothing. */
+    public double[][] entries(long first, int count) {
+        int size = recipe.unitEntries();
+        double[][] entries = {new double[count * size], new double[recipe.complex() ? count * size : 0]};
+        for (int i = 0; i < count; i++) {
+            double[] unit = sampler.draw(first + i);
+            for (int part = 0; part * size < unit.length; part++) {
+                System.arraycopy(unit, part * size, entries[part], i * size, size);
+            }
+        }
+        return entries;
+    }
+
+    public RowOperator operator(double[][] entries, long first, Precision precision) {
+        return recipe.model()
+                .model(recipe.shape())
+                .operator(
+                        recipe.layout(),
+                        ArrayModel.Source.of("the simulated matrix", entries[0], entries[1]),
+                        first,
+                        entries[0].length / recipe.unitEntries(),
+                        precision);
+    }
+
+    private RowOperator operator(long first, int count, Precision precision) {
+        double[][] entries = entries(first, count);
+        for (int part = 0; precision == Precision.SINGLE && part < 2; part++) {
+            // Row norms must be those of a matrix read back from a file, or a replay differs in its last bits.
+            double[] values = entries[part];
+            Arrays.setAll(values, j -> (float) values[j]);
+        }
+        return operator(entries, first, precision);
+    }
+
+    /** The noisy readings of x under the operator of the units from {@code first}, as real and imaginary parts. */
+    public double[][] measure(RowOperator operator, long first, double[] x, int column) {
+        int rows = (int) operator.layout().rows();
+        RowOperator source = recipe.noise() == Noise.SHUFFLED ? shifted(first, rows) : operator;
+        double[][] u = new double[2][rows];
+        source.sweep(
+                x,
+                (from, count, re, im, offset) -> {
+                    System.arraycopy(re, offset, u[0], from, count);
+                    System.arraycopy(im, offset, u[1], from, count);
+                },
+                null);
+        boolean signed = recipe.model().signed();
+        double rms = signed ? Vectors.dot(x, x) * (recipe.complex() ? Math.sqrt(2) : 1) : Vectors.norm(x);
+        double sigma = rms * Math.pow(10, -recipe.snr() / 20);
+        long firstRow = first * recipe.layout().rowsEach();
+        for (int i = 0; i < rows; i++) {
+            if (sigma > 0 || recipe.outliers() > 0) {
+                disturb(u, i, sigma, rms, new Draws(Draws.mix(recipe.seed(), column), "noise", firstRow + i));
+            } else if (!signed) {
+                u[0][i] = Math.sqrt(u[0][i] * u[0][i] + u[1][i] * u[1][i]);
+            }
+        }
+        return u;
+    }
+
+    /** For the real model: the error of least squares that is told the sign of every a·x, which no method can expect to beat. */
+    public double errorGivenSigns() {
+        int n = recipe.n();
+        double[] x = recipe.signal(0);
+        double[] gram = new double[n * n];
+        double[] right = new double[n];
+        int size = recipe.layout().perBlock(recipe.m());
+        for (long first = 0; first < recipe.m(); first += size) {
+            RowOperator rows = operator(first, (int) Math.min(size, recipe.m() - first), Precision.DOUBLE);
+            double[] b = measure(rows, first, x, 0)[0];
+            ((RowOperator.Stored) rows)
+                    .addGram(Arrays.stream(b).map(reading -> 1).toArray(), gram);
+            rows.sweep(
+                    x,
+                    (from, count, re, im, offset) -> {
+                        for (int i = 0; i < count; i++) {
+                            re[offset + i] = Math.signum(re[offset + i]) * b[from + i];
+                        }
+                    },
+                    right);
+        }
+        Cholesky factor = new Cholesky(IntStream.range(0, n)
+                .mapToObj(i -> Arrays.copyOfRange(gram, i * n, i * n + i + 1))
+                .toArray(double[][]::new));
+        return Phase.error(factor.apply(factor.applyTransposed(right)), x, n);
+    }
+
+    /** Each row's successor, round the end: a permutation that leaves no reading with its own row. */
+    private RowOperator shifted(long first, int count) {
+        double[][] entries = entries(first + 1, count);
+        if (first + count == recipe.units()) {
+            double[][] wrapped = entries(0, 1);
+            for (int part = 0; part < 2; part++) {
+                System.arraycopy(
+                        wrapped[part],
+                        0,
+                        entries[part],
+                        entries[part].length - wrapped[part].length,
+                        wrapped[part].length);
+            }
+        }
+        return operator(entries, first, Precision.DOUBLE);
+    }
+
+    private void disturb(double[][] u, int i, double sigma, double rms, Draws draws) {
+        boolean signed = recipe.model().signed();
+        if (signed || recipe.noise() == Noise.FIELD) {
+            boolean complex = recipe.complex() && recipe.ensemble() != Ensemble.HERMITIAN;
+            u[0][i] += sigma * draws.normal() * (complex ? Math.sqrt(0.5) : 1);
+            u[1][i] += complex ? sigma * draws.normal() * Math.sqrt(0.5) : 0;
+        }
+        if (signed) {
+            return;
+        }
+        double b = Math.sqrt(u[0][i] * u[0][i] + u[1][i] * u[1][i]);
+        if (recipe.noise() == Noise.POISSON && sigma > 0) {
+            // The square root of a large count has variance 1/4, which sets the intensity of one photon.
+            double photon = 4 * sigma * sigma;
+            b = Math.sqrt(photon * draws.poisson(b * b / photon));
+        } else if (recipe.noise() != Noise.FIELD) {
+            b += sigma * draws.normal();
+        }
+        u[0][i] = draws.uniform() < recipe.outliers() ? 10 * rms * draws.uniform() : b;
+    }
+}

@@ -1,0 +1,5 @@
+/** Simulated problems. */
+@NullMarked
+package io.phaseflow.internal.simulation;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,181 @@
+package io.phaseflow.spark.internal.array;
+
+import io.phaseflow.InputException;
+import io.phaseflow.spark.internal.storage.LocalBytes;
+import io.phaseflow.spark.internal.storage.Location;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** An open file and the arrays in it. Whatever goes wrong in reading them becomes one error that names the file. */
+public final class ArrayFile implements Closeable {
+    /** Opens an array when it is first wanted. */
+    @FunctionalInterface
+    public interface Loader {
+        NdArray load() throws IOException;
+    }
+
+    /** The name of the array in a format that holds only one. */
+    public static final String ONLY = "";
+
+    private final Location location;
+    private final Map<String, Loader> arrays = new LinkedHashMap<>();
+    private final Map<String, Loader> parts = new LinkedHashMap<>();
+    private final Map<String, String> others = new LinkedHashMap<>();
+    private final Map<String, NdArray> loaded = new HashMap<>();
+    private final Map<String, Loader> readings = new LinkedHashMap<>();
+    private final List<String> notes = new ArrayList<>();
+    private final Deque<AutoCloseable> resources = new ArrayDeque<>();
+
+    public ArrayFile(Location location) {
+        this.location = location;
+    }
+
+    public Location location() {
+        return location;
+    }
+
+    public void add(String name, Loader loader) {
+        arrays.put(name, loader);
+    }
+
+    /** Adds a piece of a listed array that has a name of its own, such as a column of a table. */
+    public void addPart(String name, Loader loader) {
+        parts.put(name, loader);
+    }
+
+    /** Lists something that is not a numeric array, with what it is. */
+    public void addOther(String name, String description) {
+        others.put(name, description);
+    }
+
+    /** Adds another way to understand an ambiguous file, which the sizes of a problem may settle. */
+    public void addReading(String description, Loader loader) {
+        readings.put(description, loader);
+    }
+
+    public void note(String text) {
+        notes.add(location + ": " + text);
+    }
+
+    public synchronized <T extends AutoCloseable> T keep(T resource) {
+        resources.push(resource);
+        return resource;
+    }
+
+    public LocalBytes scratch() throws IOException {
+        return keep(LocalBytes.scratch());
+    }
+
+    public List<String> names() {
+        return List.copyOf(arrays.keySet());
+    }
+
+    public Map<String, String> others() {
+        return others;
+    }
+
+    /** What the reader decided that the user may want to know. */
+    public List<String> notes() {
+        return notes;
+    }
+
+    /** The array of this name, or with no name the only one. */
+    public synchronized NdArray get(String name) {
+        String key = name.equals(ONLY) && arrays.size() == 1 ? names().get(0) : name.replaceFirst("^/", "");
+        Loader loader = arrays.getOrDefault(key, parts.get(key));
+        if (loader == null) {
+            throw new InputException(location + ": " + whyNot(key));
+        }
+        return loaded.computeIfAbsent(key, k -> guarded(k, loader));
+    }
+
+    /** Another reading of the file that the test accepts, if there is one. */
+    public @Nullable NdArray otherReading(Predicate<NdArray> fits) {
+        for (Map.Entry<String, Loader> reading : readings.entrySet()) {
+            NdArray array = guarded(ONLY, reading.getValue());
+            if (fits.test(array)) {
+                note(reading.getKey() + ", since only then do the sizes match");
+                return array;
+            }
+        }
+        return null;
+    }
+
+    private String whyNot(String name) {
+        List<String> named = Stream.concat(arrays.keySet().stream(), parts.keySet().stream())
+                .filter(key -> !key.equals(ONLY))
+                .limit(40)
+                .toList();
+        String choice = !named.isEmpty()
+                ? "it has " + String.join(", ", named)
+                : arrays.isEmpty() ? "it has no numeric array" : "it holds one array, which needs no name";
+        if (others.containsKey(name) || (name.equals(ONLY) && arrays.isEmpty() && others.size() == 1)) {
+            String key =
+                    others.containsKey(name) ? name : others.keySet().iterator().next();
+            return (key.equals(ONLY) ? "its content" : key) + " is " + others.get(key) + ", not a numeric array; "
+                    + choice;
+        }
+        return name.equals(ONLY)
+                ? choice + (named.isEmpty() ? "" : "; name one as FILE:" + named.get(0))
+                : "no array is named '" + name + "'; " + choice;
+    }
+
+    private NdArray guarded(String name, Loader loader) {
+        String label = name.equals(ONLY) ? location.toString() : location + ":" + name;
+        NdArray array = guard(label, loader::load);
+        return array.sparse() != null
+                ? array
+                : Views.through(array, (offset, count) -> guard(label, () -> array.read(offset, count)));
+    }
+
+    /** Libraries throw anything at a damaged file. Only a failure of this machine's own disk is not the file's fault. */
+    public static <T> T guard(String label, Callable<T> work) {
+        try {
+            return work.call();
+        } catch (UncheckedIOException e) {
+            throw e;
+        } catch (InputException e) {
+            throw String.valueOf(e.getMessage()).startsWith(label)
+                    ? e
+                    : new InputException(label + ": " + e.getMessage(), e);
+        } catch (EOFException | FileNotFoundException e) {
+            throw new InputException(
+                    label + ": "
+                            + (e.getMessage() != null && !e.getMessage().contains("ZLIB")
+                                    ? e.getMessage()
+                                    : "it ends too soon; it is truncated, so copy or write it again"),
+                    e);
+        } catch (Exception | StackOverflowError e) {
+            throw new InputException(
+                    label + ": cannot be read ("
+                            + String.valueOf(e.getMessage()).lines().findFirst().orElse("")
+                            + "); if it is damaged, copy or write it again",
+                    e);
+        }
+    }
+
+    @Override
+    public synchronized void close() throws IOException {
+        while (!resources.isEmpty()) {
+            try {
+                resources.pop().close();
+            } catch (Exception e) {
+                throw new IOException("cannot close " + location, e);
+            }
+        }
+    }
+}

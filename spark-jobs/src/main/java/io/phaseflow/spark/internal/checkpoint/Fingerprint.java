@@ -1,0 +1,89 @@
+package io.phaseflow.spark.internal.checkpoint;
+
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Formats;
+import io.phaseflow.spark.internal.input.Inputs;
+import io.phaseflow.spark.internal.storage.Bytes;
+import io.phaseflow.spark.internal.storage.Location;
+import java.io.IOException;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+import java.util.Objects;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+
+/** A digest of the data and settings of a solve. Checkpoints store it, so what goes into it must not change. */
+public final class Fingerprint {
+    /** A larger input is known by samples and its time of writing, since the driver must not read it all. */
+    private static final long READ_WHOLE = 1L << 28;
+
+    private static final int SAMPLE = 1 << 16;
+    private static final int SAMPLES = 16;
+
+    private Fingerprint() {}
+
+    static MessageDigest sha256() {
+        try {
+            return MessageDigest.getInstance("SHA-256");
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    public static String of(Inputs inputs, Settings s) throws IOException {
+        MessageDigest digest = sha256();
+        Inputs.Arrangement way = inputs.arrangement;
+        Stream.of(
+                        inputs.role,
+                        inputs.intensities,
+                        way.transposed(),
+                        way.stackAxis(),
+                        way.centered(),
+                        way.text().decimal(),
+                        way.text().header(),
+                        way.text().indexColumn(),
+                        s.get(Key.METHOD),
+                        s.find(Key.INIT),
+                        s.find(Key.EIGENSOLVER),
+                        s.find(Key.SIGNAL),
+                        s.get(Key.LOSS),
+                        s.get(Key.PRECISION),
+                        s.find(Key.MAX_ITERATIONS),
+                        s.get(Key.SEED),
+                        s.get(Key.BACKTRACKING))
+                .forEach(value -> text(digest, String.valueOf(value)));
+        DoubleStream.of(s.get(Key.TOLERANCE), s.get(Key.HOLDOUT), s.get(Key.SATURATION))
+                .forEach(value -> text(digest, Double.toHexString(value)));
+        s.get(Key.PARAMETERS).forEach((name, value) -> text(digest, name + Double.toHexString(value)));
+        for (ArrayRef ref : Stream.of(inputs.map, inputs.readings, inputs.start)
+                .filter(Objects::nonNull)
+                .toList()) {
+            text(digest, ref.name());
+            long left = READ_WHOLE;
+            for (Location member : Formats.members(ref.location())) {
+                left -= content(digest, member, left);
+            }
+        }
+        return HexFormat.of().formatHex(digest.digest());
+    }
+
+    private static void text(MessageDigest digest, String text) {
+        digest.update((text + "\n").getBytes(StandardCharsets.UTF_8));
+    }
+
+    private static long content(MessageDigest digest, Location file, long allowance) throws IOException {
+        try (Bytes bytes = file.open()) {
+            boolean whole = bytes.size() <= allowance;
+            text(digest, bytes.size() + (whole ? "" : " " + file.modified()));
+            for (long at = 0; at < bytes.size(); at += whole ? SAMPLE : Math.max(SAMPLE, bytes.size() / SAMPLES)) {
+                digest.update(bytes.buffer(at, (int) Math.min(SAMPLE, bytes.size() - at), ByteOrder.BIG_ENDIAN));
+            }
+            return bytes.size();
+        }
+    }
+}

@@ -1,0 +1,223 @@
+package io.phaseflow.spark.internal.input;
+
+import io.phaseflow.InputException;
+import io.phaseflow.Precision;
+import io.phaseflow.internal.linear.Parallel;
+import io.phaseflow.internal.linear.Signals;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.Units;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.solver.Model;
+import io.phaseflow.spark.internal.array.ArrayFile;
+import io.phaseflow.spark.internal.array.NdArray;
+import io.phaseflow.spark.internal.array.Shapes;
+import io.phaseflow.spark.internal.array.Slab;
+import io.phaseflow.spark.internal.array.Views;
+import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Formats;
+import io.phaseflow.spark.internal.storage.Location;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The open inputs of a solve, as blocks and columns. Its units are rows, masks or matrices. */
+public final class Dataset implements Closeable {
+
+    public final Layout layout;
+    public final int columns;
+
+    /** The shape of one signal. */
+    public final int[] shape;
+
+    private final Inputs inputs;
+    private final Map<Location, ArrayFile> files = new LinkedHashMap<>();
+    private final Orientation arrays;
+    private final MapArray map;
+    private final @Nullable SignalColumns start;
+
+    Dataset(Inputs inputs) throws IOException {
+        this.inputs = inputs;
+        arrays = orient();
+        int n = Shapes.size(arrays.shape());
+        map = inputs.role.open(inputs.map.toString(), arrays);
+        layout = map.layout();
+        long[] measured = arrays.readings().shape();
+        if (measured[measured.length - 1] > 1 << 30) {
+            throw new InputException(inputs.readings + " has more than 2^30 columns; solve them in parts");
+        }
+        columns = (int) measured[measured.length - 1];
+        int[] said = inputs.arrangement.shape();
+        shape = said != null ? said : arrays.shape();
+        if (Shapes.size(Shapes.longs(shape)) != n) {
+            throw new InputException("--shape " + Shapes.text(Shapes.longs(shape)) + " does not have the " + n
+                    + " entries of the signal");
+        }
+        start = inputs.start == null ? null : signals(inputs.start, true);
+    }
+
+    private ArrayFile file(ArrayRef ref) throws IOException {
+        ArrayFile file = files.get(ref.location());
+        if (file == null) {
+            file = Formats.open(ref.location(), inputs.arrangement.text());
+            files.put(ref.location(), file);
+        }
+        return file;
+    }
+
+    private NdArray array(ArrayRef ref) throws IOException {
+        NdArray array = file(ref).get(ref.name());
+        if (array.size() == 0) {
+            throw new InputException(ref + " is empty (" + Shapes.text(array.shape()) + ")");
+        }
+        return array;
+    }
+
+    private Orientation orient() throws IOException {
+        NdArray map = array(inputs.map);
+        NdArray readings = array(inputs.readings);
+        inputs.role.check(inputs, map, readings);
+        Orientation found = inputs.role.orient(inputs.arrangement, map, readings);
+        if (found != null) {
+            return found;
+        }
+        NdArray otherReadings =
+                file(inputs.readings).otherReading(other -> inputs.role.orient(inputs.arrangement, map, other) != null);
+        NdArray otherMap = otherReadings != null
+                ? map
+                : file(inputs.map)
+                        .otherReading(other -> inputs.role.orient(inputs.arrangement, other, readings) != null);
+        if (otherMap == null) {
+
+            throw new InputException(inputs.map + " is " + Shapes.text(map.shape()) + " but " + inputs.readings + " is "
+                    + Shapes.text(readings.shape()) + "; " + inputs.role.rule()
+                    + (Math.max(map.shape().length, readings.shape().length) > 2 ? " (see --stack-axis)" : ""));
+        }
+        return Objects.requireNonNull(
+                inputs.role.orient(inputs.arrangement, otherMap, otherReadings != null ? otherReadings : readings));
+    }
+
+    /** An array with a signal for each column, such as the start or the truth. */
+    public SignalColumns signals(ArrayRef ref, boolean oneForAll) throws IOException {
+        return SignalColumns.of(ref.toString(), array(ref), layout.n(), columns, oneForAll);
+    }
+
+    /** The settings with this column's start, if one was given. */
+    public Settings settingsFor(int column, Settings settings) throws IOException {
+        return start == null
+                ? settings
+                : settings.with(Key.START, Signals.of(start.column(column), layout.n()))
+                        .validated();
+    }
+
+    public List<String> notes() {
+        return Stream.concat(files.values().stream().flatMap(file -> file.notes().stream()), Stream.of(arrays.note()))
+                .filter(note -> !note.isEmpty())
+                .toList();
+    }
+
+    public RowOperator operator(long first, int count, Precision precision) {
+        return map.blocks().read(first, count, precision);
+    }
+
+    /** The memory that one thread takes while it reads the map. */
+    public double readingBytes() {
+        return map.readingBytes();
+    }
+
+    /** All blocks without their measurements, read by the threads at hand. */
+    public List<RowOperator> operators(Precision precision) {
+        int size = layout.perBlock(layout.units());
+        RowOperator[] operators = new RowOperator[(int) ((layout.units() + size - 1) / size)];
+        Parallel.forEach(
+                operators.length,
+                k -> operators[k] =
+                        operator((long) k * size, (int) Math.min(size, layout.units() - (long) k * size), precision));
+        return List.of(operators);
+    }
+
+    /** The measurements that these units make in each of some columns. */
+    public List<Readings> readings(long first, int count, int firstColumn, int columnCount, Settings settings) {
+        int rank = arrays.readings().shape().length;
+        Slab slab = read(
+                Views.range(Views.moved(arrays.readings(), rank - 1, 1), 1, firstColumn, columnCount), first, count);
+        int each = layout.rowsEach();
+        List<Readings> all = new ArrayList<>();
+        for (int k = 0; k < columnCount; k++) {
+            Slab column = Slab.zeros(count * each, slab.im() != null);
+            for (int unit = 0; unit < count; unit++) {
+                slab.copyTo((unit * columnCount + k) * each, column, unit * each, each);
+            }
+            column = inputs.arrangement.centered() ? column.map(this::uncentered) : column;
+            try {
+                all.add(Model.of(layout)
+                        .readings(
+                                column.re(),
+                                column.im(),
+                                inputs.intensities,
+                                settings.get(Key.SATURATION),
+                                first * each));
+            } catch (InputException e) {
+                throw new InputException(
+                        inputs.readings + (columns > 1 ? ", column " + (firstColumn + k) : "") + ": " + e.getMessage(),
+                        e);
+            }
+        }
+        return all;
+    }
+
+    /** Moves zero frequency from the centre of each pattern to its first entry, as {@code ifftshift} does. */
+    private double[] uncentered(double[] patterns) {
+        int[] lengths = arrays.shape();
+        double[] current = patterns;
+        for (int axis = lengths.length - 1, inner = 1; axis >= 0; inner *= lengths[axis--]) {
+            int line = lengths[axis] * inner;
+            int shift = lengths[axis] / 2 * inner;
+            double[] next = new double[current.length];
+            for (int at = 0; at < current.length; at += line) {
+                System.arraycopy(current, at + shift, next, at, line - shift);
+                System.arraycopy(current, at, next, at + line - shift, shift);
+            }
+            current = next;
+        }
+        return current;
+    }
+
+    static Slab read(NdArray array, long first, int count) {
+        try {
+            return array.slice(0, first, count);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** The blocks of a range of units for one column, each read when it is asked for. */
+    public Iterator<Block> blocks(long from, long to, int column, Settings settings) {
+        return Units.blocks(
+                layout,
+                from,
+                to,
+                (first, count) -> new Block(
+                        operator(first, count, settings.get(Key.PRECISION)),
+                        readings(first, count, column, 1, settings).get(0),
+                        first * layout.rowsEach()));
+    }
+
+    @Override
+    public void close() throws IOException {
+        for (ArrayFile file : files.values()) {
+            file.close();
+        }
+    }
+}

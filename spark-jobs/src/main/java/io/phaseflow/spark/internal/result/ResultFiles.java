@@ -1,0 +1,156 @@
+package io.phaseflow.spark.internal.result;
+
+import io.phaseflow.InputException;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.solver.Column;
+import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.internal.solver.Step;
+import io.phaseflow.spark.internal.array.Encoding;
+import io.phaseflow.spark.internal.array.NdArray;
+import io.phaseflow.spark.internal.array.Scalar;
+import io.phaseflow.spark.internal.array.Slab;
+import io.phaseflow.spark.internal.array.StoredArray;
+import io.phaseflow.spark.internal.array.Views;
+import io.phaseflow.spark.internal.checkpoint.Answers;
+import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Formats;
+import io.phaseflow.spark.internal.format.text.Csv;
+import io.phaseflow.spark.internal.input.Dataset;
+import io.phaseflow.spark.internal.input.SignalColumns;
+import io.phaseflow.spark.internal.input.SolveRequest;
+import io.phaseflow.spark.internal.report.Json;
+import io.phaseflow.spark.internal.storage.LocalBytes;
+import io.phaseflow.spark.internal.storage.OutputFolder;
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Writes the files of a finished solve, and publishes them together with {@code result.json} last. */
+public final class ResultFiles {
+    static final int FORMAT = 1;
+
+    private static final Pattern OURS = Pattern.compile(
+            "x\\.(npy|mat|csv|parquet|png)|x-phase\\.png|history\\.csv|columns\\.csv|report\\.html|result\\.json");
+
+    private final Finished solve;
+    private final Dataset data;
+    private final OutputFolder output;
+    private final @Nullable SignalColumns truth;
+    private final Summary summary = new Summary();
+    private final List<Solution> shown = new ArrayList<>();
+
+    public ResultFiles(Finished solve, OutputFolder output, @Nullable SignalColumns truth) {
+        this.solve = solve;
+        this.data = solve.data();
+        this.output = output;
+        this.truth = truth;
+    }
+
+    /** Solving into the folder of a simulation must not replace its truth. A start may be refined in place. */
+    public static void checkInputsSurvive(SolveRequest request) throws IOException {
+        for (ArrayRef ref : Stream.of(request.inputs().map, request.inputs().readings, request.truth())
+                .filter(Objects::nonNull)
+                .toList()) {
+            if (OURS.matcher(ref.location().name()).matches()
+                    && ref.location().sameAs(request.out().child(ref.location().name()))) {
+                throw new InputException(
+                        ref.location() + " is an input, and the results would replace it; choose another --out");
+            }
+        }
+    }
+
+    public Summary write(Answers answers, long began) throws IOException {
+        int n = data.layout.n();
+        Encoding encoding = Encoding.of(
+                Scalar.FLOAT64, ByteOrder.LITTLE_ENDIAN, solve.settings().complexSignal(data.layout));
+        try (LocalBytes signals = LocalBytes.scratch()) {
+            try (Writer history = writer("history.csv");
+                    Writer columns = data.columns > 1 ? writer("columns.csv") : Writer.nullWriter()) {
+                history.write("iteration,residual,passes,stage,column\n");
+                columns.write(
+                        "column,status,condition,residual,holdout_residual,error,passes,iterations,explanation\n");
+                answers.forEach(chunk -> {
+                    List<double[]> known = truth == null
+                            ? null
+                            : truth.columns(chunk.first(), chunk.columns().size());
+                    for (int k = 0; k < chunk.columns().size(); k++) {
+                        Column column = chunk.columns().get(k);
+                        byte[] bytes =
+                                encoding.encode(Slab.ofVector(column.solution().x(), n));
+                        signals.append(bytes, 0, bytes.length);
+                        describe(chunk.first() + k, column, known == null ? null : known.get(k), history, columns);
+                    }
+                });
+            }
+            long[] stored = LongStream.concat(
+                            LongStream.of(data.columns),
+                            Arrays.stream(data.shape).asLongStream())
+                    .toArray();
+            NdArray byColumn = new StoredArray(signals, 0, stored, encoding);
+            signal(
+                    data.columns > 1
+                            ? Views.moved(byColumn, 0, data.shape.length)
+                            : Views.permuted(
+                                    byColumn,
+                                    IntStream.rangeClosed(1, data.shape.length).toArray()));
+        }
+        Map<String, byte[]> pictures = SignalPictures.of(data.shape, data.columns == 3 ? shown : shown.subList(0, 1));
+        for (Map.Entry<String, byte[]> picture : pictures.entrySet()) {
+            try (OutputStream out = output.draft(picture.getKey()).create()) {
+                out.write(picture.getValue());
+            }
+        }
+        output.draft("report.html").writeText(SolveReport.html(solve, summary.text(solve), shown, pictures));
+        output.draft("result.json").writeText(Json.text(summary.fields(solve, (System.nanoTime() - began) * 1e-9)));
+        output.publish(OURS.asMatchPredicate());
+        return summary;
+    }
+
+    private Writer writer(String name) throws IOException {
+        return new BufferedWriter(new OutputStreamWriter(output.draft(name).create(), StandardCharsets.UTF_8));
+    }
+
+    private void describe(int index, Column column, double @Nullable [] known, Writer history, Writer columns)
+            throws IOException {
+        Solution s = column.solution();
+        double error = summary.add(index, column, known);
+        columns.write(Csv.row(List.of(
+                index,
+                s.status(),
+                column.condition(),
+                s.residual(),
+                s.residuals().holdout(),
+                error,
+                s.passes(),
+                s.trace().iterations(),
+                s.explanation())));
+        for (Step step : s.trace().history()) {
+            history.write(Csv.row(List.of(step.iteration(), step.residual(), step.passes(), step.stage(), index)));
+        }
+        if (index < 3) {
+            shown.add(s);
+        }
+    }
+
+    private void signal(NdArray x) throws IOException {
+        Formats.Output.NPY.write(x, "x", output.draft("x.npy"));
+        Formats.Output format = solve.request().format();
+        if (format != Formats.Output.NPY) {
+            format.write(x, "x", output.draft("x." + Names.of(format)));
+        }
+    }
+}

@@ -1,0 +1,86 @@
+package io.phaseflow.spark.internal.run;
+
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.SharedFacts;
+import io.phaseflow.internal.pass.Storage;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.solver.Column;
+import io.phaseflow.internal.solver.Solver;
+import io.phaseflow.spark.internal.checkpoint.Chunk;
+import io.phaseflow.spark.internal.input.Dataset;
+import io.phaseflow.spark.internal.storage.Memory;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Solves a range of the columns that share one map, on one core. */
+final class ColumnTask {
+    /** With fewer columns than this, a matrix-matrix product wastes most of its width. */
+    private static final int FEWEST_BATCHED = 4;
+
+    private static final int MOST_COLUMNS = 1024;
+    private static final int MOST_NUMBERS = 1 << 22;
+
+    private ColumnTask() {}
+
+    static boolean batched(Dataset data) {
+        return data.layout.storage().stored() && data.columns >= FEWEST_BATCHED;
+    }
+
+    /** The memory of a batch: each lane's solver and anchor, the panels of a product, and the readings of a range. */
+    static double bytes(Dataset data) {
+        double lanes = Math.min(144, 2.0 * data.columns);
+        return lanes * (8.0 * 44 * data.layout.n() + 32.0 * data.layout.rows())
+                + 12.0 * 352 * data.layout.n()
+                + Math.min(1 << 26, 16.0 * data.layout.rows() * data.columns);
+    }
+
+    /** Ranges {first, count} of the columns not yet done: long enough to keep a batch full, and several for each core. */
+    static List<int[]> ranges(Dataset data, BitSet done, int cores) {
+        int left = data.columns - done.cardinality();
+        long most = Math.max(1, Math.min(MOST_COLUMNS, MOST_NUMBERS / data.layout.rows()));
+        long waves = Math.max(1, (left + most * cores - 1) / (most * cores));
+        int size = batched(data) ? (int) Math.max(1, (left + waves * cores - 1) / (waves * cores)) : 1;
+        List<int[]> ranges = new ArrayList<>();
+        for (int first = done.nextClearBit(0); first < data.columns; ) {
+            int next = done.nextSetBit(first);
+            int count = Math.min(size, (next < 0 ? data.columns : next) - first);
+            ranges.add(new int[] {first, count});
+            first = done.nextClearBit(first + count);
+        }
+        return ranges;
+    }
+
+    static Chunk solve(
+            Dataset data, List<RowOperator> operators, SharedFacts facts, Settings settings, int first, int count)
+            throws IOException {
+        List<Readings> readings = data.readings(0, (int) data.layout.units(), first, count, settings);
+        List<Settings> each = new ArrayList<>();
+        for (int k = 0; k < count; k++) {
+            each.add(data.settingsFor(first + k, settings));
+        }
+        Column[] columns = new Column[count];
+        Storage.ColumnWork work = (k, engines) -> columns[k] = Column.solve(
+                readings.get(k),
+                data.layout,
+                settings,
+                () -> Solver.solve(engines.apply(readings.get(k)), each.get(k), iteration -> true));
+        if (batched(data)) {
+            data.layout.storage().batch(operators, facts, settings.complexSignal(data.layout), count, work);
+        } else {
+            IntStream.range(0, count)
+                    .forEach(k -> work.solve(
+                            k,
+                            b -> new LocalEngine(
+                                    Block.join(operators, b, 0),
+                                    Memory.spare(Memory.heap() / 2)
+                                            / Runtime.getRuntime().availableProcessors())));
+        }
+        return new Chunk(first, List.of(columns));
+    }
+}
