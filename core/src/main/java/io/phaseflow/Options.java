@@ -4,6 +4,8 @@ import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
+import java.util.List;
+import java.util.TreeSet;
 
 /** How to solve. Immutable and validated; what is not set takes the chosen method's default. */
 public final class Options implements Serializable {
@@ -94,6 +96,19 @@ public final class Options implements Serializable {
         /** A reading at or above this level, in the units of the readings, counts as a lower bound. */
         public Builder saturation(double level) {
             return set(Key.SATURATION, level);
+        }
+
+        /**
+         * Fits just these terms; with none, the model is b = |Ax| and the data are taken as they are. By default {@link
+         * Method#AUTO} tests each term if the plain model leaves a residual, and the published methods fit none.
+         */
+        public Builder fit(Term... terms) {
+            return set(Key.FIT, new TreeSet<>(List.of(terms)));
+        }
+
+        /** Fits so many incoherent modes. By default their number is tested with the terms. */
+        public Builder modes(int count) {
+            return set(Key.MODES, count);
         }
 
         /** Halves a published method's step until its loss falls enough. */

@@ -1,18 +1,25 @@
 package io.phaseflow;
 
+import io.phaseflow.internal.instrument.Columns;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.pass.Block;
-import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.solver.Column;
 import io.phaseflow.internal.solver.LibraryResult;
 import io.phaseflow.internal.solver.Model;
-import io.phaseflow.internal.solver.Solver;
+import io.phaseflow.internal.solver.Solution;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
 
 /** Solves a problem with the threads of this JVM. Run with {@code --add-modules=jdk.incubator.vector} for speed. */
 public final class PhaseFlow {
@@ -35,14 +42,41 @@ public final class PhaseFlow {
     /** The same, showing each iterate to a listener. */
     public static Result solve(Problem problem, Options options, IterationListener listener) {
         Settings settings = OptionsAccess.settings(options);
-        List<Block> blocks = problem.blocks(settings);
-        Layout layout = new LocalEngine(blocks).layout();
+        List<Readings> readings = problem.readings(settings.get(Key.SATURATION));
+        Settings.require(readings.size() == 1, "the problem has " + readings.size() + " columns; use solveAll");
+        return solve(problem, readings, settings, listener).get(0);
+    }
+
+    /** Solves each column of a problem {@link Problem#withColumns}. They share the instrument, and so its gain and stroke. */
+    public static List<Result> solveAll(Problem problem, Options options) {
+        Settings settings = OptionsAccess.settings(options);
+        return solve(problem, problem.readings(settings.get(Key.SATURATION)), settings, iteration -> true);
+    }
+
+    private static List<Result> solve(
+            Problem problem, List<Readings> readings, Settings given, IterationListener listener) {
+        Settings settings = given.with(Key.INTENSITIES, problem.intensities());
+        List<RowOperator> map = problem.map(settings.get(Key.PRECISION));
+        Layout layout = new LocalEngine(Block.join(map, readings.get(0), 0)).layout();
         // The caller's own arrays are on the heap too.
-        double held = layout.bytes(settings.get(Key.PRECISION)) + layout.bytes(Precision.DOUBLE);
-        Engine engine = new LocalEngine(
-                blocks, 0.8 * (double) Runtime.getRuntime().maxMemory() - held - 8.0 * Model.VECTORS * layout.width());
-        return new LibraryResult(
-                Parallel.within(settings.get(Key.THREADS), () -> Solver.solve(engine, settings, listener)),
-                Kernels.warnings(List.of(Kernels.BEST.name())));
+        double spare = 0.8 * (double) Runtime.getRuntime().maxMemory()
+                - layout.bytes(settings.get(Key.PRECISION))
+                - layout.bytes(Precision.DOUBLE)
+                - 8.0 * Model.VECTORS * layout.width();
+        List<Solution> solutions = Parallel.within(
+                        settings.get(Key.THREADS),
+                        () -> Columns.solve(map, readings, settings, spare, column -> listener))
+                .stream()
+                .map(Column::solution)
+                .toList();
+        Map<String, double[]> shared = new TreeMap<>();
+        solutions.forEach(solution -> shared.putAll(solution.fitted().parts()));
+        shared.keySet().retainAll(Set.of(Names.of(Term.GAIN)));
+        return solutions.stream()
+                .<Result>map(solution -> new LibraryResult(
+                        solution.with(
+                                solution.x(), solution.n(), solution.fitted().with(shared)),
+                        Kernels.warnings(List.of(Kernels.BEST.name()))))
+                .toList();
     }
 }

@@ -1,6 +1,7 @@
 package io.phaseflow;
 
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
 
 /** An answer and the verdict on it. Only phaseflow implements this; it may gain methods. */
@@ -29,4 +30,13 @@ public interface Result {
 
     /** What was skipped or altered in the data, such as missing measurements; and if the slow kernel ran, why. */
     List<String> warnings();
+
+    /**
+     * What was fitted besides the signal, by name: {@code background}, {@code reference}, {@code gain}, {@code stroke},
+     * and {@code modes}, which lie end to end, orthogonal and strongest first.
+     */
+    Map<String, Signal> fitted();
+
+    /** The relative error that the noise and any misfit of the model lead one to expect; empty if the fit is exact. */
+    OptionalDouble expectedError();
 }

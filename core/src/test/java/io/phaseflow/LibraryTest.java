@@ -57,7 +57,10 @@ class LibraryTest {
         double level = Naive.norm(x) * 1.3;
         Problem clipped = Problem.real(
                 a[0], Arrays.stream(b()).map(v -> Math.min(v, level)).toArray());
-        assertTrue(PhaseFlow.solve(clipped).signal().errorTo(Signal.real(x[0])) > 0.05);
+        assertTrue(PhaseFlow.solve(clipped, Options.builder().fit().build())
+                        .signal()
+                        .errorTo(Signal.real(x[0]))
+                > 0.05);
         assertEquals(
                 0,
                 PhaseFlow.solve(clipped, Options.builder().saturation(level).build())

@@ -8,13 +8,12 @@ import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.model.dense.ColumnBatch;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;
-import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
-import io.phaseflow.internal.pass.Pass;
 import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.Relay;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.SharedFacts;
-import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
@@ -56,8 +55,7 @@ class NarrowTest {
 
     private Solution solve(double[] b, Options.Builder options, double spareBytes) {
         Settings settings = OptionsAccess.settings(options.build());
-        return Solver.solve(
-                new LocalEngine(Problem.real(a, b).blocks(settings), spareBytes), settings, iteration -> true);
+        return Solver.solve(new LocalEngine(blocks(b, settings), spareBytes), settings, iteration -> true);
     }
 
     private Solution solve(double[] b, Options.Builder options) {
@@ -129,20 +127,12 @@ class NarrowTest {
     @Test
     void nearlyAllPassesAreNarrowAndAnEngineThatForgetsItsAnchorsGivesTheSameBits() {
         Settings settings = OptionsAccess.settings(Options.defaults());
-        List<Block> blocks = Problem.real(a, moduli(x)).blocks(settings);
+        List<Block> blocks = blocks(moduli(x), settings);
         List<Integer> widths = new ArrayList<>();
-        Engine forgetful = new Engine() {
-            @Override
-            public Layout layout() {
-                return new LocalEngine(blocks).layout();
-            }
-
-            @Override
-            public Sums run(Pass pass) {
-                widths.add(pass.bits());
-                return new LocalEngine(blocks).run(pass);
-            }
-        };
+        Engine forgetful = new Relay(new LocalEngine(blocks), (engine, pass) -> {
+            widths.add(pass.bits());
+            return new LocalEngine(blocks).run(pass);
+        });
         assertArrayEquals(
                 solve(moduli(x), Options.builder()).x(),
                 Solver.solve(forgetful, settings, iteration -> true).x());
@@ -215,5 +205,12 @@ class NarrowTest {
                             Solver.solve(alone, exact, iteration -> true).x()),
                     distance);
         }
+    }
+
+    private List<Block> blocks(double[] b, Settings settings) {
+        return Block.join(
+                Problem.real(a, b).map(settings.get(Key.PRECISION)),
+                Readings.of(b, false, Double.POSITIVE_INFINITY),
+                0);
     }
 }

@@ -4,6 +4,7 @@ import io.phaseflow.InputException;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Options;
 import io.phaseflow.Result;
+import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.model.dense.DenseModel;
 import io.phaseflow.internal.model.dense.DenseRows;
@@ -15,7 +16,6 @@ import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.LibraryResult;
-import io.phaseflow.internal.solver.Solver;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
 import java.util.Arrays;
@@ -54,7 +54,9 @@ public final class SparkPhaseFlow {
         JavaRDD<Block> blocks = rows.mapPartitionsWithIndex(
                 (index, partition) -> pack(partition, starts[index], starts[index + 1], layout, settings), true);
         try (SparkEngine engine = SparkEngine.of(blocks, layout, settings)) {
-            return new LibraryResult(Solver.solve(engine, settings, listener), Kernels.warnings(engine.kernels()));
+            Plan.check(layout, 1, settings);
+            return new LibraryResult(
+                    Plan.ALONE.solve(engine, 0, settings, listener), Kernels.warnings(engine.kernels()));
         }
     }
 

@@ -82,6 +82,8 @@ class ArchitectureTest {
                 "verdict",
                 "solver",
                 "model",
+                "detector",
+                "instrument",
                 "simulation");
     }
 

@@ -51,8 +51,12 @@ public final class MeasurementSystem {
     }
 
     public static MeasurementSystem of(Engine engine, boolean complexSignal, double holdout, long seed) {
-        RowView raw = new RowView(1, Double.NaN, 1, holdout, holdout > 0 ? Draws.mix(seed, 1) : 0, false);
-        return normalised(engine, complexSignal, raw, new Ledger(engine));
+        return normalised(engine, complexSignal, rowsInUse(holdout, seed), new Ledger(engine));
+    }
+
+    /** The rows that are fitted, in the user's units. */
+    public static RowView rowsInUse(double holdout, long seed) {
+        return new RowView(1, Double.NaN, 1, holdout, holdout > 0 ? Draws.mix(seed, 1) : 0, false);
     }
 
     private static MeasurementSystem normalised(Engine engine, boolean complexSignal, RowView raw, Ledger ledger) {
@@ -268,7 +272,7 @@ public final class MeasurementSystem {
      * even among the columns of a transmission matrix; each of those is charged its passes, whichever came first.
      */
     public <T> T fact(String name, Class<T> type, Function<MeasurementSystem, T> compute) {
-        List<Object> key = List.of(name, view.floor(), survey.get(Sum.ABSENT));
+        List<Object> key = List.of(name, complexSignal, view.floor(), survey.get(Sum.ABSENT));
         Object value = ledger.facts.get(key);
         if (value == null) {
             Supplier<SharedFacts.Fact> work = () -> {

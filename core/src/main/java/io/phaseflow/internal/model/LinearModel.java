@@ -1,5 +1,6 @@
 package io.phaseflow.internal.model;
 
+import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.settings.Settings;
@@ -15,6 +16,7 @@ import io.phaseflow.internal.verdict.Evidence;
 import io.phaseflow.internal.verdict.Uniqueness;
 import io.phaseflow.internal.verdict.Verdict;
 import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The ways that all maps of b = |Ax| share. */
@@ -81,5 +83,16 @@ public interface LinearModel extends Model {
                 system,
                 Agreement.ofAmplitudes(system, z, limit),
                 known ? conditioning(system).checked(system).amplification() : 1);
+    }
+
+    @Override
+    default boolean detected() {
+        return true;
+    }
+
+    @Override
+    default int @Nullable [] seen(MeasurementSystem system) {
+        double[] squares = Gram.diagonal(system);
+        return IntStream.range(0, squares.length).filter(j -> squares[j] > 0).toArray();
     }
 }

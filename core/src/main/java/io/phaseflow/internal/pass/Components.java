@@ -39,4 +39,14 @@ public final class Components {
     public boolean whole() {
         return groups == 1;
     }
+
+    /** Joins here the unknowns that are joined in the larger forest, where unknown j is its {@code places[j]}. */
+    public void follow(Components larger, int[] places) {
+        int[] last = new int[larger.parent.length];
+        Arrays.fill(last, -1);
+        for (int j = 0; j < places.length; j++) {
+            int root = larger.root(places[j]);
+            last[root] = chain(last[root], j);
+        }
+    }
 }

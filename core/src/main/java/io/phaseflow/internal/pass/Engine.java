@@ -8,6 +8,9 @@ public interface Engine {
 
     Sums run(Pass pass);
 
+    /** An engine of the same kind on changed blocks. It lives as long as this one. */
+    Engine changed(Change change);
+
     default Costs costs() {
         return Costs.NONE;
     }

@@ -74,6 +74,23 @@ public final class LocalEngine implements Engine {
     }
 
     @Override
+    public Engine changed(Change change) {
+        List<Block> others = changed(blocks, change);
+        return new LocalEngine(others, costs.spareBytes() / 2, sameMap(blocks, others) ? facts : null);
+    }
+
+    public static List<Block> changed(List<Block> blocks, Change change) {
+        Block[] others = new Block[blocks.size()];
+        Parallel.forEach(others.length, k -> others[k] = change.apply(blocks.get(k)));
+        return List.of(others);
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    public static boolean sameMap(List<Block> blocks, List<Block> others) {
+        return blocks.get(0).operator == others.get(0).operator;
+    }
+
+    @Override
     public Sums run(Pass pass) {
         List<Block> source = source(pass);
         Trip anchoring = pass instanceof Trip trip && trip.anchors() ? trip : null;

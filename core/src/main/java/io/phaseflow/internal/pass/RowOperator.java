@@ -2,6 +2,7 @@ package io.phaseflow.internal.pass;
 
 import java.io.Serializable;
 import java.util.BitSet;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Some rows of the measurement map. What Spark caches must be a plain class, since Kryo 4 cannot write records. */
@@ -63,5 +64,32 @@ public interface RowOperator extends Serializable {
     interface Selective extends RowOperator {
         /** A sweep of the chosen rows, or of all if null. The visitor is told their places in that list. */
         void sweep(int @Nullable [] chosen, double[] z, Visitor visitor, double @Nullable [] gradient);
+    }
+
+    /** Rows of phases that a modulator set, whose true angles are some stroke times those that were given. */
+    interface Tunable extends RowOperator {
+        /** The rows at this stroke; and if asked, their derivative by it. */
+        List<RowOperator> at(double stroke, boolean withSlope);
+
+        /** The angles as given. The array must not be changed. */
+        double[] angles();
+    }
+
+    /** Rows that show a few entries, from which to tell how well a map mixes. */
+    interface Sampled extends RowOperator {
+        /** Writes so many entries of one unit, real parts and then imaginary parts. */
+        void sample(int unit, int count, double[] out, int at);
+    }
+
+    /** Rows that pass the products of others through some function. Their first unknowns are those of the others. */
+    interface Layer extends RowOperator {
+        /** Null if one sweep of the others does not do. */
+        @Nullable
+        RowOperator inner();
+
+        int innerLength();
+
+        /** The visitor for that sweep. It adds the rest of the gradient. */
+        Visitor around(double[] z, Visitor visitor, double @Nullable [] gradient);
     }
 }

@@ -63,4 +63,19 @@ public interface Storage extends Serializable {
                     readings -> new LocalEngine(Block.join(operators, readings, 0), Double.POSITIVE_INFINITY, facts));
         }
     }
+
+    /** The shape of the pattern that a unit makes; none if it makes one reading. */
+    default int[] pattern() {
+        return new int[0];
+    }
+
+    /** Whether the blocks are {@link RowOperator.Tunable}. */
+    default boolean tunable() {
+        return false;
+    }
+
+    /** That of the signal whose transform the pattern is. */
+    default int[] signalShape() {
+        return pattern();
+    }
 }

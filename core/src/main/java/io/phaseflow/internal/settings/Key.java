@@ -8,7 +8,9 @@ import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
 import io.phaseflow.Signal;
+import io.phaseflow.Term;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One setting and its default. Where that is null, the method chooses. */
@@ -31,4 +33,17 @@ public record Key<T>(String name, @Nullable T preset) {
     public static final Key<Integer> THREADS =
             new Key<>("threads", Runtime.getRuntime().availableProcessors());
     public static final Key<Map<Parameter, Double>> PARAMETERS = new Key<>("parameters", Map.of());
+
+    /** The terms to fit; null leaves them to tests. */
+    public static final Key<Set<Term>> FIT = new Key<>("fit", null);
+
+    public static final Key<Integer> MODES = new Key<>("modes", null);
+
+    /** Whether the readings were given as intensities. */
+    public static final Key<Boolean> INTENSITIES = new Key<>("intensities", false);
+
+    /** Where the patterns had zero frequency as given, and whether the user vouches for that. */
+    public static final Key<int[]> CENTER = new Key<>("center", null);
+
+    public static final Key<Boolean> CENTER_IS_SURE = new Key<>("center-is-sure", false);
 }

@@ -8,6 +8,7 @@ import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Signal;
+import io.phaseflow.Term;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Layout;
@@ -16,6 +17,7 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -66,6 +68,10 @@ public final class Settings implements Serializable {
         require(holdout >= 0 && holdout < 1, "holdout must be a fraction of at least 0 and below 1, not " + holdout);
         require(get(Key.SATURATION) > 0, "saturation must be positive, not " + get(Key.SATURATION));
         require(threads >= 1 && threads <= 4096, "threads must be between 1 and 4096, not " + threads);
+        require(modes() >= 1 && modes() <= 8, "modes must be between 1 and 8, not " + modes());
+        require(
+                get(Key.LOSS) != Loss.ROBUST || !asksForTerms(),
+                "the robust loss fits no terms or modes; mark the bad readings as missing instead");
         require(start == null || init == null, "give either a start vector or an init, not both");
         require(
                 method == Method.AUTO || get(Key.LOSS) == Loss.AMPLITUDE,
@@ -181,5 +187,22 @@ public final class Settings implements Serializable {
 
     public double parameter(Parameter name, double published) {
         return get(Key.PARAMETERS).getOrDefault(name, published);
+    }
+
+    public int modes() {
+        return Objects.requireNonNullElse(find(Key.MODES), 1);
+    }
+
+    public Set<Term> terms() {
+        return Objects.requireNonNullElse(find(Key.FIT), Set.of());
+    }
+
+    public boolean asksForTerms() {
+        return !terms().isEmpty() || modes() > 1;
+    }
+
+    /** Whether the default method may put right what it finds wrong with the data. */
+    public boolean mends() {
+        return get(Key.METHOD) == Method.AUTO && (find(Key.FIT) == null || asksForTerms());
     }
 }

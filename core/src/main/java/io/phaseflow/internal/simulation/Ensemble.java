@@ -13,6 +13,18 @@ public enum Ensemble {
     HEAVY_TAILED,
     /** Gaussian, with a tenth of the rows zero. */
     ZERO_ROWS,
+    /** Phases that are uniform over one turn, as a modulator sets them. */
+    PHASES,
+    /** Real entries 0 or 1 under a complex signal. */
+    MIRRORS,
+    /** The oversampled Fourier transform. */
+    FOURIER,
+    /** Hadamard matrices, each after the first under a mask of random signs. */
+    HADAMARD,
+    /** Gaussian rows that one entry dominates. */
+    WEAK_MIXING,
+    /** The first rows of the user's own matrix. */
+    GIVEN,
     HERMITIAN,
     /** Real matrices, and a real signal. */
     REAL

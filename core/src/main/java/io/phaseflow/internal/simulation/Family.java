@@ -26,8 +26,10 @@ public enum Family {
         this.file = file;
     }
 
-    ArrayModel model(int[] shape) {
-        return this == CDP ? new DiffractionModel(shape) : this == QUADRATIC ? new QuadraticModel() : new DenseModel();
+    ArrayModel model(int[] shape, boolean phases) {
+        return this == CDP
+                ? new DiffractionModel(shape)
+                : this == QUADRATIC ? new QuadraticModel() : new DenseModel(phases);
     }
 
     /** The shape of a row, mask or matrix. */
@@ -50,8 +52,10 @@ public enum Family {
         return this == REAL;
     }
 
-    double[] draw(UnitSampler sampler, Draws draws) {
-        return this == CDP ? sampler.mask(draws) : this == QUADRATIC ? sampler.matrix(draws) : sampler.row(draws);
+    double[] draw(UnitSampler sampler, Draws draws, long index) {
+        return this == CDP
+                ? sampler.mask(draws)
+                : this == QUADRATIC ? sampler.matrix(draws) : sampler.row(draws, index);
     }
 
     void check(long n, long m, Ensemble ensemble, double q, Noise noise, double outliers) {

@@ -6,6 +6,7 @@ import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Everything that determines a simulated problem.
@@ -14,6 +15,7 @@ import java.util.Arrays;
  * @param m rows; for coded diffraction, masks times n
  * @param q the exponent of the full-rank ensemble
  * @param snr E‖Ax‖²/E‖η‖² in decibels; infinite for none
+ * @param given the user's own matrix, for that ensemble
  * @param outliers the share of readings replaced by a gross error
  */
 public record Recipe(
@@ -25,14 +27,51 @@ public record Recipe(
         Noise noise,
         double snr,
         double outliers,
-        long seed)
+        long seed,
+        Troubles troubles,
+        @Nullable Given given)
         implements Serializable {
+    /** A matrix in C order; {@code im} is empty if it is real, or if {@code re} are its phases. */
+    public record Given(int n, double[] re, double[] im, boolean phases) implements Serializable {}
+
+    public Recipe(
+            Family model,
+            Ensemble ensemble,
+            int[] shape,
+            long m,
+            double q,
+            Noise noise,
+            double snr,
+            double outliers,
+            long seed) {
+        this(model, ensemble, shape, m, q, noise, snr, outliers, seed, Troubles.NONE, null);
+    }
+
     public Recipe {
         long n = Arrays.stream(shape).asLongStream().reduce(1, Math::multiplyExact);
         Settings.require(Arrays.stream(shape).allMatch(length -> length >= 1) && m >= 1, "n and m must be at least 1");
         Settings.require(snr > -200, "snr must be a number of decibels above -200");
         Settings.require(outliers >= 0 && outliers < 1, "outliers must be a fraction of at least 0 and below 1");
         model.check(n, m, ensemble, q, noise, outliers);
+        Settings.require(
+                (ensemble == Ensemble.GIVEN) == (given != null),
+                "ensemble given goes with a matrix of your own, and that with no other ensemble");
+        Settings.require(
+                given == null || (n == given.n && m * n <= given.re.length),
+                "n must be the columns of the matrix, and m at most its rows");
+        boolean phases = ensemble == Ensemble.PHASES || (given != null && given.phases);
+        Settings.require(
+                !model.real()
+                        || !(phases
+                                || ensemble == Ensemble.MIRRORS
+                                || ensemble == Ensemble.FOURIER
+                                || (given != null && given.im.length > 0)),
+                "this matrix needs model complex");
+        Settings.require(
+                ensemble != Ensemble.HADAMARD || Long.bitCount(n) == 1, "a Hadamard matrix needs n to be a power of 2");
+        Settings.require(troubles.strengths().isEmpty() || !model.signed(), "the quadratic model has no troubles");
+        Settings.require(
+                troubles.of(Troubles.Kind.STROKE) == 0 || phases || model.patterns(), "a stroke needs phases or masks");
     }
 
     /** A noiseless Gaussian problem. */
@@ -49,8 +88,20 @@ public record Recipe(
         return !model.real() && ensemble != Ensemble.REAL;
     }
 
+    /** Whether the map is stored as its angles. */
+    public boolean phases() {
+        return ensemble == Ensemble.PHASES || (given != null && given.phases);
+    }
+
+    /** Whether the stored entries have imaginary parts. */
+    public boolean complexEntries() {
+        return given != null
+                ? given.im.length > 0
+                : complex() && !phases() && ensemble != Ensemble.MIRRORS && ensemble != Ensemble.HADAMARD;
+    }
+
     public Layout layout() {
-        return new Layout(model.model(shape), n(), m, complex());
+        return new Layout(model.model(shape, phases()), n(), m, complexEntries() || phases());
     }
 
     /** Rows, masks or matrices: the things that are drawn one at a time. */

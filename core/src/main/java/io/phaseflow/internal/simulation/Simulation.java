@@ -16,15 +16,18 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Builds the blocks of any range of a recipe's rows, masks or matrices, and measures a signal with them. */
 public final class Simulation {
     private final Recipe recipe;
     private final UnitSampler sampler;
+    private final Apparatus apparatus;
 
     public Simulation(Recipe recipe) {
         this.recipe = recipe;
         this.sampler = new UnitSampler(recipe);
+        this.apparatus = new Apparatus(recipe);
     }
 
     public Recipe recipe() {
@@ -37,6 +40,30 @@ public final class Simulation {
         blocks(0, recipe.units(), precision).forEachRemaining(blocks::add);
         return blocks;
     }
+
+    /** The whole map, and its readings of so many of the recipe's signals. */
+    public Measured columns(int count, Precision precision) {
+        List<RowOperator> map = new ArrayList<>();
+        double[][] b = new double[count][Math.toIntExact(recipe.m())];
+        Units.blocks(recipe.layout(), 0, recipe.units(), (first, size) -> {
+                    RowOperator rows = operator(first, size, precision);
+                    for (int k = 0; k < count; k++) {
+                        double[] part = measure(rows, first, recipe.signal(k), k)[0];
+                        System.arraycopy(
+                                part, 0, b[k], (int) first * recipe.layout().rowsEach(), part.length);
+                    }
+                    return rows;
+                })
+                .forEachRemaining(map::add);
+        return new Measured(
+                map,
+                Stream.of(b)
+                        .map(column -> Readings.of(column, false, Double.POSITIVE_INFINITY))
+                        .toList());
+    }
+
+    /** A map and columns of amplitudes. */
+    public record Measured(List<RowOperator> map, List<Readings> readings) {}
 
     /** The blocks of these units, each built when it is asked for. */
     public Iterator<Block> blocks(long from, long to, Precision precision) {
@@ -52,7 +79,7 @@ public final class Simulation {
     /** The entries of these units end to end: real parts, and imaginary parts or nothing. */
     public double[][] entries(long first, int count) {
         int size = recipe.unitEntries();
-        double[][] entries = {new double[count * size], new double[recipe.complex() ? count * size : 0]};
+        double[][] entries = {new double[count * size], new double[recipe.complexEntries() ? count * size : 0]};
         for (int i = 0; i < count; i++) {
             double[] unit = sampler.draw(first + i);
             for (int part = 0; part * size < unit.length; part++) {
@@ -63,8 +90,7 @@ public final class Simulation {
     }
 
     public RowOperator operator(double[][] entries, long first, Precision precision) {
-        return recipe.model()
-                .model(recipe.shape())
+        return ((ArrayModel) recipe.layout().storage())
                 .operator(
                         recipe.layout(),
                         ArrayModel.Source.of("the simulated matrix", entries[0], entries[1]),
@@ -87,18 +113,11 @@ public final class Simulation {
     public double[][] measure(RowOperator operator, long first, double[] x, int column) {
         int rows = (int) operator.layout().rows();
         RowOperator source = recipe.noise() == Noise.SHUFFLED ? shifted(first, rows) : operator;
-        double[][] u = new double[2][rows];
-        source.sweep(
-                x,
-                (from, count, re, im, offset) -> {
-                    System.arraycopy(re, offset, u[0], from, count);
-                    System.arraycopy(im, offset, u[1], from, count);
-                },
-                null);
+        long firstRow = first * recipe.layout().rowsEach();
+        double[][] u = apparatus.field(source, firstRow, x, column);
         boolean signed = recipe.model().signed();
         double rms = signed ? Vectors.dot(x, x) * (recipe.complex() ? Math.sqrt(2) : 1) : Vectors.norm(x);
         double sigma = rms * Math.pow(10, -recipe.snr() / 20);
-        long firstRow = first * recipe.layout().rowsEach();
         for (int i = 0; i < rows; i++) {
             if (sigma > 0 || recipe.outliers() > 0) {
                 disturb(u, i, sigma, rms, new Draws(Draws.mix(recipe.seed(), column), "noise", firstRow + i));
@@ -106,6 +125,7 @@ public final class Simulation {
                 u[0][i] = Math.sqrt(u[0][i] * u[0][i] + u[1][i] * u[1][i]);
             }
         }
+        apparatus.record(u[0], firstRow, rms, column);
         return u;
     }
 

@@ -5,6 +5,7 @@ import io.phaseflow.internal.linear.Vectors;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** Draws the entries of any one row, mask or matrix of a recipe, as real parts and then any imaginary parts. */
@@ -35,7 +36,14 @@ public final class UnitSampler {
     }
 
     public double[] draw(long index) {
-        return recipe.model().draw(this, new Draws(recipe.seed(), "row", index));
+        return recipe.model().draw(this, new Draws(recipe.seed(), "row", index), index);
+    }
+
+    private double[] given(Recipe.Given matrix, int row) {
+        double[] entries = Arrays.copyOf(
+                Arrays.copyOfRange(matrix.re(), row * n, (row + 1) * n), matrix.im().length > 0 ? 2 * n : n);
+        System.arraycopy(matrix.im(), matrix.im().length > 0 ? row * n : 0, entries, n, entries.length - n);
+        return entries;
     }
 
     double[] mask(Draws draws) {
@@ -47,7 +55,40 @@ public final class UnitSampler {
         return mask;
     }
 
-    double[] row(Draws draws) {
+    double[] row(Draws draws, long index) {
+        Recipe.Given matrix = recipe.given();
+        double turn = 2 * Math.PI;
+        return matrix != null
+                ? given(matrix, (int) index)
+                : switch (recipe.ensemble()) {
+                    case PHASES ->
+                        DoubleStream.generate(() -> turn * draws.uniform())
+                                .limit(n)
+                                .toArray();
+                    case MIRRORS ->
+                        DoubleStream.generate(() -> draws.uniform() < 0.5 ? 0 : 1)
+                                .limit(n)
+                                .toArray();
+                    case FOURIER ->
+                        IntStream.range(0, 2 * n)
+                                .mapToDouble(j ->
+                                        Math.cos(turn * (double) (index * (j % n) % recipe.m()) / (double) recipe.m()
+                                                + (j < n ? 0 : turn / 4)))
+                                .toArray();
+                    case HADAMARD ->
+                        IntStream.range(0, n)
+                                .mapToDouble(j -> (Long.bitCount(index % n & j) % 2 == 0)
+                                                == (index < n
+                                                        || Draws.uniformAt(Draws.mix(recipe.seed(), index / n), j)
+                                                                < 0.5)
+                                        ? 1
+                                        : -1)
+                                .toArray();
+                    default -> random(draws);
+                };
+    }
+
+    private double[] random(Draws draws) {
         double[] row = draws.normals(parts * n);
         switch (recipe.ensemble()) {
             case BINARY -> Arrays.setAll(row, j -> row[j] > 0 ? Math.sqrt(2) : 0);
@@ -55,7 +96,11 @@ public final class UnitSampler {
             case UNEVEN_ROWS -> Vectors.scale(row, Math.pow(1e-6, draws.uniform()) * Math.sqrt(2 * Math.log(1e6)));
             case ZERO_ROWS -> Vectors.scale(row, draws.uniform() < 0.1 ? 0 : 1);
             case ILL_CONDITIONED -> mix(row);
-            case GAUSSIAN, HERMITIAN, REAL -> {}
+            case WEAK_MIXING -> {
+                row[(int) (n * draws.uniform())] *= 30 * Math.sqrt(n);
+                Vectors.scale(row, Math.sqrt(parts / 900.0));
+            }
+            default -> {}
         }
         double scale =
                 (parts == 2 ? Math.sqrt(0.5) : 1) * (recipe.ensemble() == Ensemble.BINARY ? Math.sqrt(parts / 2.0) : 1);

@@ -45,13 +45,13 @@ final class Attempt {
         double[] requested = index == 0 ? run.requestedStart(natural) : null;
         return requested != null
                 ? requested
-                : run.model.quickStart(natural, index, run.settings.get(Key.SEED), level, run::outOfTime);
+                : run.model().quickStart(natural, index, run.settings.get(Key.SEED), level, run::outOfTime);
     }
 
     /** Where rows are few, or an attempt has failed. */
     private double[] passMessages(double[] z) {
         boolean wanted = index > 0 || (Conditioning.fewRows(view) && run.settings.find(Key.START) == null);
-        return wanted && !robust && run.model.passesMessages(view)
+        return wanted && !robust && run.model().passesMessages(view)
                 ? new MessagePassing(run, natural, conditioning.ridge(view), z).run()
                 : z;
     }
@@ -62,12 +62,15 @@ final class Attempt {
                 BASIN * Math.min(1, Math.max(0.05, view.equationsPerUnknown() - 1)),
                 0,
                 Integer.MAX_VALUE);
-        Objective potential = run.model.potential(view);
-        Outcome outcome = new Lbfgs(run, white, Objects.requireNonNullElse(potential, run.model.leastSquares()))
+        Objective potential = run.model().potential(view);
+        Outcome outcome = new Lbfgs(
+                        run,
+                        white,
+                        Objects.requireNonNullElse(potential, run.model().leastSquares()))
                 .descend("l-bfgs", z, basin, () -> conditioning.refuted(view));
         // A potential leans on dark rows, which biases a noisy fit; the evidence is for least squares.
         return outcome.end() == End.STATIONARY && potential != null
-                ? new Lbfgs(run, white, run.model.leastSquares())
+                ? new Lbfgs(run, white, run.model().leastSquares())
                         .descend("least squares", outcome.point().z(), basin)
                 : outcome;
     }
@@ -78,6 +81,6 @@ final class Attempt {
                 : new Outcome(
                         outcome.point(),
                         End.STATIONARY,
-                        run.model.evidence(white, outcome.point().z(), Double.POSITIVE_INFINITY, true));
+                        run.model().evidence(white, outcome.point().z(), Double.POSITIVE_INFINITY, true));
     }
 }

@@ -85,13 +85,13 @@ final class Auto {
 
     private boolean agree(Point one, Point other, Evidence evidence) {
         return Phase.error(one.signal(), other.signal(), run.system.n(), run.system.conjugateAmbiguous())
-                <= Math.max(0.02, evidence.expectedError());
+                <= Math.max(0.02, evidence.scatter());
     }
 
     /** An attempt does not wait for the check of the rank, and begins again if that finds the matrix ill-conditioned. */
     private Outcome attempt(int index) {
         MeasurementSystem view = views.get(index % views.size());
-        Conditioning presumed = run.model.conditioning(view);
+        Conditioning presumed = run.model().conditioning(view);
         if (settings.get(Key.LOSS) != Loss.ROBUST && !presumed.refuted(view)) {
             presumed.checkMeanwhile(view);
             Outcome outcome = new Attempt(run, index, view, presumed).run();
@@ -108,7 +108,11 @@ final class Auto {
         Narrowing.choose(run.system, settings, conditioning.amplification());
         MeasurementSystem white = run.system.whitened(conditioning.whitening());
         Lbfgs descent = new Lbfgs(
-                run, white, settings.get(Key.LOSS) == Loss.POISSON ? Objective.POISSON : run.model.leastSquares());
+                run,
+                white,
+                settings.get(Key.LOSS) == Loss.POISSON
+                        ? Objective.POISSON
+                        : run.model().leastSquares());
         boolean early = settings.get(Key.TOLERANCE) > 0;
         Point last = descent.descend(
                         "last stage",

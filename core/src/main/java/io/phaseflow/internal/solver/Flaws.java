@@ -1,5 +1,7 @@
 package io.phaseflow.internal.solver;
 
+import io.phaseflow.internal.measurement.Survey;
+import io.phaseflow.internal.measurement.Survey.Sum;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -7,6 +9,14 @@ import java.util.List;
 /** How many rows were skipped or read otherwise than as given. */
 public record Flaws(long missing, long negative, long zeroRows, long saturated) implements Serializable {
     public static final Flaws NONE = new Flaws(0, 0, 0, 0);
+
+    public static Flaws of(Survey survey) {
+        return new Flaws(
+                survey.count(Sum.MISSING),
+                survey.count(Sum.NEGATIVE),
+                survey.count(Sum.ZERO_ROWS),
+                survey.count(Sum.SATURATED));
+    }
 
     public Flaws plus(Flaws other) {
         return new Flaws(

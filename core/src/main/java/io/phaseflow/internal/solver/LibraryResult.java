@@ -6,7 +6,9 @@ import io.phaseflow.Status;
 import io.phaseflow.internal.linear.Signals;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** A solution as the library returns it, with warnings about how it ran, which the solver cannot know. */
@@ -55,7 +57,25 @@ public record LibraryResult(Solution solution, List<String> added) implements Re
 
     @Override
     public List<String> warnings() {
-        return Stream.concat(solution.flaws().warnings().stream(), added.stream())
+        return Stream.of(solution.flaws().warnings(), solution.fitted().mended(), added)
+                .flatMap(List::stream)
                 .toList();
+    }
+
+    @Override
+    public Map<String, Signal> fitted() {
+        Map<String, Signal> parts = new TreeMap<>();
+        solution.fitted()
+                .parts()
+                .forEach((name, values) -> parts.put(
+                        name, Fitted.complex(name) ? Signals.of(values, values.length / 2) : Signal.real(values)));
+        parts.remove(Fitted.PAIRS);
+        return parts;
+    }
+
+    @Override
+    public OptionalDouble expectedError() {
+        double error = solution.verdict().expectedError();
+        return Double.isNaN(error) ? OptionalDouble.empty() : OptionalDouble.of(error);
     }
 }

@@ -3,6 +3,7 @@ package io.phaseflow.internal.solver;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.pass.Storage;
@@ -80,4 +81,19 @@ public interface Model extends Storage {
 
     /** One pass. Rows whose misfit exceeds the limit are outliers. */
     Evidence evidence(MeasurementSystem system, double[] z, double limit, boolean whitened);
+
+    /** Whether the map is shown to mix like one of independent entries. */
+    default boolean generic(Engine engine) {
+        return false;
+    }
+
+    /** Whether a detector stands between the products and the readings, whose terms can be fitted. */
+    default boolean detected() {
+        return false;
+    }
+
+    /** The unknowns that some row measures; null if that cannot be told. */
+    default int @Nullable [] seen(MeasurementSystem system) {
+        return null;
+    }
 }

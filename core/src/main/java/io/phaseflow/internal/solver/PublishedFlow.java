@@ -49,7 +49,7 @@ public final class PublishedFlow {
         this.run = run;
         this.settings = run.settings;
         this.system = run.system;
-        paper = run.model.paper(system, settings);
+        paper = run.model().paper(system, settings);
     }
 
     private Point evaluate(double[] z, double startSquare, double allowed) {

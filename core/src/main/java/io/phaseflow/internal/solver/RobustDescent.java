@@ -27,7 +27,14 @@ final class RobustDescent {
         double[] z = start;
         boolean last = false;
         for (int stage = 1; ; stage++) {
-            Lbfgs descent = new Lbfgs(run, system, Objective.of(new Rules.Robust(rule, scale), 1 + rule.beta()));
+            // RAF's potential finds the basin. But it leans on dark rows, and so would follow readings that are falsely
+            // zero.
+            Lbfgs descent = new Lbfgs(
+                    run,
+                    system,
+                    stage == 1
+                            ? Objective.of(new Rules.Robust(rule, scale), 1 + rule.beta())
+                            : Objective.of(new Rules.Robust(new Rules.Amplitude(0), scale), 1));
             Outcome outcome = descent.descend(
                     "robust",
                     z,
@@ -41,11 +48,13 @@ final class RobustDescent {
                 return outcome;
             }
             if (last) {
-                return new Outcome(outcome.point(), End.STATIONARY, run.model.evidence(system, z, 2 * scale, true));
+                return new Outcome(outcome.point(), End.STATIONARY, run.model().evidence(system, z, 2 * scale, true));
             }
             double next = WIDTH * 1.4826 * MisfitHistogram.median(system.measure(z, new MisfitHistogram()));
             double smallest = run.settings.exactLevel() * level;
-            last = (next > 0.9 * scale && outcome.end() == End.STATIONARY) || next <= smallest || stage == STAGES;
+            last = (stage > 1 && next > 0.9 * scale && outcome.end() == End.STATIONARY)
+                    || next <= smallest
+                    || stage == STAGES;
             scale = Math.max(smallest, Math.min(scale, next));
         }
     }

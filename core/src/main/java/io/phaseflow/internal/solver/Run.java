@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class Run {
     final MeasurementSystem system;
     final Settings settings;
-    final Model model;
+
     final List<Step> history = new ArrayList<>();
     private final IterationListener listener;
     private final long began = System.nanoTime();
@@ -30,7 +30,7 @@ final class Run {
     Run(MeasurementSystem system, Settings settings, IterationListener listener) {
         this.system = system;
         this.settings = settings;
-        this.model = Model.of(system.layout());
+
         this.listener = listener;
     }
 
@@ -45,9 +45,13 @@ final class Run {
                 iteration -> true);
     }
 
+    Model model() {
+        return Model.of(system.layout());
+    }
+
     /** The scaling of a view, once its rank is checked. */
     Conditioning conditioning(MeasurementSystem view) {
-        return model.conditioning(view).checked(view);
+        return model().conditioning(view).checked(view);
     }
 
     Point evaluate(MeasurementSystem view, double[] z, Misfit function) {
@@ -119,7 +123,7 @@ final class Run {
         }
         return settings.find(Key.INIT) == null && settings.get(Key.METHOD) == Method.AUTO
                 ? null
-                : model.start(view, settings, this::outOfTime);
+                : model().start(view, settings, this::outOfTime);
     }
 
     private record Seen(int index, String stage, int passes, Point point) implements Iteration {

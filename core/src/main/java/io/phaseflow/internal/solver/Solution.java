@@ -8,7 +8,14 @@ import java.util.List;
 
 /** What a solve found. */
 public record Solution(
-        double[] x, int n, boolean conjugateAmbiguous, Verdict verdict, Residuals residuals, Trace trace, Flaws flaws)
+        double[] x,
+        int n,
+        boolean conjugateAmbiguous,
+        Verdict verdict,
+        Residuals residuals,
+        Trace trace,
+        Flaws flaws,
+        Fitted fitted)
         implements Serializable {
     /** {@code holdout} is NaN if no row was held out, and {@code energy} is ‖b‖². */
     public record Residuals(double fitted, double holdout, double energy) implements Serializable {}
@@ -25,15 +32,25 @@ public record Solution(
                 Verdict.unreliable(explanation),
                 new Residuals(0, Double.NaN, 0),
                 new Trace(0, 0, List.of(), 0),
-                Flaws.NONE);
+                Flaws.NONE,
+                Fitted.NOTHING);
     }
 
     public Solution with(Verdict other) {
-        return new Solution(x, n, conjugateAmbiguous, other, residuals, trace, flaws);
+        return new Solution(x, n, conjugateAmbiguous, other, residuals, trace, flaws, fitted);
     }
 
     public Solution with(Trace other) {
-        return new Solution(x, n, conjugateAmbiguous, verdict, residuals, other, flaws);
+        return new Solution(x, n, conjugateAmbiguous, verdict, residuals, other, flaws, fitted);
+    }
+
+    public Solution with(double[] signal, int size, Fitted other) {
+        return new Solution(signal, size, conjugateAmbiguous, verdict, residuals, trace, flaws, other);
+    }
+
+    /** The same with so many more passes. */
+    public Solution charged(int more) {
+        return with(new Trace(trace.passes + more, trace.iterations, trace.history, trace.narrowBits));
     }
 
     public Status status() {

@@ -15,6 +15,7 @@ import io.phaseflow.internal.verdict.Conditioning;
 import io.phaseflow.internal.verdict.Evidence;
 import io.phaseflow.internal.verdict.Verdict;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One solve, from an engine to a verdict. */
 public final class Solver {
@@ -40,7 +41,9 @@ public final class Solver {
                 settings.get(Key.METHOD) == Method.AUTO ? new Auto(run).solve() : new PublishedFlow(run).solve();
         Verdict verdict = judge(run, outcome);
         double[] x = Phase.fixed(outcome.point().signal(), system.n());
-        double holdout = settings.get(Key.HOLDOUT) > 0 ? holdoutResidual(run, x) : Double.NaN;
+        double holdout = settings.get(Key.HOLDOUT) > 0
+                ? holdoutResidual(system, x, run.model().leastSquares())
+                : Double.NaN;
         Survey survey = system.survey();
         return new Solution(
                 x,
@@ -49,11 +52,8 @@ public final class Solver {
                 verdict,
                 new Solution.Residuals(outcome.point().residual(), holdout, survey.get(Sum.SQUARE)),
                 new Solution.Trace(system.passes(), run.iterations(), List.copyOf(run.history), system.narrowBits()),
-                new Flaws(
-                        survey.count(Sum.MISSING),
-                        survey.count(Sum.NEGATIVE),
-                        survey.count(Sum.ZERO_ROWS),
-                        survey.count(Sum.SATURATED)));
+                Flaws.of(survey),
+                Fitted.NOTHING);
     }
 
     static Point finiteStart(Point start) {
@@ -74,7 +74,7 @@ public final class Solver {
         }
         MeasurementSystem view = Conditioning.uneven(run.system) ? run.system.balanced(0) : run.system;
         double[] z = view.fromSignal(point.signal());
-        Verdict flaw = view.equationsPerUnknown() <= 1 ? Verdict.tooFew(view, "") : run.model.flaw(view, z, auto);
+        Verdict flaw = flaw(view, z, auto);
         if (flaw != null) {
             return flaw;
         }
@@ -83,7 +83,7 @@ public final class Solver {
             return Verdict.exact(view, point.residual());
         }
         if (evidence == null) {
-            evidence = run.model.evidence(view, z, Double.POSITIVE_INFINITY, auto);
+            evidence = run.model().evidence(view, z, Double.POSITIVE_INFINITY, auto);
         }
         if (!auto && outcome.end() == End.STATIONARY && evidence.worthConfirming()) {
             evidence = new Auto(run.aside()).confirm(point, evidence);
@@ -91,12 +91,19 @@ public final class Solver {
         return Verdict.of(evidence, point.residual(), outcome.end() == End.CONVERGED, run.settings);
     }
 
-    private static double holdoutResidual(Run run, double[] x) {
-        MeasurementSystem rest = run.system.heldOut();
+    /** Why the equations cannot single out a signal, if so. */
+    public static @Nullable Verdict flaw(MeasurementSystem view, double[] z, boolean whitened) {
+        return view.equationsPerUnknown() <= 1
+                ? Verdict.tooFew(view, "")
+                : Model.of(view.layout()).flaw(view, z, whitened);
+    }
+
+    /** NaN if no row with a signal is held out. */
+    public static double holdoutResidual(MeasurementSystem system, double[] x, Objective leastSquares) {
+        MeasurementSystem rest = system.heldOut();
         if (rest.survey().get(Sum.NONZERO) == 0) {
             return Double.NaN;
         }
-        return Math.sqrt(
-                rest.measure(rest.fromSignal(x), run.model.leastSquares().function())[Misfit.IN_VIEW] / rest.rows());
+        return Math.sqrt(rest.measure(rest.fromSignal(x), leastSquares.function())[Misfit.IN_VIEW] / rest.rows());
     }
 }

@@ -7,7 +7,8 @@ import io.phaseflow.internal.measurement.MeasurementSystem;
  *
  * @param noise the relative residual of the rows that are not outliers
  * @param chance the residual below which so many equations cannot be fitted by luck
- * @param expectedError the error that this much noise causes if the point is the right one
+ * @param scatter the error that this much noise causes if the point is the right one
+ * @param systematic the error that may lie behind the part of the residual that is not noise
  * @param amplification how much of that error's square is owed to small singular values
  * @param significant whether the fit is good enough in itself for agreement to count: two starts can also meet in a
  *     poor minimum
@@ -16,7 +17,8 @@ import io.phaseflow.internal.measurement.MeasurementSystem;
 public record Evidence(
         double noise,
         double chance,
-        double expectedError,
+        double scatter,
+        double systematic,
         double amplification,
         long outliers,
         double equationsPerUnknown,
@@ -31,15 +33,23 @@ public record Evidence(
         BEATEN
     }
     /** An answer expected to be further off than this is not worth calling a fit. */
-    static final double LARGEST_ERROR = 0.3;
+    static final double LARGEST_ERROR = 0.25;
+
+    /** A fit absorbs most of an unfitted term: one like a background leaves this much more error than residual. */
+    private static final double MAGNIFIED = 2;
 
     /** {@code amplification} is the mean eigenvalue of G⁻¹, as far as it is known. */
     public static Evidence of(MeasurementSystem system, Agreement fit, double amplification) {
+        return of(system, fit, amplification, system.unknowns());
+    }
+
+    /** The same for a fit with so many real unknowns in all. */
+    public static Evidence of(MeasurementSystem system, Agreement fit, double amplification, long unknowns) {
         double rows = Math.max(1, fit.rows());
         long outliers = system.rows() - fit.rows();
         // Choosing which rows to drop is freedom too, so each outlier costs two equations more.
         double equations = (rows - 2.0 * outliers) * system.equationsPerRow();
-        double spare = Math.max(1e-9, 1 - system.unknowns() / Math.max(1, equations));
+        double spare = Math.max(1e-9, 1 - unknowns / Math.max(1, equations));
         // Unknown phases, unlike signs, are not a finite search: fits to shuffled complex data end near 0.35·spare.
         double chance = Math.max(chance(equations, spare), fit.phases() && spare * equations >= 20 ? 0.12 * spare : 0);
         double error = Math.sqrt(fit.misfit()
@@ -53,10 +63,11 @@ public record Evidence(
                 fit.noise(),
                 fit.spread() * chance,
                 error,
+                MAGNIFIED * fit.structure(),
                 amplification * spare,
                 outliers,
-                system.equationsPerUnknown(),
-                fit.explained() * equations > 8.0 * system.unknowns() + 30 || (error < 0.1 && spare * equations >= 20),
+                (double) system.rows() * system.equationsPerRow() / unknowns,
+                fit.explained() * equations > 8.0 * unknowns + 30 || (error < 0.1 && spare * equations >= 20),
                 Opinion.NONE);
     }
 
@@ -87,11 +98,29 @@ public record Evidence(
 
     /** Whether another start could change the verdict. */
     public boolean worthConfirming() {
-        return (noise < chance || significant) && expectedError <= LARGEST_ERROR;
+        return (noise < chance || significant) && expectedError() <= LARGEST_ERROR;
     }
 
     public Evidence with(Opinion other) {
         return new Evidence(
-                noise, chance, expectedError, amplification, outliers, equationsPerUnknown, significant, other);
+                noise, chance, scatter, systematic, amplification, outliers, equationsPerUnknown, significant, other);
+    }
+
+    /** With the scatter as it was measured. */
+    public Evidence withScatter(double measured) {
+        return new Evidence(
+                noise,
+                chance,
+                measured,
+                systematic,
+                amplification,
+                outliers,
+                equationsPerUnknown,
+                significant,
+                opinion);
+    }
+
+    public double expectedError() {
+        return Math.hypot(scatter, systematic);
     }
 }

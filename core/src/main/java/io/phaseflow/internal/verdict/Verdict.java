@@ -10,10 +10,18 @@ import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
 
-/** A status, and the sentence that says what is wrong and what would help. */
-public record Verdict(Status status, String explanation) implements Serializable {
+/** A status, the sentence that says what is wrong and what would help, and the error to expect, or NaN. */
+public record Verdict(Status status, String explanation, double expectedError) implements Serializable {
     /** A tolerance up to this needs no more evidence than the count of equations. */
     public static final double TIGHT = 1e-6;
+
+    public Verdict(Status status, String explanation) {
+        this(status, explanation, Double.NaN);
+    }
+
+    public Verdict and(String sentence) {
+        return sentence.isEmpty() ? this : new Verdict(status, explanation + " " + sentence, expectedError);
+    }
 
     public static Verdict unreliable(String explanation) {
         return new Verdict(Status.UNRELIABLE, explanation);
@@ -71,6 +79,14 @@ public record Verdict(Status status, String explanation) implements Serializable
                     + brief(evidence.equationsPerUnknown()) + " equations for each unknown (evidence begins below "
                     + brief(evidence.chance()) + "), and no other start confirmed it; " + remedy + ".");
         }
+        if (!(evidence.expectedError() <= Evidence.LARGEST_ERROR) && evidence.systematic() > evidence.scatter()) {
+            return unreliable("The residual of " + brief(evidence.noise())
+                    + " depends on the fitted value, so it is not noise, and the error may be "
+                    + brief(evidence.expectedError()) + "; "
+                    + (settings.mends()
+                            ? "check whether the detector is linear, and whether the readings are amplitudes or intensities."
+                            : "let method auto fit the instrument, with --fit auto."));
+        }
         if (!(evidence.expectedError() <= Evidence.LARGEST_ERROR)) {
             String cause = evidence.amplification() > 10
                     ? "A is ill-conditioned and magnifies the noise " + brief(Math.sqrt(evidence.amplification()))
@@ -87,6 +103,10 @@ public record Verdict(Status status, String explanation) implements Serializable
                 : "The residual of " + brief(Math.min(residual, evidence.noise()));
         return new Verdict(
                 converged ? Status.EXACT : Status.FITTED,
-                fit + " " + reason + "; expect an error of about " + brief(evidence.expectedError()) + ".");
+                fit + " " + reason + "; expect an error of about " + brief(evidence.expectedError())
+                        + (evidence.systematic() > evidence.scatter()
+                                ? ", mostly because the residual is not noise."
+                                : "."),
+                evidence.expectedError());
     }
 }

@@ -3,6 +3,7 @@ package io.phaseflow.internal.model.dense;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.pass.Anchor;
 import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Change;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
@@ -41,14 +42,16 @@ public final class ColumnBatch {
     private final SharedFacts facts;
     private final double roughness;
     private final int full;
+    private final int vectors;
     private final List<Lane> rough = new ArrayList<>();
     private final List<Lane> exact = new ArrayList<>();
     private int lanes;
     private int nextColumn;
     private volatile @Nullable Throwable failure;
 
-    private ColumnBatch(List<? extends RowOperator> operators, SharedFacts facts, int full) {
-        this.full = full;
+    private ColumnBatch(List<? extends RowOperator> operators, SharedFacts facts, int vectors) {
+        this.vectors = vectors;
+        this.full = WIDTH / vectors;
         this.operators = operators;
         this.facts = facts;
         boolean floats = Kernels.vectorised()
@@ -63,7 +66,7 @@ public final class ColumnBatch {
             boolean complexSignal,
             int columns,
             Storage.ColumnWork work) {
-        new ColumnBatch(operators, facts, complexSignal ? WIDTH / 2 : WIDTH).run(columns, work);
+        new ColumnBatch(operators, facts, complexSignal ? 2 : 1).run(columns, work);
     }
 
     private void run(int columns, Storage.ColumnWork work) {
@@ -83,7 +86,8 @@ public final class ColumnBatch {
                             group.stream()
                                     .map(lane -> Objects.requireNonNull(lane.request))
                                     .toList(),
-                            panels);
+                            panels,
+                            vectors);
                 }
             } catch (RuntimeException | Error e) {
                 fail(e);
@@ -194,13 +198,19 @@ public final class ColumnBatch {
 
         @Override
         public Sums run(Pass pass) {
-            if (pass instanceof Roughness) {
+            boolean layered = blocks.get(0).operator instanceof RowOperator.Layer;
+            if (pass instanceof Roughness && !layered) {
                 return new Sums(new double[0], new double[] {layout().rows() * roughness * roughness});
             }
             Trip trip = pass instanceof RowPass rows
                     ? new Trip(rows, null, 0, false, null)
                     : pass instanceof Trip given ? given : null;
-            if (trip == null || pass.point().length == 0) {
+            int length = blocks.get(0).operator instanceof RowOperator.Layer layer
+                    ? layer.innerLength()
+                    : pass.point().length;
+            if (trip == null
+                    || pass.point().length == 0
+                    || length != vectors * operators.get(0).layout().n()) {
                 return alone.run(pass);
             }
             Sums sums = pass.over(Collections.emptyIterator());
@@ -215,6 +225,15 @@ public final class ColumnBatch {
             lane.await(new SharedPass.Request(
                     trip.pass(), trip.anchor() == null ? blocks : anchored, sums, made, trip.bits() > 0));
             return sums;
+        }
+
+        @Override
+        @SuppressWarnings("ReferenceEquality")
+        public Engine changed(Change change) {
+            List<Block> others = LocalEngine.changed(blocks, change);
+            return SharedPass.matrix(others.get(0)) == operators.get(0)
+                    ? new LaneEngine(lane, others)
+                    : new LocalEngine(others);
         }
 
         @Override

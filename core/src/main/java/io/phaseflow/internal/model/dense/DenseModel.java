@@ -8,7 +8,9 @@ import io.phaseflow.internal.kernel.Panel;
 import io.phaseflow.internal.kernel.Products;
 import io.phaseflow.internal.model.ArrayModel;
 import io.phaseflow.internal.model.LinearModel;
+import io.phaseflow.internal.model.Mixing;
 import io.phaseflow.internal.model.Warmup;
+import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.SharedFacts;
@@ -20,10 +22,19 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** b = |Ax| for a matrix that is stored whole. */
-public record DenseModel() implements LinearModel, ArrayModel {
+/** b = |Ax| for a matrix that is stored whole. If it is {@code tunable}, it is given by its angles. */
+public record DenseModel(boolean tunable) implements LinearModel, ArrayModel {
     /** With more equations for each unknown a step gains about all that 8 bits allow, and a solve takes few passes. */
     private static final double PLENTY = 16;
+
+    public DenseModel() {
+        this(false);
+    }
+
+    @Override
+    public boolean generic(Engine engine) {
+        return Mixing.ofRows(engine);
+    }
 
     @Override
     public String name() {
@@ -47,7 +58,7 @@ public record DenseModel() implements LinearModel, ArrayModel {
 
     @Override
     public double bytes(Layout layout, Precision precision) {
-        return blocks(layout, DenseRows.rowBytes(layout.n(), precision));
+        return blocks(layout, DenseRows.rowBytes(layout.n(), precision)) + (tunable ? blocks(layout, layout.n()) : 0);
     }
 
     /** Rows of 32 bits are the stored ones. */
@@ -65,7 +76,9 @@ public record DenseModel() implements LinearModel, ArrayModel {
 
     @Override
     public DenseRows operator(Layout layout, Source source, long first, int count, Precision precision) {
-        DenseRows block = new DenseRows(count, layout.n(), layout.complex(), precision);
+        DenseRows block = tunable
+                ? new PhaseRows(count, layout.n(), precision, 1)
+                : new DenseRows(count, layout.n(), layout.complex(), precision);
         for (int done = 0, size = Math.min(count, source.unitsAtOnce()); done < count; done += size) {
             double[][] entries = source.reader().read(first + done, Math.min(size, count - done));
             for (int i = 0; i < Math.min(size, count - done); i++) {
@@ -80,7 +93,7 @@ public record DenseModel() implements LinearModel, ArrayModel {
     public List<RowOperator> operators(double[][] re, double @Nullable [][] im, Precision precision) {
         int n = re.length == 0 ? 0 : re[0].length;
         DenseRows.check(re, im, re.length, n, "A");
-        Layout layout = new Layout(this, n, re.length, im != null);
+        Layout layout = new Layout(this, n, re.length, im != null || tunable);
         Source source = new Source(
                 "A", (row, one) -> new double[][] {re[(int) row], im == null ? new double[0] : im[(int) row]}, 1);
         List<RowOperator> blocks = new ArrayList<>();

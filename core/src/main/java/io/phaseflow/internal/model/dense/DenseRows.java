@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Rows of a dense matrix as the user gave them, in doubles or floats. Products and sums are in double precision. */
-public final class DenseRows extends GroupedRows implements RowOperator.Stored {
+public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOperator.Sampled {
     private static final long serialVersionUID = 2;
 
     static final int PANEL_ROWS = 128;
@@ -25,6 +25,7 @@ public final class DenseRows extends GroupedRows implements RowOperator.Stored {
     private final float[] floats;
 
     /** A block of zeros, to be filled by {@link #set}. */
+    @SuppressWarnings("this-escape")
     public DenseRows(int rows, int n, boolean complex, Precision precision) {
         super(n, complex ? 2 : 1, new double[rows], precision == Precision.DOUBLE ? 8 : 4, Products.padded(n));
         doubles = new double[precision == Precision.DOUBLE ? arrayLength() : 0];
@@ -213,5 +214,13 @@ public final class DenseRows extends GroupedRows implements RowOperator.Stored {
                 last = row[j] != 0 ? components.chain(last, j % n) : last;
             }
         }
+    }
+
+    @Override
+    public void sample(int unit, int count, double[] out, int at) {
+        double[] row = new double[2 * n];
+        copy(unit, row, 0, n);
+        System.arraycopy(row, 0, out, at, count);
+        System.arraycopy(row, n, out, at + count, count);
     }
 }

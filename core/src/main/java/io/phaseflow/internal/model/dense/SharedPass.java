@@ -14,6 +14,7 @@ import io.phaseflow.internal.pass.Tile;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * One trip through a dense matrix for the passes of several columns: U = AZ and G = AᴴC, a panel of rows at a time.
@@ -46,14 +47,15 @@ final class SharedPass {
     private final double[] im = new double[ROWS];
     private final List<RowOperator.Visitor> visitors = new ArrayList<>();
 
-    private SharedPass(List<Request> requests, Panels panels) {
+    private SharedPass(List<Request> requests, Panels panels, int vectors) {
+        this.vectors = vectors;
         this.panels = panels;
         this.requests = requests;
         single = requests.get(0).rough;
-        Layout layout = requests.get(0).blocks.get(0).operator.layout();
+        Layout layout = matrix(requests.get(0).blocks.get(0)).layout();
         n = layout.n();
         parts = layout.complex() ? 2 : 1;
-        vectors = requests.get(0).pass.point().length / n;
+
         int unit = single ? FloatKernel.RUN : Kernels.BEST.columnsTogether();
         width = (requests.size() * vectors + unit - 1) / unit * unit;
         int stride = DenseRows.panelStride(n);
@@ -68,8 +70,15 @@ final class SharedPass {
     }
 
     /** The requests must all be rough, or all exact. */
-    static void run(List<Request> requests, Panels panels) {
-        new SharedPass(requests, panels).run();
+    static void run(List<Request> requests, Panels panels, int vectors) {
+        new SharedPass(requests, panels, vectors).run();
+    }
+
+    /** The rows whose products a block needs. */
+    static RowOperator matrix(Block block) {
+        return block.operator instanceof RowOperator.Layer layer
+                ? Objects.requireNonNullElse(layer.inner(), layer)
+                : block.operator;
     }
 
     private static int fours(int count) {
@@ -98,18 +107,22 @@ final class SharedPass {
             for (int k = 0; k < requests.size(); k++) {
                 Request request = requests.get(k);
                 RowOperator.Visitor visitor = request.pass.visitor(request.blocks.get(b), tile, request.sums);
+                if (request.blocks.get(b).operator instanceof RowOperator.Layer layer) {
+                    visitor = layer.around(
+                            request.pass.point(), visitor, request.pass.gradient() ? request.sums.vector : null);
+                }
                 visitors.add(
                         request.made.isEmpty() ? visitor : request.made.get(b).recording(visitor));
             }
             int count = blocks.get(b).readings.size();
             for (int first = 0; first < count; first += ROWS / parts) {
-                panel((DenseRows) blocks.get(b).operator, first, Math.min(ROWS / parts, count - first));
+                panel((DenseRows) matrix(blocks.get(b)), first, Math.min(ROWS / parts, count - first));
             }
         }
         widen(gradients, n);
         for (int k = 0; k < requests.size(); k++) {
             double[] gradient = requests.get(k).sums.vector;
-            for (int v = 0; v * n < gradient.length; v++) {
+            for (int v = 0; v < vectors && gradient.length > 0; v++) {
                 for (int j = 0; j < n; j++) {
                     gradient[v * n + j] = work[gradients.at(j, k * vectors + v)];
                 }

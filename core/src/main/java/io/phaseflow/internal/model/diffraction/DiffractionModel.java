@@ -3,13 +3,19 @@ package io.phaseflow.internal.model.diffraction;
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.Signal;
+import io.phaseflow.internal.kernel.Fourier;
+import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.internal.linear.DiagonalWhitening;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.model.ArrayModel;
 import io.phaseflow.internal.model.LinearModel;
+import io.phaseflow.internal.model.Mixing;
+import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.model.Warmup;
+import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.Units;
@@ -23,12 +29,60 @@ import io.phaseflow.internal.verdict.Verdict;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** b = |F(mask ⊙ x)| for masks of this shape. Each mask is a block. */
-public record DiffractionModel(int[] shape) implements LinearModel, ArrayModel {
+/** b = |F(mask ⊙ x)| for masks of this shape, padded with zeros to that of the pattern. Each mask is a block. */
+public record DiffractionModel(int[] shape, int[] pattern) implements LinearModel, ArrayModel {
     /** Smaller patterns take next to no time in any precision. */
     private static final int SMALLEST_PATTERN = 1 << 12;
+
+    public DiffractionModel(int[] shape) {
+        this(shape, shape);
+    }
+
+    private boolean padded() {
+        return !Arrays.equals(shape, pattern);
+    }
+
+    @Override
+    public int[] signalShape() {
+        return shape;
+    }
+
+    @Override
+    public boolean tunable() {
+        return !padded();
+    }
+
+    /** The inner products of the rows of two masks are the transform of one times the other's conjugate. */
+    @Override
+    public boolean generic(Engine engine) {
+        int n = Math.min(Arrays.stream(shape).reduce(1, Math::multiplyExact), 2048);
+        List<double[]> masks = padded() ? List.of() : Mixing.sample(engine, 6, n);
+        Fourier<double[]> fourier = Fourier.ofDoubles(new int[] {n});
+        long lit = IntStream.range(0, n)
+                .filter(j -> masks.stream().anyMatch(mask -> mask[j] != 0 || mask[n + j] != 0))
+                .count();
+        double[] moduli = new double[n * masks.size() * Math.max(0, masks.size() - 1) / 2];
+        for (int k = 0, at = 0; k < masks.size(); k++) {
+            for (int l = 0; l < k; l++, at += n) {
+                double[] v = masks.get(k);
+                double[] w = masks.get(l);
+                double[] re = new double[n];
+                double[] im = new double[n];
+                for (int j = 0; j < n; j++) {
+                    re[j] = v[j] * w[j] + v[n + j] * w[n + j];
+                    im[j] = v[n + j] * w[j] - v[j] * w[n + j];
+                }
+                fourier.forward(new Planes<>(re, im, 0));
+                for (int j = 0; j < n; j++) {
+                    moduli[at + j] = Math.hypot(re[j], im[j]);
+                }
+            }
+        }
+        return masks.size() > 1 && Mixing.normal(moduli, true, 1 / Math.sqrt((double) lit));
+    }
 
     @Override
     public String name() {
@@ -37,7 +91,7 @@ public record DiffractionModel(int[] shape) implements LinearModel, ArrayModel {
 
     @Override
     public int rowsEach(Layout layout) {
-        return layout.n();
+        return Arrays.stream(pattern).reduce(1, Math::multiplyExact);
     }
 
     @Override
@@ -47,22 +101,30 @@ public record DiffractionModel(int[] shape) implements LinearModel, ArrayModel {
 
     @Override
     public double bytes(Layout layout, Precision precision) {
-        return 2.0 * layout.units() * Units.onHeap(8.0 * layout.n());
+        return 2.0 * layout.units() * Units.onHeap(8.0 * rowsEach(layout));
     }
 
     @Override
     public double copyBytes(Layout layout, int bits) {
-        return 2.0 * layout.units() * (Units.onHeap(4.0 * layout.n()) + Units.onHeap(16.0 * layout.n()));
+        return 2.0 * layout.units() * (Units.onHeap(4.0 * rowsEach(layout)) + Units.onHeap(16.0 * rowsEach(layout)));
     }
 
     @Override
     public RowOperator operator(Layout layout, Source source, long first, int count, Precision precision) {
         double[][] mask = source.reader().read(first, 1);
-        return new DiffractionRows(
-                shape,
-                mask[0],
-                mask[1].length > 0 ? mask[1] : new double[layout.n()],
-                source.name() + ", mask " + first);
+        double[] im = mask[1].length > 0 ? mask[1] : new double[layout.n()];
+        String place = source.name() + ", mask " + first;
+        if (!padded()) {
+            return new DiffractionRows(shape, mask[0], im, place);
+        }
+        int[] places = Patterns.corner(shape, pattern);
+        int size = rowsEach(layout);
+        return new Restricted(
+                new DiffractionRows(
+                        pattern, Restricted.expand(mask[0], places, size), Restricted.expand(im, places, size), place),
+                places,
+                this,
+                Math.sqrt((double) size / layout.n()));
     }
 
     /** The blocks of a library caller's masks. */

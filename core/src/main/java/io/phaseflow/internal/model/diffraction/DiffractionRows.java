@@ -11,10 +11,12 @@ import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.Units;
 import java.lang.ref.SoftReference;
 import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The n rows of one coded diffraction pattern, F·diag(mask), which are never formed. */
-public final class DiffractionRows implements RowOperator.Columns {
+public final class DiffractionRows implements RowOperator.Columns, RowOperator.Tunable, RowOperator.Sampled {
     private static final long serialVersionUID = 1;
 
     /** One pattern's worth of memory for each thread, so that a pass allocates nothing of that size. */
@@ -25,6 +27,12 @@ public final class DiffractionRows implements RowOperator.Columns {
     private final double[] maskRe;
     private final double[] maskIm;
     private final double norm;
+
+    /** That at which the mask was made from the given one, with the given angles; none if it is the given one. */
+    private double stroke = 1;
+
+    private double[] given = {};
+
     private transient volatile @Nullable Fourier<double[]> fourier;
 
     public DiffractionRows(int[] shape, double[] maskRe, double[] maskIm, String place) {
@@ -111,5 +119,47 @@ public final class DiffractionRows implements RowOperator.Columns {
         for (int j = 0, last = -1; used && j < maskRe.length; j++) {
             last = maskRe[j] != 0 || maskIm[j] != 0 ? components.chain(last, j) : last;
         }
+    }
+
+    /** A modulator is set between 0 and one turn. */
+    @Override
+    public double[] angles() {
+        return given.length > 0
+                ? given
+                : IntStream.range(0, maskRe.length)
+                        .mapToDouble(j -> Math.atan2(maskIm[j], maskRe[j]))
+                        .map(angle -> angle < -1e-9 ? angle + 2 * Math.PI : angle)
+                        .toArray();
+    }
+
+    @Override
+    public List<RowOperator> at(double other, boolean withSlope) {
+        if (other == stroke && !withSlope) {
+            return List.of(this);
+        }
+        int n = maskRe.length;
+        double[] angles = angles();
+        double[][] tuned = new double[2][n];
+        double[][] slope = new double[2][withSlope ? n : 0];
+        for (int j = 0; j < n; j++) {
+            double size = Math.sqrt(maskRe[j] * maskRe[j] + maskIm[j] * maskIm[j]);
+            tuned[0][j] = size * Math.cos(other * angles[j]);
+            tuned[1][j] = size * Math.sin(other * angles[j]);
+            if (withSlope) {
+                slope[0][j] = -angles[j] * tuned[1][j];
+                slope[1][j] = angles[j] * tuned[0][j];
+            }
+        }
+        DiffractionRows rows = new DiffractionRows(shape, tuned[0], tuned[1], "a mask");
+        rows.stroke = other;
+        rows.given = angles;
+        return withSlope ? List.of(rows, new DiffractionRows(shape, slope[0], slope[1], "a mask")) : List.of(rows);
+    }
+
+    /** The entries around the middle. */
+    @Override
+    public void sample(int unit, int count, double[] out, int at) {
+        System.arraycopy(maskRe, (maskRe.length - count) / 2, out, at, count);
+        System.arraycopy(maskIm, (maskRe.length - count) / 2, out, at + count, count);
     }
 }

@@ -11,8 +11,10 @@ import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.model.ArrayModel;
+import io.phaseflow.internal.model.Mixing;
 import io.phaseflow.internal.model.dense.DenseModel;
 import io.phaseflow.internal.model.dense.DenseRows;
+import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.pass.RowOperator;
@@ -224,7 +226,8 @@ public record QuadraticModel() implements ArrayModel {
                         1 - noise * noise,
                         1,
                         false,
-                        2 * Math.pow(Agreement.length(system, z), 2)),
+                        2 * Math.pow(Agreement.length(system, z), 2),
+                        0),
                 1);
     }
 
@@ -259,5 +262,10 @@ public record QuadraticModel() implements ArrayModel {
             Misfit.add(tile, squares, true, sums);
             sums[LOSS] += squares / 2;
         }
+    }
+
+    @Override
+    public boolean generic(Engine engine) {
+        return Mixing.ofRows(engine);
     }
 }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Some matrices of a system yᵢ = xᴴAᵢx. A row's product is zᴴAz, and its coefficient e adds ē·Az + e·Aᴴz to the
  * gradient; one read of the matrix gives both vectors.
  */
-public final class QuadraticRows implements RowOperator {
+public final class QuadraticRows implements RowOperator.Sampled {
     private static final long serialVersionUID = 1;
 
     private final DenseRows[] matrices;
@@ -92,5 +92,11 @@ public final class QuadraticRows implements RowOperator {
             Kernels.BEST.axpy(-im, row, n, sum, 2 * n * i, n);
             Kernels.BEST.axpy(im, row, 0, sum, 2 * n * i + n, n);
         }
+    }
+
+    /** The first row of a matrix stands for it. */
+    @Override
+    public void sample(int unit, int count, double[] out, int at) {
+        matrices[unit].sample(0, count, out, at);
     }
 }

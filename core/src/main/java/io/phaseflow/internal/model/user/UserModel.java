@@ -1,8 +1,10 @@
 package io.phaseflow.internal.model.user;
 
 import io.phaseflow.Precision;
+import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.model.LinearModel;
 import io.phaseflow.internal.pass.Layout;
+import org.jspecify.annotations.Nullable;
 
 /** b = |Ax| for an {@link io.phaseflow.Operator}, which holds its own entries. */
 public record UserModel() implements LinearModel {
@@ -14,5 +16,10 @@ public record UserModel() implements LinearModel {
     @Override
     public double bytes(Layout layout, Precision precision) {
         return 0;
+    }
+
+    @Override
+    public int @Nullable [] seen(MeasurementSystem system) {
+        return null;
     }
 }

@@ -3,6 +3,7 @@ package io.phaseflow.spark.internal.checkpoint;
 import io.phaseflow.Status;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.solver.Column;
+import io.phaseflow.internal.solver.Fitted;
 import io.phaseflow.internal.solver.Flaws;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Step;
@@ -12,14 +13,25 @@ import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** The answers for consecutive columns. Its bytes are what a task returns and what a checkpoint stores. */
 public record Chunk(int first, List<Column> columns) {
-    public byte[] encode() throws IOException {
+    public byte[] encode() {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        DataOutputStream out = new DataOutputStream(bytes);
+        try {
+            write(new DataOutputStream(bytes));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return bytes.toByteArray();
+    }
+
+    private void write(DataOutputStream out) throws IOException {
         out.writeInt(first);
         out.writeInt(columns.size());
         for (int k = 0; k < columns.size(); k++) {
@@ -54,11 +66,28 @@ public record Chunk(int first, List<Column> columns) {
         for (Column column : columns) {
             out.writeByte(column.solution().trace().narrowBits());
         }
-        return bytes.toByteArray();
+        for (Column column : columns) {
+            Fitted fitted = column.solution().fitted();
+            out.writeDouble(column.solution().verdict().expectedError());
+            out.writeInt(fitted.unseen());
+            out.writeUTF(String.join("\n", fitted.mended()));
+            out.writeInt(fitted.parts().size());
+            for (Map.Entry<String, double[]> part : fitted.parts().entrySet()) {
+                out.writeUTF(part.getKey());
+                Numbers.write(part.getValue(), out);
+            }
+        }
     }
 
-    static Chunk decode(byte[] bytes) throws IOException {
-        DataInputStream in = new DataInputStream(new ByteArrayInputStream(bytes));
+    public static Chunk decode(byte[] bytes) {
+        try {
+            return read(new DataInputStream(new ByteArrayInputStream(bytes)));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static Chunk read(DataInputStream in) throws IOException {
         int first = in.readInt();
         List<Column> columns = new ArrayList<>();
         for (int left = in.readInt(); left > 0; left--) {
@@ -69,11 +98,11 @@ public record Chunk(int first, List<Column> columns) {
             Solution.Trace trace = new Solution.Trace(in.readInt(), in.readInt(), history(in), 0);
             Flaws flaws = new Flaws(in.readLong(), in.readLong(), in.readLong(), in.readLong());
             columns.add(new Column(
-                    new Solution(x, n, in.readBoolean(), verdict, residuals, trace, flaws),
+                    new Solution(x, n, in.readBoolean(), verdict, residuals, trace, flaws, Fitted.NOTHING),
                     Names.parse(Column.Condition.class, in.readUTF())));
         }
         // Release 1.0.0 wrote nothing more.
-        for (int k = 0; in.available() > 0; k++) {
+        for (int k = 0; k < columns.size() && in.available() > 0; k++) {
             Solution s = columns.get(k).solution();
             columns.set(
                     k,
@@ -83,6 +112,21 @@ public record Chunk(int first, List<Column> columns) {
                                     s.trace().iterations(),
                                     s.trace().history(),
                                     in.readByte())),
+                            columns.get(k).condition()));
+        }
+        for (int k = 0; in.available() > 0; k++) {
+            Solution s = columns.get(k).solution();
+            Verdict verdict = new Verdict(s.status(), s.explanation(), in.readDouble());
+            int unseen = in.readInt();
+            List<String> mended = in.readUTF().lines().toList();
+            Map<String, double[]> parts = new TreeMap<>();
+            for (int left = in.readInt(); left > 0; left--) {
+                parts.put(in.readUTF(), Numbers.read(in));
+            }
+            columns.set(
+                    k,
+                    new Column(
+                            s.with(verdict).with(s.x(), s.n(), new Fitted(parts, mended, unseen)),
                             columns.get(k).condition()));
         }
         return new Chunk(first, columns);

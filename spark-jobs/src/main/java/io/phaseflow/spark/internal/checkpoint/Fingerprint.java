@@ -12,8 +12,8 @@ import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.Objects;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
@@ -60,9 +60,16 @@ public final class Fingerprint {
         DoubleStream.of(s.get(Key.TOLERANCE), s.get(Key.HOLDOUT), s.get(Key.SATURATION))
                 .forEach(value -> text(digest, Double.toHexString(value)));
         s.get(Key.PARAMETERS).forEach((name, value) -> text(digest, name + Double.toHexString(value)));
-        for (ArrayRef ref : Stream.of(inputs.map, inputs.readings, inputs.start)
-                .filter(Objects::nonNull)
-                .toList()) {
+        // What format 1 did not have counts only where it is given.
+        Stream.of(
+                        "fit " + s.find(Key.FIT),
+                        "modes " + s.find(Key.MODES),
+                        "period " + inputs.known.period(),
+                        "center " + Arrays.toString(inputs.known.center()),
+                        inputs.known.dark() == null ? "null" : "dark")
+                .filter(value -> !value.endsWith("null"))
+                .forEach(value -> text(digest, value));
+        for (ArrayRef ref : inputs.arrays()) {
             text(digest, ref.name());
             long left = READ_WHOLE;
             for (Location member : Formats.members(ref.location())) {

@@ -1,8 +1,6 @@
 package io.phaseflow.spark.internal.checkpoint;
 
-import io.phaseflow.internal.pass.Costs;
 import io.phaseflow.internal.pass.Engine;
-import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Pass;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.RowPass;
@@ -32,16 +30,15 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An engine that writes down the result of each pass. A solver depends on nothing else, so one that is fed these
+ * Writes down the result of each pass. A solver depends on nothing else, so one that is fed these
  * results again arrives at the same state bit for bit, whatever its method, and no state needs a format of its own.
  * Each result is filed under a digest of its pass, and replay ends at the first pass that differs.
  */
-public final class Journal implements Engine, Closeable {
+public final class Journal implements Closeable {
     private static final long LARGEST_FILE = 1 << 26;
 
     private static final long MOST_HELD = 1 << 21;
 
-    private final Engine engine;
     private final Checkpoint checkpoint;
     private final String prefix;
     private final Deque<String> unread;
@@ -58,10 +55,9 @@ public final class Journal implements Engine, Closeable {
     /** The names of the files still to be saved, by where they begin among the unsaved bytes. */
     private final NavigableMap<Long, String> files = new TreeMap<>();
 
-    public Journal(Engine engine, Checkpoint checkpoint, int column) throws IOException {
-        this.engine = engine;
+    public Journal(Checkpoint checkpoint, String name) throws IOException {
         this.checkpoint = checkpoint;
-        this.prefix = "passes-" + column + "-";
+        this.prefix = "passes-" + name + "-";
         this.unread = new ArrayDeque<>(checkpoint.names(prefix));
     }
 
@@ -70,18 +66,7 @@ public final class Journal implements Engine, Closeable {
         return replayed;
     }
 
-    @Override
-    public Layout layout() {
-        return engine.layout();
-    }
-
-    @Override
-    public Costs costs() {
-        return engine.costs();
-    }
-
-    @Override
-    public Sums run(Pass pass) {
+    public Sums run(Engine engine, Pass pass) {
         try {
             Sums sums = recorded(pass);
             if (sums == null) {

@@ -71,7 +71,8 @@ final class DemoCommand implements Commands.Action, SparkOptions.User {
                     ref.apply("b.npy"),
                     false,
                     null,
-                    new Inputs.Arrangement(null, null, false, null, TextOptions.DETECT));
+                    new Inputs.Arrangement(null, null, false, null, TextOptions.DETECT),
+                    Inputs.Known.NOTHING);
             int code = SolveJob.run(
                     new SolveRequest(
                             inputs,

@@ -8,6 +8,7 @@ import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -54,6 +55,25 @@ final class MethodFlags {
             description = "For camera noise (default), photon counts or gross outliers.")
     void loss(Loss value) {
         settings = settings.with(Key.LOSS, value);
+    }
+
+    @Option(
+            names = "--fit",
+            order = 5,
+            paramLabel = "auto|none|TERMS",
+            description =
+                    "What the instrument adds: some of background,reference,gain,stroke (default: auto tests each).")
+    void fit(String value) {
+        settings = settings.with(Key.FIT, Names.terms(value));
+    }
+
+    @Option(
+            names = "--modes",
+            order = 5,
+            paramLabel = "K",
+            description = "Incoherent modes (default: tested with the terms).")
+    void modes(int value) {
+        settings = settings.with(Key.MODES, value);
     }
 
     @Option(

@@ -7,8 +7,10 @@ import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.simulate.OwnMatrix;
 import io.phaseflow.spark.internal.simulate.Scene;
 import io.phaseflow.spark.internal.simulate.SimulateJob;
 import io.phaseflow.spark.internal.storage.Location;
@@ -56,7 +58,7 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
             names = "--ensemble",
             paramLabel = "NAME",
             description =
-                    "gaussian, binary, ill-conditioned, uneven-rows, heavy-tailed or zero-rows; for the quadratic model gaussian, hermitian or real.")
+                    "gaussian, binary, ill-conditioned, uneven-rows, heavy-tailed, zero-rows, phases, mirrors, fourier, hadamard or weak-mixing; for the quadratic model gaussian, hermitian or real.")
     private Ensemble ensemble = Ensemble.GAUSSIAN;
 
     @Option(names = "--q", paramLabel = "Q", description = "The exponent of the full-rank ensemble, from -1 to 0.")
@@ -76,6 +78,19 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
             paramLabel = "FRACTION",
             description = "Replace this share of the readings by gross errors.")
     private double outliers;
+
+    @Option(
+            names = "--trouble",
+            paramLabel = "NAME[=STRENGTH][+...]",
+            description =
+                    "background, reference, jitter, stroke, modes, blank-frames, hot-pixels, clipping or squared.")
+    private String trouble = "none";
+
+    @Option(names = "--matrix", paramLabel = "A", description = "Take the first m rows of your own matrix.")
+    private @Nullable String matrix;
+
+    @Option(names = "--phases", paramLabel = "P", description = "The same, given by its phases.")
+    private @Nullable String phases;
 
     @Option(names = "--seed", paramLabel = "S", description = "Default: 0.")
     private long seed;
@@ -121,7 +136,19 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
         long rows = m != null
                 ? m
                 : Objects.requireNonNull(maskCount) * Math.min(1L << 31, Shapes.size(Shapes.longs(shape)));
-        Recipe recipe = new Recipe(model, ensemble, shape, rows, q, noise, snr, outliers, seed);
+        Recipe.Given given = OwnMatrix.read(matrix, phases);
+        Recipe recipe = new Recipe(
+                model,
+                given != null && ensemble == Ensemble.GAUSSIAN ? Ensemble.GIVEN : ensemble,
+                shape,
+                rows,
+                q,
+                noise,
+                snr,
+                outliers,
+                seed,
+                Troubles.parse(trouble),
+                given);
         List<String> arguments = new SimulateJob(
                         recipe, scene, scene == null ? columns : scene.bands().size(), precision, shards)
                 .run(Location.of(out), overwrite, spark.request());

@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
@@ -81,6 +82,21 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--centered", description = "The patterns have zero frequency at the centre, as after fftshift.")
     private boolean centered;
 
+    @Option(
+            names = "--center",
+            paramLabel = "ROW,COLUMN",
+            description = "The pixel of the patterns that has zero frequency.")
+    private @Nullable String center;
+
+    @Option(
+            names = "--phase-period",
+            paramLabel = "LEVELS",
+            description = "One turn in the units of --phases, such as 256 or 360.")
+    private @Nullable Double period;
+
+    @Mixin
+    private SensorFlags sensor;
+
     @Option(names = "--shape", paramLabel = "HxW", description = "The shape of x, so that it is written as a picture.")
     private @Nullable String shape;
 
@@ -116,9 +132,14 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
             throw new InputException(
                     "give one of --matrix, --phases and --masks with one of --amplitudes and --intensities, or give --quadratic with --values");
         }
-        if (centered && masks == null) {
-            throw new InputException("--centered belongs to --masks");
+        if ((centered || center != null) && masks == null) {
+            throw new InputException("--centered and --center belong to --masks");
         }
+        Settings.require(
+                period == null || (phases != null && period > 0 && Double.isFinite(period)),
+                "--phase-period belongs to --phases, and must be above 0");
+        Settings.require(
+                center == null || center.matches("\\d{1,8}(,\\d{1,8}){0,2}"), "--center takes a pixel such as 64,64");
         if (transposed != null && matrix == null && phases == null) {
             throw new InputException("--transposed belongs to --matrix and --phases; a stack has --stack-axis");
         }
@@ -141,7 +162,16 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
                 intensities != null,
                 start == null ? null : ArrayRef.parse(start),
                 new Inputs.Arrangement(
-                        transposed, stackAxis, centered, Commands.lengths(shape, "--shape"), text.options()));
+                        transposed, stackAxis, centered, Commands.lengths(shape, "--shape"), text.options()),
+                new Inputs.Known(
+                        sensor.dark(),
+                        sensor.badPixels(),
+                        period,
+                        center == null
+                                ? null
+                                : Stream.of(center.split(",", -1))
+                                        .mapToInt(Integer::parseInt)
+                                        .toArray()));
         return SolveJob.run(
                 new SolveRequest(
                         inputs,

@@ -37,6 +37,11 @@ final class SweepCommand implements Commands.Action, SparkOptions.User {
             List.of("ensemble", "Kinds of matrix, as in simulate."),
             List.of("q", "Exponents of the full-rank ensemble."),
             List.of("outliers", "Shares of gross errors."),
+            List.of("trouble", "Troubles of the instrument, as in simulate."),
+            List.of("columns", "Signals that share a matrix; the first is scored."),
+            List.of("matrix", "Your own matrix, of which each trial takes the first m rows."),
+            List.of("phases", "The same, given by its phases."),
+            List.of("fit", "auto, none, or terms joined by +."),
             List.of("inits", "Starts, or default for each method's own."),
             List.of("eigensolver", "power, lanczos or default."),
             List.of("loss", "Losses of auto."),
@@ -97,7 +102,7 @@ final class SweepCommand implements Commands.Action, SparkOptions.User {
         for (List<String> key : KEYS) {
             String value = spec.findOption("--" + key.get(0)).getValue();
             if (value != null) {
-                flags.put(key.get(0), items(value));
+                flags.put(key.get(0), key.get(0).matches("matrix|phases") ? value : items(value));
             }
         }
         flags.put(

@@ -4,6 +4,7 @@ import io.phaseflow.Precision;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.pass.Anchor;
 import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Change;
 import io.phaseflow.internal.pass.Costs;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
@@ -56,6 +57,9 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     /** One for each partition, if every block says what it touches. */
     private final List<Slice> slices = new ArrayList<>();
+
+    /** Engines that were made from this one. */
+    private final List<SparkEngine> children = new ArrayList<>();
 
     private @Nullable JavaRDD<Block> copy;
     private int copyBits;
@@ -134,6 +138,40 @@ public final class SparkEngine implements Engine, AutoCloseable {
             close();
             throw e;
         }
+    }
+
+    private SparkEngine(SparkEngine parent, Change change) {
+        Shipped<Change> shipped = Shipped.of(change);
+        blocks = parent.blocks.map(new Changing(shipped));
+        layout = change.layout(parent.layout);
+        if (change.heavy()) {
+            blocks.persist(StorageLevel.MEMORY_AND_DISK());
+        }
+        if (layout.n() == parent.layout.n()) {
+            slices.addAll(parent.slices);
+        }
+    }
+
+    /** A named class, as {@link Inline} is. */
+    private static final class Changing implements org.apache.spark.api.java.function.Function<Block, Block> {
+        private static final long serialVersionUID = 1;
+        private final Shipped<Change> change;
+
+        Changing(Shipped<Change> change) {
+            this.change = change;
+        }
+
+        @Override
+        public Block call(Block block) {
+            return change.get().apply(block);
+        }
+    }
+
+    @Override
+    public Engine changed(Change change) {
+        SparkEngine child = new SparkEngine(this, change);
+        children.add(child);
+        return child;
     }
 
     /** An engine on rows that each executor draws for itself. */
@@ -314,11 +352,14 @@ public final class SparkEngine implements Engine, AutoCloseable {
     @Override
     public void close() {
         try {
+            children.forEach(SparkEngine::close);
             releaseCopy();
             if (held != null) {
                 held.release();
             }
-            blocks.unpersist(true);
+            if (blocks.getStorageLevel().isValid()) {
+                blocks.unpersist(true);
+            }
         } catch (Exception ignored) {
             // An executor that is late in freeing its blocks must not cost the answer.
         }

@@ -3,6 +3,7 @@ package io.phaseflow.spark.internal.input;
 import io.phaseflow.InputException;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Parallel;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Layout;
@@ -29,6 +30,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,13 +47,20 @@ public final class Dataset implements Closeable {
     private final Map<Location, ArrayFile> files = new LinkedHashMap<>();
     private final Orientation arrays;
     private final MapArray map;
+    private final Sensor sensor;
+
+    /** Where zero frequency lies in a pattern, and so the source of each entry; null and none if it is first. */
+    private final int @Nullable [] center;
+
+    private final int[] uncentered;
+
     private final @Nullable SignalColumns start;
 
     Dataset(Inputs inputs) throws IOException {
         this.inputs = inputs;
         arrays = orient();
         int n = Shapes.size(arrays.shape());
-        map = inputs.role.open(inputs.map.toString(), arrays);
+        map = inputs.role.open(inputs.map.toString(), arrays, inputs.known.period());
         layout = map.layout();
         long[] measured = arrays.readings().shape();
         if (measured[measured.length - 1] > 1 << 30) {
@@ -64,6 +73,23 @@ public final class Dataset implements Closeable {
             throw new InputException("--shape " + Shapes.text(Shapes.longs(shape)) + " does not have the " + n
                     + " entries of the signal");
         }
+        int[] pattern = layout.storage().pattern();
+        int[] stated = inputs.known.center();
+        if (stated != null
+                && (stated.length != pattern.length
+                        || IntStream.range(0, stated.length).anyMatch(k -> stated[k] >= pattern[k]))) {
+            throw new InputException("--center must be a pixel of the " + Shapes.text(Shapes.longs(pattern))
+                    + " patterns, counting from 0");
+        }
+        center = stated == null && inputs.arrangement.centered() ? Patterns.middle(pattern) : stated;
+        uncentered = center == null ? new int[0] : Patterns.rolled(pattern, center);
+        ArrayRef dark = inputs.known.dark();
+        ArrayRef bad = inputs.known.badPixels();
+        sensor = Sensor.of(
+                dark == null ? null : array(dark),
+                bad == null ? null : array(bad),
+                pattern.length > 0 ? layout.rowsEach() : columns,
+                pattern.length == 0);
         start = inputs.start == null ? null : signals(inputs.start, true);
     }
 
@@ -114,11 +140,15 @@ public final class Dataset implements Closeable {
     }
 
     /** The settings with this column's start, if one was given. */
-    public Settings settingsFor(int column, Settings settings) throws IOException {
-        return start == null
-                ? settings
-                : settings.with(Key.START, Signals.of(start.column(column), layout.n()))
-                        .validated();
+    public Settings settingsFor(int column, Settings settings) {
+        try {
+            return start == null
+                    ? settings
+                    : settings.with(Key.START, Signals.of(start.column(column), layout.n()))
+                            .validated();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     public List<String> notes() {
@@ -159,15 +189,11 @@ public final class Dataset implements Closeable {
             for (int unit = 0; unit < count; unit++) {
                 slab.copyTo((unit * columnCount + k) * each, column, unit * each, each);
             }
-            column = inputs.arrangement.centered() ? column.map(this::uncentered) : column;
+            double saturation = sensor.correct(column.re(), firstColumn + k, settings.get(Key.SATURATION));
+            column = center != null ? column.map(this::uncentered) : column;
             try {
                 all.add(Model.of(layout)
-                        .readings(
-                                column.re(),
-                                column.im(),
-                                inputs.intensities,
-                                settings.get(Key.SATURATION),
-                                first * each));
+                        .readings(column.re(), column.im(), inputs.intensities, saturation, first * each));
             } catch (InputException e) {
                 throw new InputException(
                         inputs.readings + (columns > 1 ? ", column " + (firstColumn + k) : "") + ": " + e.getMessage(),
@@ -177,21 +203,27 @@ public final class Dataset implements Closeable {
         return all;
     }
 
-    /** Moves zero frequency from the centre of each pattern to its first entry, as {@code ifftshift} does. */
+    /** Moves zero frequency to the first entry of each pattern. */
     private double[] uncentered(double[] patterns) {
-        int[] lengths = arrays.shape();
-        double[] current = patterns;
-        for (int axis = lengths.length - 1, inner = 1; axis >= 0; inner *= lengths[axis--]) {
-            int line = lengths[axis] * inner;
-            int shift = lengths[axis] / 2 * inner;
-            double[] next = new double[current.length];
-            for (int at = 0; at < current.length; at += line) {
-                System.arraycopy(current, at + shift, next, at, line - shift);
-                System.arraycopy(current, at, next, at + line - shift, shift);
-            }
-            current = next;
+        double[] moved = new double[patterns.length];
+        for (int k = 0; k < moved.length; k++) {
+            moved[k] = patterns[k - k % uncentered.length + uncentered[k % uncentered.length]];
         }
-        return current;
+        return moved;
+    }
+
+    /** The settings with what the diagnosis must know of how the readings were given. */
+    public Settings described(Settings settings) {
+        return settings.with(Key.INTENSITIES, inputs.intensities)
+                .with(Key.CENTER, center)
+                .with(Key.CENTER_IS_SURE, inputs.known.center() != null);
+    }
+
+    /** The measurements that these units make in the first of these columns, carrying the others. */
+    public Readings readings(long first, int count, List<Integer> chosen, Settings settings) {
+        return Readings.together(chosen.stream()
+                .map(column -> readings(first, count, column, 1, settings).get(0))
+                .toList());
     }
 
     static Slab read(NdArray array, long first, int count) {
@@ -203,14 +235,14 @@ public final class Dataset implements Closeable {
     }
 
     /** The blocks of a range of units for one column, each read when it is asked for. */
-    public Iterator<Block> blocks(long from, long to, int column, Settings settings) {
+    public Iterator<Block> blocks(long from, long to, List<Integer> chosen, Settings settings) {
         return Units.blocks(
                 layout,
                 from,
                 to,
                 (first, count) -> new Block(
                         operator(first, count, settings.get(Key.PRECISION)),
-                        readings(first, count, column, 1, settings).get(0),
+                        readings(first, count, chosen, settings),
                         first * layout.rowsEach()));
     }
 

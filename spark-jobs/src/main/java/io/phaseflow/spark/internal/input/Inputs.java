@@ -7,7 +7,11 @@ import io.phaseflow.spark.internal.format.text.TextOptions;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +43,16 @@ public final class Inputs implements Serializable {
             TextOptions text)
             implements Serializable {}
 
+    /** What the user knows of the instrument. {@code period} is that of the phases, and {@code center} where zero frequency lies. */
+    public record Known(
+            @Nullable ArrayRef dark,
+            @Nullable ArrayRef badPixels,
+            @Nullable Double period,
+            int @Nullable [] center) implements Serializable {
+        public static final Known NOTHING = new Known(null, null, null, null);
+    }
+
+    public final Known known;
     public final Role role;
     public final ArrayRef map;
     public final ArrayRef readings;
@@ -53,7 +67,9 @@ public final class Inputs implements Serializable {
             ArrayRef readings,
             boolean intensities,
             @Nullable ArrayRef start,
-            Arrangement arrangement) {
+            Arrangement arrangement,
+            Known known) {
+        this.known = known;
         this.role = role;
         this.map = map;
         this.readings = readings;
@@ -85,9 +101,16 @@ public final class Inputs implements Serializable {
         Map<String, Object> fields = new LinkedHashMap<>();
         fields.put(Names.of(role), map.toString());
         fields.put(role.readings(intensities), readings.toString());
-        if (start != null) {
-            fields.put("start", start.toString());
-        }
+        Optional.ofNullable(start).ifPresent(ref -> fields.put("start", ref.toString()));
+        Optional.ofNullable(known.dark).ifPresent(ref -> fields.put("dark", ref.toString()));
+        Optional.ofNullable(known.badPixels).ifPresent(ref -> fields.put("bad_pixels", ref.toString()));
         return fields;
+    }
+
+    /** All arrays that the answer depends on. */
+    public List<ArrayRef> arrays() {
+        return Stream.of(map, readings, start, known.dark, known.badPixels)
+                .filter(Objects::nonNull)
+                .toList();
     }
 }

@@ -10,6 +10,7 @@ import io.phaseflow.spark.internal.input.Inputs.Transposed;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -109,8 +110,16 @@ record Orientation(NdArray map, NdArray readings, int[] shape, String note) {
         // Frames from a TIFF stack come first, however the masks are kept.
         for (boolean last : axis == StackAxis.LAST ? List.of(true, false) : List.of(false)) {
             NdArray b = Views.padded(first(Views.padded(patterns, 1), last), rank + 1);
-            if (b.shape().length == rank + 1 && Arrays.equals(b.shape(), 0, rank, masks.shape(), 0, rank)) {
-                return new Orientation(masks, b, rest(masks), "");
+            if (b.shape().length == rank + 1
+                    && b.shape()[0] == masks.shape()[0]
+                    && IntStream.range(1, rank).allMatch(k -> b.shape()[k] >= masks.shape()[k])) {
+                return new Orientation(
+                        masks,
+                        b,
+                        rest(masks),
+                        Arrays.equals(b.shape(), 0, rank, masks.shape(), 0, rank)
+                                ? ""
+                                : "the patterns are larger than the masks, so they were taken as oversampled and the masks padded with zeros");
             }
         }
         return null;

@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.input;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.model.dense.DenseModel;
 import io.phaseflow.internal.model.diffraction.DiffractionModel;
 import io.phaseflow.internal.model.quadratic.QuadraticModel;
@@ -9,7 +10,6 @@ import io.phaseflow.internal.model.sparse.SparseRows;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Shapes;
-import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.SparseArray;
 import io.phaseflow.spark.internal.array.Views;
 import java.util.Arrays;
@@ -56,11 +56,11 @@ public enum Role {
     /** What the sizes must satisfy. */
     String rule() {
         return this == MASKS
-                ? "the patterns must have the shape of the masks, with perhaps a last axis of bands"
+                ? "the patterns must have the shape of the masks or a larger one, with perhaps a last axis of bands"
                 : "there must be one measurement for each " + (this == QUADRATIC ? "matrix" : "row");
     }
 
-    MapArray open(String name, Orientation arrays) {
+    MapArray open(String name, Orientation arrays, @Nullable Double period) {
         NdArray map = arrays.map();
         int n = Shapes.size(arrays.shape());
         long units = map.shape()[0];
@@ -85,22 +85,28 @@ public enum Role {
             case PHASES ->
                 MapArray.of(
                         name,
-                        new DenseModel(),
+                        new DenseModel(true),
                         n,
                         true,
-                        Views.through(
-                                map,
-                                (offset, count) ->
-                                        phasors(map.read(offset, count).re())),
+                        period == null
+                                ? map
+                                : Views.through(
+                                        map,
+                                        (offset, count) -> map.read(offset, count)
+                                                .map(levels -> Vectors.scale(levels, 2 * Math.PI / period))),
                         map.cheapRows());
-            case MASKS -> MapArray.of(name, new DiffractionModel(arrays.shape()), n, true, map, false);
+            case MASKS ->
+                MapArray.of(
+                        name,
+                        new DiffractionModel(
+                                arrays.shape(),
+                                Shapes.ints(
+                                        Arrays.copyOfRange(arrays.readings().shape(), 1, arrays.shape().length + 1))),
+                        n,
+                        true,
+                        map,
+                        false);
             case QUADRATIC -> MapArray.of(name, new QuadraticModel(), n, map.complex(), map, false);
         };
-    }
-
-    private static Slab phasors(double[] angles) {
-        return new Slab(
-                Arrays.stream(angles).map(Math::cos).toArray(),
-                Arrays.stream(angles).map(Math::sin).toArray());
     }
 }

@@ -16,4 +16,8 @@ public record SolveRequest(
         Location out,
         Formats.Output format,
         boolean overwrite,
-        @Nullable Double checkpointSeconds) {}
+        @Nullable Double checkpointSeconds) {
+    public SolveRequest with(Settings other) {
+        return new SolveRequest(inputs, other, spark, truth, out, format, overwrite, checkpointSeconds);
+    }
+}

@@ -5,12 +5,8 @@ import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.solver.Column;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Step;
-import io.phaseflow.spark.internal.array.Encoding;
 import io.phaseflow.spark.internal.array.NdArray;
-import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Slab;
-import io.phaseflow.spark.internal.array.StoredArray;
-import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.checkpoint.Answers;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
@@ -19,23 +15,18 @@ import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.input.SignalColumns;
 import io.phaseflow.spark.internal.input.SolveRequest;
 import io.phaseflow.spark.internal.report.Json;
-import io.phaseflow.spark.internal.storage.LocalBytes;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.io.Writer;
-import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -44,7 +35,7 @@ public final class ResultFiles {
     static final int FORMAT = 1;
 
     private static final Pattern OURS = Pattern.compile(
-            "x\\.(npy|mat|csv|parquet|png)|x-phase\\.png|history\\.csv|columns\\.csv|report\\.html|result\\.json");
+            "x\\.(npy|mat|csv|parquet|png)|x-phase\\.png|(modes|background|reference|gain)\\.npy|history\\.csv|columns\\.csv|report\\.html|result\\.json");
 
     private final Finished solve;
     private final Dataset data;
@@ -62,7 +53,12 @@ public final class ResultFiles {
 
     /** Solving into the folder of a simulation must not replace its truth. A start may be refined in place. */
     public static void checkInputsSurvive(SolveRequest request) throws IOException {
-        for (ArrayRef ref : Stream.of(request.inputs().map, request.inputs().readings, request.truth())
+        for (ArrayRef ref : Stream.of(
+                        request.inputs().map,
+                        request.inputs().readings,
+                        request.inputs().known.dark(),
+                        request.inputs().known.badPixels(),
+                        request.truth())
                 .filter(Objects::nonNull)
                 .toList()) {
             if (OURS.matcher(ref.location().name()).matches()
@@ -74,48 +70,41 @@ public final class ResultFiles {
     }
 
     public Summary write(Answers answers, long began) throws IOException {
-        int n = data.layout.n();
-        Encoding encoding = Encoding.of(
-                Scalar.FLOAT64, ByteOrder.LITTLE_ENDIAN, solve.settings().complexSignal(data.layout));
-        try (LocalBytes signals = LocalBytes.scratch()) {
-            try (Writer history = writer("history.csv");
-                    Writer columns = data.columns > 1 ? writer("columns.csv") : Writer.nullWriter()) {
-                history.write("iteration,residual,passes,stage,column\n");
-                columns.write(
-                        "column,status,condition,residual,holdout_residual,error,passes,iterations,explanation\n");
-                answers.forEach(chunk -> {
-                    List<double[]> known = truth == null
-                            ? null
-                            : truth.columns(chunk.first(), chunk.columns().size());
-                    for (int k = 0; k < chunk.columns().size(); k++) {
-                        Column column = chunk.columns().get(k);
-                        byte[] bytes =
-                                encoding.encode(Slab.ofVector(column.solution().x(), n));
-                        signals.append(bytes, 0, bytes.length);
-                        describe(chunk.first() + k, column, known == null ? null : known.get(k), history, columns);
-                    }
-                });
-            }
-            long[] stored = LongStream.concat(
-                            LongStream.of(data.columns),
-                            Arrays.stream(data.shape).asLongStream())
-                    .toArray();
-            NdArray byColumn = new StoredArray(signals, 0, stored, encoding);
-            signal(
-                    data.columns > 1
-                            ? Views.moved(byColumn, 0, data.shape.length)
-                            : Views.permuted(
-                                    byColumn,
-                                    IntStream.rangeClosed(1, data.shape.length).toArray()));
+        PartFiles parts = new PartFiles(answers);
+        try (Writer history = writer("history.csv");
+                Writer columns = data.columns > 1 ? writer("columns.csv") : Writer.nullWriter()) {
+            history.write("iteration,residual,passes,stage,column\n");
+            columns.write(
+                    "column,status,condition,residual,holdout_residual,error,passes,iterations,explanation,expected_error\n");
+            answers.forEach(chunk -> {
+                List<double[]> known = truth == null
+                        ? null
+                        : truth.columns(chunk.first(), chunk.columns().size());
+                for (int k = 0; k < chunk.columns().size(); k++) {
+                    Column column = chunk.columns().get(k);
+
+                    describe(chunk.first() + k, column, known == null ? null : known.get(k), history, columns);
+                }
+            });
         }
+        PartFiles.byColumn(
+                answers,
+                data.columns,
+                data.shape,
+                parts.complexSignal(),
+                s -> Slab.ofVector(s.x(), s.n()),
+                this::signal);
+        parts.write(answers, data, output);
         Map<String, byte[]> pictures = SignalPictures.of(data.shape, data.columns == 3 ? shown : shown.subList(0, 1));
         for (Map.Entry<String, byte[]> picture : pictures.entrySet()) {
             try (OutputStream out = output.draft(picture.getKey()).create()) {
                 out.write(picture.getValue());
             }
         }
-        output.draft("report.html").writeText(SolveReport.html(solve, summary.text(solve), shown, pictures));
-        output.draft("result.json").writeText(Json.text(summary.fields(solve, (System.nanoTime() - began) * 1e-9)));
+        output.draft("report.html")
+                .writeText(SolveReport.html(solve, summary.text(solve), shown, parts.pairs(), pictures));
+        output.draft("result.json")
+                .writeText(Json.text(summary.fields(solve, parts, (System.nanoTime() - began) * 1e-9)));
         output.publish(OURS.asMatchPredicate());
         return summary;
     }
@@ -137,7 +126,8 @@ public final class ResultFiles {
                 error,
                 s.passes(),
                 s.trace().iterations(),
-                s.explanation())));
+                s.explanation(),
+                s.verdict().expectedError())));
         for (Step step : s.trace().history()) {
             history.write(Csv.row(List.of(step.iteration(), step.residual(), step.passes(), step.stage(), index)));
         }

@@ -30,7 +30,7 @@ final class SignalPictures {
         int width = shape[shape.length - 1];
         int n = bands.get(0).n();
         int from = n / (height * width) / 2 * height * width;
-        boolean real = bands.get(0).x().length == n;
+        boolean real = bands.stream().allMatch(band -> band.x().length == n);
         Function<Pixel, List<double[]>> planes = pixel -> bands.stream()
                 .map(band -> IntStream.range(from, from + height * width)
                         .mapToDouble(i -> pixel.at(band.x(), i))
@@ -57,7 +57,10 @@ final class SignalPictures {
             files.put(
                     "x-phase.png",
                     Pictures.png(
-                            height, width, planes.apply((x, i) -> Math.atan2(x[n + i], x[i]) / (2 * Math.PI) + 0.5)));
+                            height,
+                            width,
+                            planes.apply((x, i) ->
+                                    Math.atan2(x.length > n ? x[n + i] : 0, x[i]) / (2 * Math.PI) + 0.5)));
         }
         return files;
     }

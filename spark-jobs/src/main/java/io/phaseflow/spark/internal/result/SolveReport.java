@@ -12,6 +12,8 @@ import io.phaseflow.spark.internal.report.Page;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The page of one solve: its verdict, convergence, fit and picture. */
 final class SolveReport {
@@ -19,7 +21,12 @@ final class SolveReport {
 
     private SolveReport() {}
 
-    static String html(Finished solve, String summary, List<Solution> shown, Map<String, byte[]> pictures) {
+    static String html(
+            Finished solve,
+            String summary,
+            List<Solution> shown,
+            double @Nullable [] pairs,
+            Map<String, byte[]> pictures) {
         Page page = new Page("phaseflow solve");
         summary.lines().filter(line -> !line.startsWith("wrote ")).forEach(page::paragraph);
         Map<String, Object> inputs = solve.request().inputs().describe();
@@ -37,7 +44,17 @@ final class SolveReport {
                             .toList(),
                     false);
         }
-        page.figure(convergence.svg()).figure(fit(solve, shown.get(0)).svg());
+        page.figure(convergence.svg())
+                .figure((pairs == null
+                                ? fit(solve, shown.get(0))
+                                : new Chart(
+                                                "Measured against fitted, with the instrument",
+                                                "measured amplitude",
+                                                "fitted amplitude")
+                                        .scatter(IntStream.range(0, pairs.length / 2)
+                                                .mapToObj(k -> Chart.Point.at(pairs[2 * k], pairs[2 * k + 1]))
+                                                .toList()))
+                        .svg());
         pictures.forEach((name, png) -> page.picture(
                 png, name.contains("phase") ? "Phase, from -pi (black) to pi (white)" : "The recovered signal"));
         return page.html();

@@ -17,15 +17,19 @@ import io.phaseflow.spark.internal.report.Version;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The columns of a solve taken together: the worst status, and residual and error over all of them. */
 public final class Summary {
+    private static final int MOST_WARNINGS = 8;
+
     private final Map<Status, Integer> statuses = new EnumMap<>(Status.class);
     private final Map<Column.Condition, Integer> conditions = new EnumMap<>(Column.Condition.class);
     private @Nullable Solution worst;
@@ -34,6 +38,9 @@ public final class Summary {
     private final Mean residual = new Mean();
     private final Mean holdout = new Mean();
     private final Mean error = new Mean();
+    private final Mean expected = new Mean();
+    private final Set<String> mended = new LinkedHashSet<>();
+    private int unseen;
     private double worstError;
     private int passes;
     private int iterations;
@@ -74,6 +81,11 @@ public final class Summary {
         flaws = flaws.plus(s.flaws());
         residual.add(s.residual(), s.residuals().energy());
         holdout.add(s.residuals().holdout(), s.residuals().energy());
+        expected.add(s.verdict().expectedError(), Vectors.dot(s.x(), s.x()));
+        unseen = Math.max(unseen, s.fitted().unseen());
+        if (mended.size() < MOST_WARNINGS) {
+            mended.addAll(s.fitted().mended());
+        }
         passes = Math.max(passes, s.passes());
         iterations = Math.max(iterations, s.trace().iterations());
         narrowBits = Math.max(narrowBits, s.trace().narrowBits());
@@ -97,6 +109,7 @@ public final class Summary {
 
     public List<String> warnings(Finished solve) {
         List<String> warnings = new ArrayList<>(flaws.warnings());
+        warnings.addAll(mended);
         warnings.addAll(Kernels.warnings(solve.execution().kernels()));
         if (solve.settings().get(Key.HOLDOUT) > 0 && Double.isNaN(holdout.value())) {
             warnings.add("no row with a signal was held out; raise --holdout");
@@ -111,7 +124,7 @@ public final class Summary {
     }
 
     /** The fields of {@code result.json}. */
-    Map<String, Object> fields(Finished solve, double totalSeconds) {
+    Map<String, Object> fields(Finished solve, PartFiles parts, double totalSeconds) {
         Settings s = solve.settings();
         Layout layout = solve.data().layout;
         Json.Builder json = new Json.Builder()
@@ -127,7 +140,12 @@ public final class Summary {
         }
         Map<String, Double> parameters = new LinkedHashMap<>();
         s.get(Key.PARAMETERS).forEach((name, value) -> parameters.put(Names.of(name), value));
-        return json.put("passes", passes)
+        if (!Double.isNaN(expected.value())) {
+            json.put("expected_error", expected.value());
+        }
+        return json.put("fitted", parts.fields())
+                .put("unmeasured", unseen)
+                .put("passes", passes)
                 .put("iterations", iterations)
                 .put("engine", solve.execution().engine())
                 .put("partitions", solve.execution().partitions())
@@ -162,8 +180,9 @@ public final class Summary {
                 .put("method", s.get(Key.METHOD))
                 .put("init", solve.request().inputs().start != null ? "given" : Names.of(s.chosenInit()))
                 .put("eigensolver", s.chosenEigensolver())
-                .put("signal", s.complexSignal(layout) ? Field.COMPLEX : Field.REAL)
+                .put("signal", parts.complexSignal() ? Field.COMPLEX : Field.REAL)
                 .put("loss", s.get(Key.LOSS))
+                .put("fit", Names.fit(s.find(Key.FIT)))
                 .put("precision", s.get(Key.PRECISION))
                 .put("max_iterations", s.iterationLimit())
                 .put("max_seconds", s.get(Key.MAX_SECONDS))

@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.run;
 
+import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.pass.Readings;
@@ -8,11 +9,9 @@ import io.phaseflow.internal.pass.SharedFacts;
 import io.phaseflow.internal.pass.Storage;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Column;
-import io.phaseflow.internal.solver.Solver;
 import io.phaseflow.spark.internal.checkpoint.Chunk;
 import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.storage.Memory;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -40,25 +39,25 @@ final class ColumnTask {
                 + Math.min(1 << 26, 16.0 * data.layout.rows() * data.columns);
     }
 
-    /** Ranges {first, count} of the columns not yet done: long enough to keep a batch full, and several for each core. */
-    static List<int[]> ranges(Dataset data, BitSet done, int cores) {
-        int left = data.columns - done.cardinality();
+    /** Ranges {first, count} of these columns: long enough to keep a batch full, and several for each core. */
+    static List<int[]> ranges(Dataset data, BitSet columns, int cores) {
+        int left = columns.cardinality();
         long most = Math.max(1, Math.min(MOST_COLUMNS, MOST_NUMBERS / data.layout.rows()));
         long waves = Math.max(1, (left + most * cores - 1) / (most * cores));
         int size = batched(data) ? (int) Math.max(1, (left + waves * cores - 1) / (waves * cores)) : 1;
         List<int[]> ranges = new ArrayList<>();
-        for (int first = done.nextClearBit(0); first < data.columns; ) {
-            int next = done.nextSetBit(first);
-            int count = Math.min(size, (next < 0 ? data.columns : next) - first);
+        for (int first = columns.nextSetBit(0); first >= 0; ) {
+            int count = Math.min(size, columns.nextClearBit(first) - first);
             ranges.add(new int[] {first, count});
-            first = done.nextClearBit(first + count);
+            first = columns.nextSetBit(first + count);
         }
         return ranges;
     }
 
     static Chunk solve(
-            Dataset data, List<RowOperator> operators, SharedFacts facts, Settings settings, int first, int count)
-            throws IOException {
+            Dataset data, List<RowOperator> operators, SharedFacts facts, Settings settings, Plan plan, int[] range) {
+        int first = range[0];
+        int count = range[1];
         List<Readings> readings = data.readings(0, (int) data.layout.units(), first, count, settings);
         List<Settings> each = new ArrayList<>();
         for (int k = 0; k < count; k++) {
@@ -69,9 +68,11 @@ final class ColumnTask {
                 readings.get(k),
                 data.layout,
                 settings,
-                () -> Solver.solve(engines.apply(readings.get(k)), each.get(k), iteration -> true));
+                () -> plan.solve(engines.apply(readings.get(k)), first + k, each.get(k), iteration -> true));
         if (batched(data)) {
-            data.layout.storage().batch(operators, facts, settings.complexSignal(data.layout), count, work);
+            data.layout
+                    .storage()
+                    .batch(operators, facts, plan.settings(settings).complexSignal(data.layout), count, work);
         } else {
             IntStream.range(0, count)
                     .forEach(k -> work.solve(

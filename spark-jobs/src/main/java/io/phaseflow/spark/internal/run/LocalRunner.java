@@ -2,10 +2,13 @@ package io.phaseflow.spark.internal.run;
 
 import io.phaseflow.InputException;
 import io.phaseflow.Precision;
+import io.phaseflow.internal.instrument.Calibration;
+import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.model.Warmup;
 import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.pass.Readings;
@@ -16,22 +19,28 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Column;
 import io.phaseflow.internal.solver.Model;
 import io.phaseflow.internal.solver.Narrowing;
+import io.phaseflow.spark.internal.checkpoint.Chunk;
 import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.result.Execution;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** Runs a solve on the threads of this JVM. */
-final class LocalRunner {
+final class LocalRunner implements Work.Runner {
     /** What the JVM needs besides: its own objects, and room for new ones between collections. */
     private static final double BASE_BYTES = 24 << 20;
 
     private final Work work;
     private final Meter meter = new Meter();
     private int partitions = 1;
+    private List<RowOperator> operators = List.of();
+    private double spareBytes;
 
     LocalRunner(Work work) {
         this.work = work;
@@ -68,14 +77,11 @@ final class LocalRunner {
         }
 
         Parallel.within(settings.get(Key.THREADS), () -> {
-            List<RowOperator> operators = meter.reading(() -> data.operators(settings.get(Key.PRECISION)));
+            operators = meter.reading(() -> data.operators(settings.get(Key.PRECISION)));
             Warmup.await();
             try {
-                if (batched) {
-                    byColumns(operators);
-                } else {
-                    byRows(operators, Memory.spare(needed));
-                }
+                spareBytes = Memory.spare(needed);
+                work.run(this);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -84,32 +90,35 @@ final class LocalRunner {
         return meter.stop("local", partitions, Set.of(Kernels.BEST.name()), List.of(), opening);
     }
 
-    private void byRows(List<RowOperator> operators, double spareBytes) throws IOException {
-        Dataset data = work.data();
-        work.eachColumn(column -> {
-            Readings readings =
-                    meter.reading(() -> data.readings(0, (int) data.layout.units(), column, 1, work.settings())
-                            .get(0));
-            LocalEngine engine = new LocalEngine(Block.join(operators, readings, 0), spareBytes);
-            partitions = engine.partitions();
-            return data.columns == 1
-                    ? new Column(work.solve(engine, 0, meter), Column.Condition.OK)
-                    : Column.solve(readings, data.layout, work.settings(), () -> work.solve(engine, column, meter));
-        });
+    @Override
+    public Calibration calibrate(List<Integer> columns, Function<Engine, Calibration> fit) {
+        return work.calibrate(work.sample(operators, columns), meter, fit);
     }
 
-    private void byColumns(List<RowOperator> operators) {
+    @Override
+    public void solve(BitSet columns, Plan plan, Consumer<Chunk> answers) {
+        Dataset data = work.data();
+        List<RowOperator> map = plan.tuned(operators);
+        if (!ColumnTask.batched(data)) {
+            columns.stream().forEach(column -> answers.accept(new Chunk(column, List.of(byRows(map, column, plan)))));
+            return;
+        }
         SharedFacts facts = new SharedFacts();
-        List<int[]> ranges = ColumnTask.ranges(work.data(), work.answers().done(), Parallel.threads());
-        partitions = ranges.size();
-        Parallel.forEach(ranges.size(), k -> {
-            try {
-                work.finished(ColumnTask.solve(
-                                work.data(), operators, facts, work.settings(), ranges.get(k)[0], ranges.get(k)[1])
-                        .encode());
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        });
+        List<int[]> ranges = ColumnTask.ranges(data, columns, Parallel.threads());
+        partitions = Math.max(partitions, ranges.size());
+        Parallel.forEach(
+                ranges.size(),
+                k -> answers.accept(ColumnTask.solve(data, map, facts, work.settings(), plan, ranges.get(k))));
+    }
+
+    private Column byRows(List<RowOperator> map, int column, Plan plan) {
+        Dataset data = work.data();
+        Readings readings =
+                meter.reading(() -> data.readings(0, (int) data.layout.units(), List.of(column), work.settings()));
+        LocalEngine engine = new LocalEngine(Block.join(map, readings, 0), spareBytes);
+        partitions = engine.partitions();
+        return data.columns == 1
+                ? new Column(work.solve(engine, 0, plan, meter), Column.Condition.OK)
+                : Column.solve(readings, data.layout, work.settings(), () -> work.solve(engine, column, plan, meter));
     }
 }

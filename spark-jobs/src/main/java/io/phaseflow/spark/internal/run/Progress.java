@@ -2,9 +2,7 @@ package io.phaseflow.spark.internal.run;
 
 import io.phaseflow.Iteration;
 import io.phaseflow.IterationListener;
-import io.phaseflow.internal.pass.Costs;
 import io.phaseflow.internal.pass.Engine;
-import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Pass;
 import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.settings.Key;
@@ -52,45 +50,36 @@ final class Progress {
         }
     }
 
-    Watch watch(Engine engine, String label) {
-        return new Watch(engine, label);
+    Watch watch(String label) {
+        return new Watch(label);
     }
 
     /** Stands between a solver and its engine too, since the start makes passes but no iterates. */
-    final class Watch implements Engine, IterationListener {
-        private final Engine engine;
+    final class Watch implements IterationListener {
         private final String label;
         private int passes;
+        private int iterationPass;
         private int markIndex = -1;
         private double markResidual;
         private double markTime;
 
-        private Watch(Engine engine, String label) {
-            this.engine = engine;
+        private Watch(String label) {
             this.label = label;
         }
 
-        @Override
-        public Layout layout() {
-            return engine.layout();
-        }
-
-        @Override
-        public Costs costs() {
-            return engine.costs();
-        }
-
-        @Override
-        public Sums run(Pass pass) {
+        Sums run(Engine engine, Pass pass) {
             passes += pass.point().length > 0 ? 1 : 0;
-            if (markIndex < 0 && passes > 1 && due()) {
-                print(label + "finding a start, pass " + passes);
+            if (passes > (markIndex < 0 ? 1 : iterationPass + 20) && due()) {
+                print(label + (markIndex < 0 ? "finding a start" : "testing the instrument and the answer") + ", pass "
+                        + passes);
             }
             return engine.run(pass);
         }
 
         @Override
         public boolean onIteration(Iteration iteration) {
+            iterationPass = passes;
+            markIndex = iteration.index() > markIndex ? markIndex : -1;
             if (markIndex >= 0 && due()) {
                 int steps = iteration.index() - markIndex;
                 double rate = Math.log(markResidual / iteration.residual()) / steps;

@@ -1,6 +1,6 @@
 package io.phaseflow.spark.internal.run;
 
-import io.phaseflow.internal.solver.Model;
+import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.spark.internal.checkpoint.Answers;
 import io.phaseflow.spark.internal.checkpoint.Checkpoint;
 import io.phaseflow.spark.internal.checkpoint.Fingerprint;
@@ -21,18 +21,19 @@ import java.util.Objects;
 public final class SolveJob {
     private SolveJob() {}
 
-    public static int run(SolveRequest request, PrintWriter out, PrintWriter err) throws IOException {
+    public static int run(SolveRequest asked, PrintWriter out, PrintWriter err) throws IOException {
         long began = System.nanoTime();
         // Spark comes first, because its Hadoop settings may be needed to reach the files.
-        try (Cluster cluster = request.spark().wanted() ? Cluster.start(request.spark()) : null;
+        try (Cluster cluster = asked.spark().wanted() ? Cluster.start(asked.spark()) : null;
                 OutputFolder output = OutputFolder.claim(
-                        request.out(),
-                        name -> request.overwrite(),
+                        asked.out(),
+                        name -> asked.overwrite(),
                         "choose another --out, or pass --overwrite to replace the results there")) {
             long opening = System.nanoTime();
-            try (Dataset data = request.inputs().open()) {
+            try (Dataset data = asked.inputs().open()) {
+                SolveRequest request = asked.with(data.described(asked.settings()));
                 ResultFiles.checkInputsSurvive(request);
-                Model.of(data.layout).check(data.layout, data.settingsFor(0, request.settings()));
+                Plan.check(data.layout, data.columns, data.settingsFor(0, request.settings()));
                 SignalColumns truth = request.truth() == null ? null : data.signals(request.truth(), false);
                 if (truth != null) {
                     truth.column(0);

@@ -1,12 +1,17 @@
 package io.phaseflow.spark.internal.run;
 
+import io.phaseflow.internal.instrument.Calibration;
+import io.phaseflow.internal.instrument.Plan;
+import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.SharedFacts;
 import io.phaseflow.internal.pass.Units;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Column;
+import io.phaseflow.spark.internal.checkpoint.Chunk;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.Shipped;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
@@ -17,10 +22,13 @@ import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.broadcast.Broadcast;
 import org.jspecify.annotations.Nullable;
@@ -41,7 +49,7 @@ final class SparkRunner {
     private final Set<String> kernels = new TreeSet<>();
     private final Cluster cluster;
     private final Dataset data;
-    private final Broadcast<Shipped<Job>> job;
+    private int partitions = 1;
 
     /** What an executor needs. It is unpacked once in each JVM, so all tasks there share the open files. */
     private static final class Job implements Serializable {
@@ -49,9 +57,11 @@ final class SparkRunner {
 
         final Inputs inputs;
         final Settings settings;
+        final Plan plan;
         private transient @Nullable SharedFacts facts;
 
-        Job(Inputs inputs, Settings settings) {
+        Job(Inputs inputs, Settings settings, Plan plan) {
+            this.plan = plan;
             this.inputs = inputs;
             this.settings = settings;
         }
@@ -68,8 +78,11 @@ final class SparkRunner {
         this.work = work;
         this.cluster = cluster;
         this.data = work.data();
-        job = cluster.context()
-                .broadcast(Shipped.withFiles(new Job(work.request().inputs(), work.settings())));
+    }
+
+    private Broadcast<Shipped<Job>> job(Plan plan) {
+        return cluster.context()
+                .broadcast(Shipped.withFiles(new Job(work.request().inputs(), work.settings(), plan)));
     }
 
     Execution run(double opening) throws IOException {
@@ -77,76 +90,122 @@ final class SparkRunner {
         boolean fits = data.columns > 1
                 && work.mapBytes() <= Math.min(BROADCAST_BYTES, Memory.heap() / 4)
                 && oneTask <= 0.6 * cluster.bytesPerCore();
-        int partitions = fits ? byColumns() : byRows();
+        work.run(fits ? new ByColumns() : new ByRows());
         return meter.stop("spark", partitions, kernels, cluster.netlib(), opening);
     }
 
-    /** Returns the number of partitions. */
-    private int byRows() throws IOException {
-        Memory.require(work.solverBytes(), "the solver on the driver");
-        Memory.require(
-                8 * 6.0 * data.layout.storage().numbersEach(data.layout),
-                cluster.bytesPerCore(),
-                "one task",
-                cluster.memoryRemedy());
-        long units = data.layout.units();
-        Integer asked = work.request().spark().partitions();
-        int partitions = asked != null
-                ? (int) Math.min(asked, units)
-                : cluster.partitionsFor(work.mapBytes() + 16.0 * data.layout.rows(), units);
-        Broadcast<Shipped<Job>> shared = job;
-        work.eachColumn(column -> {
-            JavaRDD<Block> blocks = cluster.indices(partitions).flatMap(index -> {
-                Job mine = shared.value().get();
-                return mine.inputs
-                        .openRemotely()
-                        .blocks(
-                                Units.boundary(units, index, partitions),
-                                Units.boundary(units, index + 1, partitions),
-                                column,
-                                mine.settings);
-            });
-            try (SparkEngine engine = meter.reading(() -> SparkEngine.of(blocks, data.layout, work.settings()))) {
-                kernels.addAll(engine.kernels());
-                return data.columns == 1
-                        ? new Column(work.solve(engine, 0, meter), Column.Condition.OK)
-                        : Column.solve(engine, work.settings(), () -> work.solve(engine, column, meter));
-            }
-        });
-        return partitions;
-    }
+    /** One column after another, with its rows cached on the executors. */
+    private final class ByRows implements Work.Runner {
+        private final Broadcast<Shipped<Job>> job = job(Plan.PLAIN);
 
-    /** Returns the number of partitions. */
-    private int byColumns() throws IOException {
-        Broadcast<ArrayList<RowOperator>> map = meter.reading(() -> cluster.context()
-                .broadcast(new ArrayList<>(data.operators(work.settings().get(Key.PRECISION)))));
-        kernels.addAll(cluster.kernels());
-        List<int[]> ranges = ColumnTask.ranges(
-                data,
-                work.answers().done(),
-                Objects.requireNonNullElse(work.request().spark().partitions(), cluster.cores()));
-        double each = 16.0 * data.layout.n() * (ranges.isEmpty() ? 1 : ranges.get(0)[1]);
-        int wave = (int) Math.max(1, Math.min(4.0 * cluster.cores(), RESULT_BYTES / each));
-        Broadcast<Shipped<Job>> shared = job;
-        for (int from = 0; from < ranges.size(); from += wave) {
-            List<int[]> part = new ArrayList<>(ranges.subList(from, Math.min(ranges.size(), from + wave)));
-            JavaRDD<byte[]> chunks = cluster.context()
-                    .parallelize(part, part.size())
-                    .map(range -> {
-                        Job mine = shared.value().get();
-                        return ColumnTask.solve(
-                                        mine.inputs.openRemotely(),
-                                        map.value(),
-                                        mine.facts(),
-                                        mine.settings,
-                                        range[0],
-                                        range[1])
-                                .encode();
-                    });
-            for (byte[] chunk : Cluster.unwrapped(chunks::collect)) {
-                work.finished(chunk);
+        ByRows() {
+            Memory.require(work.solverBytes(), "the solver on the driver");
+            Memory.require(
+                    8 * 6.0 * data.layout.storage().numbersEach(data.layout),
+                    cluster.bytesPerCore(),
+                    "one task",
+                    cluster.memoryRemedy());
+            Integer asked = work.request().spark().partitions();
+            long units = data.layout.units();
+            partitions = asked != null
+                    ? (int) Math.min(asked, units)
+                    : cluster.partitionsFor(work.mapBytes() + 16.0 * data.layout.rows(), units);
+        }
+
+        private SparkEngine engine(List<Integer> columns) {
+            SparkEngine engine = meter.reading(() -> SparkEngine.of(
+                    blocks(cluster.indices(partitions), job, data.layout.units(), new ArrayList<>(columns)),
+                    data.layout,
+                    work.settings()));
+            kernels.addAll(engine.kernels());
+            return engine;
+        }
+
+        @Override
+        public void solve(BitSet columns, Plan plan, Consumer<Chunk> answers) {
+            columns.stream().forEach(column -> {
+                try (SparkEngine engine = engine(List.of(column))) {
+                    answers.accept(new Chunk(
+                            column,
+                            List.of(
+                                    data.columns == 1
+                                            ? new Column(work.solve(engine, 0, plan, meter), Column.Condition.OK)
+                                            : Column.solve(
+                                                    engine,
+                                                    work.settings(),
+                                                    () -> work.solve(engine, column, plan, meter)))));
+                }
+            });
+        }
+
+        @Override
+        public Calibration calibrate(List<Integer> columns, Function<Engine, Calibration> fit) {
+            try (SparkEngine engine = engine(columns)) {
+                return work.calibrate(engine, meter, fit);
             }
         }
-        return ranges.size();
+    }
+
+    private static JavaRDD<Block> blocks(
+            JavaRDD<Integer> indices, Broadcast<Shipped<Job>> job, long units, List<Integer> columns) {
+        int count = indices.getNumPartitions();
+        return indices.flatMap(index -> job.value()
+                .get()
+                .inputs
+                .openRemotely()
+                .blocks(
+                        Units.boundary(units, index, count),
+                        Units.boundary(units, index + 1, count),
+                        columns,
+                        job.value().get().settings));
+    }
+
+    /** Ranges of columns as tasks, with the map broadcast. The driver has it too, and fits the instrument. */
+    private final class ByColumns implements Work.Runner {
+        private final Broadcast<List<RowOperator>> map = meter.reading(() -> cluster.context()
+                .broadcast(new ArrayList<>(data.operators(work.settings().get(Key.PRECISION)))));
+
+        @Override
+        public void solve(BitSet columns, Plan plan, Consumer<Chunk> answers) {
+            if (kernels.isEmpty()) {
+                kernels.addAll(cluster.kernels());
+            }
+            List<int[]> ranges = ColumnTask.ranges(
+                    data,
+                    columns,
+                    Objects.requireNonNullElse(work.request().spark().partitions(), cluster.cores()));
+            partitions = Math.max(partitions, ranges.size());
+            double each = 16.0
+                    * data.layout.n()
+                    * ranges.stream().mapToInt(range -> range[1]).max().orElse(1);
+            int wave = (int) Math.max(1, Math.min(4.0 * cluster.cores(), RESULT_BYTES / each));
+            Broadcast<Shipped<Job>> job = job(plan);
+            for (int from = 0; from < ranges.size(); from += wave) {
+                List<int[]> part = new ArrayList<>(ranges.subList(from, Math.min(ranges.size(), from + wave)));
+                Cluster.unwrapped(chunks(cluster.context().parallelize(part, part.size()), job, map)::collect)
+                        .forEach(chunk -> answers.accept(Chunk.decode(chunk)));
+            }
+        }
+
+        @Override
+        public Calibration calibrate(List<Integer> columns, Function<Engine, Calibration> fit) {
+            return Parallel.within(
+                    work.settings().get(Key.THREADS), () -> fit.apply(work.sample(map.value(), columns)));
+        }
+    }
+
+    private static JavaRDD<byte[]> chunks(
+            JavaRDD<int[]> ranges, Broadcast<Shipped<Job>> job, Broadcast<List<RowOperator>> map) {
+        return ranges.map(range -> {
+            Job mine = job.value().get();
+            return ColumnTask.solve(
+                            mine.inputs.openRemotely(),
+                            mine.plan.tuned(map.value()),
+                            mine.facts(),
+                            mine.settings,
+                            mine.plan,
+                            range)
+                    .encode();
+        });
     }
 }

@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Precision precision, int shards)
         implements Serializable {
-    private static final Pattern OURS = Pattern.compile("(A|masks|b|y)(\\.npy)?|x\\.npy");
+    private static final Pattern OURS = Pattern.compile("(A|P|masks|b|y)(\\.npy)?|x\\.npy");
     private static final int MOST_NUMBERS = 1 << 21;
 
     public SimulateJob {
@@ -54,7 +54,7 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
     }
 
     private String mapName() {
-        return recipe.model().file;
+        return recipe.phases() ? "P" : recipe.model().file;
     }
 
     private String readingsName() {
@@ -91,7 +91,7 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
         }
         boolean signed = recipe.model().signed();
         List<String> arguments = new ArrayList<>(List.of(
-                recipe.model().flag,
+                recipe.phases() ? "--phases" : recipe.model().flag,
                 out.child(mapName() + ending).toString(),
                 signed ? "--values" : "--amplitudes",
                 out.child(readingsName() + ending).toString(),
@@ -164,7 +164,7 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
             Encoding mapEncoding = Npy.begin(
                     shape(to - from, recipe.model().unitShape(recipe.shape()), 1),
                     precision == Precision.SINGLE ? Scalar.FLOAT32 : Scalar.FLOAT64,
-                    recipe.complex(),
+                    recipe.complexEntries(),
                     mapOut);
             Encoding readingsEncoding = Npy.begin(
                     shape(to - from, masks ? recipe.shape() : new int[0], columns),
@@ -174,7 +174,7 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
             int size = Math.max(1, Math.min(recipe.layout().perBlock(to - from), MOST_NUMBERS / columns));
             for (long first = from; first < to; first += size) {
                 double[][] entries = simulation.entries(first, (int) Math.min(size, to - first));
-                mapOut.write(mapEncoding.encode(new Slab(entries[0], recipe.complex() ? entries[1] : null)));
+                mapOut.write(mapEncoding.encode(new Slab(entries[0], recipe.complexEntries() ? entries[1] : null)));
                 // A block in single precision measures with the rounded entries, which are the ones written.
                 RowOperator operator = simulation.operator(entries, first, precision);
                 Slab measured = Slab.zeros(Math.toIntExact(operator.layout().rows() * columns), complexValues);

@@ -1,8 +1,11 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.InputException;
+import io.phaseflow.IterationListener;
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
+import io.phaseflow.internal.instrument.Columns;
+import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
@@ -15,7 +18,6 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.internal.solver.Solver;
 import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -39,7 +41,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
     private static final int TRACE_POINTS = 150;
 
     Recipe recipe() {
-        return instance.recipe(terms.seed());
+        return instance.recipe(terms);
     }
 
     /** The memory of the instance and its solver. */
@@ -48,7 +50,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
         double side = instance.model().patterns() ? 0 : Math.min(layout.width(), Gram.LARGEST);
         return layout.bytes(terms.precision())
                 + layout.copyBytes(terms.precision() == Precision.SINGLE ? 8 : 16)
-                + 32.0 * layout.rows()
+                + 32.0 * layout.rows() * instance.columns()
                 + 8 * (44.0 * layout.width() + 2 * side * side);
     }
 
@@ -68,22 +70,50 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
             passes += (variant.method() == Method.RAF ? 200 : 40)
                     + share * settings.iterationLimit() * (variant.method() == Method.TWF ? 2 : 1);
         }
-        return passes * numbers / NUMBERS_PER_SECOND;
+        return instance.columns()
+                * (instance.troubles().strengths().isEmpty() ? 1 : 4)
+                * passes
+                * numbers
+                / NUMBERS_PER_SECOND;
     }
 
     /** Draws the instance once and runs each method on it, on this core. */
     List<String> run() {
         Simulation simulation = new Simulation(recipe());
-        Engine engine = new LocalEngine(simulation.blocks(terms.precision()));
+        Solve solve;
+        if (instance.columns() == 1) {
+            solve = on(new LocalEngine(simulation.blocks(terms.precision())));
+        } else {
+            Simulation.Measured all = simulation.columns(instance.columns(), terms.precision());
+            solve = (settings, listener) -> Columns.solve(
+                            all.map(),
+                            all.readings(),
+                            settings,
+                            Double.POSITIVE_INFINITY,
+                            column -> column == 0 ? listener : iteration -> true)
+                    .get(0)
+                    .solution();
+        }
         boolean oracle = instance.model().real()
+                && instance.troubles().strengths().isEmpty()
                 && Double.isFinite(instance.snr())
                 && instance.n() <= 2048
                 && instance.m() > instance.n();
-        return run(engine, oracle ? simulation.errorGivenSigns() : Double.NaN, true);
+        return run(solve, oracle ? simulation.errorGivenSigns() : Double.NaN, true);
+    }
+
+    /** Solves the instance, and gives the answer for its first column. */
+    @FunctionalInterface
+    interface Solve {
+        Solution with(Settings settings, IterationListener listener);
+    }
+
+    static Solve on(Engine engine) {
+        return (settings, listener) -> Plan.ALONE.solve(engine, 0, settings, listener);
     }
 
     /** The true signal scores each answer; no solver sees it. */
-    List<String> run(Engine engine, double oracleError, boolean recordFailures) {
+    List<String> run(Solve solve, double oracleError, boolean recordFailures) {
         double[] truth = recipe().signal(0);
         List<String> lines = new ArrayList<>();
         for (Variant variant : variants) {
@@ -92,7 +122,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
             List<double[]> trace = new ArrayList<>();
             long began = System.nanoTime();
             try {
-                Solution s = Solver.solve(engine, variant.settings(terms, recipe().seed()), iteration -> {
+                Solution s = solve.with(variant.settings(terms, recipe().seed()), iteration -> {
                     if (iteration.index() == 0 || instance.trial() < TRACED) {
                         trace.add(new double[] {
                             iteration.passes(), Phase.error(Signals.values(iteration.signal()), truth, instance.n())
@@ -115,7 +145,8 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
                                 trace.isEmpty() ? error : trace.get(0)[1],
                                 oracleError,
                                 s.passes(),
-                                s.trace().iterations())
+                                s.trace().iterations(),
+                                s.verdict().expectedError())
                         .forEach(value -> cells.add(Double.isNaN(value) ? "" : Csv.number(value)));
                 cells.add("");
             } catch (RuntimeException e) {
@@ -126,6 +157,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
                         "failed",
                         "0",
                         "0",
+                        "",
                         "",
                         "",
                         "",

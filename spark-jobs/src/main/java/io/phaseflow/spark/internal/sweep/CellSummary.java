@@ -32,7 +32,9 @@ record CellSummary(List<Trial> trials) {
                             "oracle_mse",
                             "mean_start_error",
                             "median_passes",
-                            "median_iterations"))
+                            "median_iterations",
+                            "fitted",
+                            "within_twice_expected"))
             .toList();
 
     private static final double Z95 = 1.959963984540054;
@@ -126,6 +128,9 @@ record CellSummary(List<Trial> trials) {
                         mean("oracle_error", 2),
                         mean("start_error", 1),
                         median("passes"),
-                        median("iterations")));
+                        median("iterations"),
+                        count(trial -> trial.text("status").equals("fitted")),
+                        count(trial -> trial.text("status").equals("fitted")
+                                && trial.number("error") <= 2 * trial.number("expected_error") + 1e-6)));
     }
 }

@@ -7,13 +7,15 @@ import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
+import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
-import io.phaseflow.internal.solver.Model;
+import io.phaseflow.internal.simulation.Troubles;
+import io.phaseflow.spark.internal.simulate.OwnMatrix;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -38,10 +40,11 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                 file.one("tolerance", Grid::number, "1e-10"),
                 file.has("max-iterations") ? file.one("max-iterations", text -> count(text, 0), null) : null,
                 file.one("success-threshold", Grid::positive, "1e-5"),
-                file.one("precision", text -> Names.parse(Precision.class, text), "double"));
+                file.one("precision", text -> Names.parse(Precision.class, text), "double"),
+                OwnMatrix.read(file.text("matrix"), file.text("phases")));
         Grid grid = new Grid(
                 file.one("title", text -> text, "phaseflow sweep"),
-                cells(file),
+                cells(file, terms.given() != null),
                 variants(file),
                 file.one("trials", text -> count(text, 1), null),
                 terms);
@@ -49,8 +52,10 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
             throw new InputException("the grid has over " + MOST_TRIALS + " trials; split it over several folders");
         }
         for (Instance cell : grid.cells) {
-            Layout layout = cell.recipe(0).layout();
-            grid.variants.forEach(variant -> Model.of(layout).check(layout, variant.settings(terms, 0)));
+            Settings.require(
+                    cell.columns() == 1 || !cell.model().signed(), "a sweep of the quadratic model has one column");
+            Layout layout = cell.recipe(terms).layout();
+            grid.variants.forEach(variant -> Plan.check(layout, cell.columns(), variant.settings(terms, 0)));
         }
         return grid;
     }
@@ -86,20 +91,23 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
         return n -> ratio * n + offset;
     }
 
-    private static List<Instance> cells(SweepFile file) {
+    private static List<Instance> cells(SweepFile file, boolean given) {
         List<IntToDoubleFunction> sizes = new ArrayList<>(file.has("m") ? file.list("m", Grid::rows, null) : List.of());
         if (file.has("ratios") || sizes.isEmpty()) {
             file.list("ratios", Grid::positive, null).forEach(ratio -> sizes.add(n -> ratio * n));
         }
         List<Family> models = file.list("model", text -> Names.parse(Family.class, text), null);
-        List<Ensemble> ensembles = file.list("ensemble", text -> Names.parse(Ensemble.class, text), "gaussian");
+        List<Ensemble> ensembles =
+                file.list("ensemble", text -> Names.parse(Ensemble.class, text), given ? "given" : "gaussian");
         List<Integer> ns = file.list("n", text -> count(text, 1), null);
         List<Double> qs = file.list("q", Grid::number, "0");
         List<Noise> noises = file.list("noise", text -> Names.parse(Noise.class, text), "amplitude");
         List<Double> snrs = file.list(
                 "snr", text -> text.matches("(?i)inf(inity)?|none") ? Double.POSITIVE_INFINITY : number(text), "inf");
         List<Double> outliers = file.list("outliers", Grid::number, "0");
-        return product(models, ensembles, ns, sizes, qs, noises, snrs, outliers)
+        List<Troubles> troubles = file.list("trouble", Troubles::parse, "none");
+        List<Integer> columns = file.list("columns", text -> count(text, 1), "1");
+        return product(models, ensembles, ns, sizes, qs, noises, snrs, outliers, troubles, columns)
                 .map(at -> {
                     int n = ns.get(at[2]);
                     // Where there is no noise, or no signal, the other coordinate means nothing and the cells are one.
@@ -116,6 +124,8 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                             noise,
                             snr,
                             outliers.get(at[7]),
+                            troubles.get(at[8]),
+                            columns.get(at[9]),
                             0);
                 })
                 .distinct()
@@ -128,7 +138,9 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
         List<Optional<Eigensolver>> solvers =
                 file.list("eigensolver", text -> choice(Eigensolver.class, text), Variant.DEFAULT);
         List<Loss> losses = file.list("loss", text -> Names.parse(Loss.class, text), "amplitude");
-        List<Variant> variants = product(methods, inits, solvers, losses)
+        List<String> fits =
+                file.list("fit", text -> Names.fit(Names.terms(text)).replace(',', '+'), "auto");
+        List<Variant> variants = product(methods, inits, solvers, losses, fits)
                 .map(at -> {
                     Method method = methods.get(at[0]);
                     Init init = inits.get(at[1]).orElse(null);
@@ -141,6 +153,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                             method == Method.AUTO || !methods.contains(Method.AUTO)
                                     ? losses.get(at[3])
                                     : Loss.AMPLITUDE,
+                            fits.get(at[4]),
                             Map.of());
                 })
                 .distinct()
@@ -169,6 +182,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                                     variant.init(),
                                     variant.eigensolver(),
                                     variant.loss(),
+                                    variant.fit(),
                                     parameters);
                         }))
                 .toList();

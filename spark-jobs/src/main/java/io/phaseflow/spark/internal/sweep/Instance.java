@@ -6,6 +6,7 @@ import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.Serializable;
 import java.util.List;
@@ -13,9 +14,20 @@ import java.util.stream.LongStream;
 
 /** The coordinates of one simulated problem, which all methods of a cell solve. */
 record Instance(
-        Family model, Ensemble ensemble, int n, long m, double q, Noise noise, double snr, double outliers, int trial)
+        Family model,
+        Ensemble ensemble,
+        int n,
+        long m,
+        double q,
+        Noise noise,
+        double snr,
+        double outliers,
+        Troubles troubles,
+        int columns,
+        int trial)
         implements Serializable {
-    static final List<String> COLUMNS = List.of("model", "ensemble", "n", "m", "q", "noise", "snr", "outliers");
+    static final List<String> COLUMNS =
+            List.of("model", "ensemble", "n", "m", "q", "noise", "snr", "outliers", "trouble", "columns");
 
     /** The cells of {@link #COLUMNS}. */
     List<String> cells() {
@@ -27,10 +39,12 @@ record Instance(
                 Csv.number(q),
                 Names.of(noise),
                 Csv.number(snr),
-                Csv.number(outliers));
+                Csv.number(outliers),
+                troubles.text(),
+                Integer.toString(columns));
     }
 
-    /** Depends on nothing but the sweep's seed and these coordinates, and has 53 bits so that any tool reads it whole. */
+    /** Depends on nothing but the sweep's seed and these coordinates, but for the troubles and the columns, which so meet the same maps and signals. It has 53 bits so that any tool reads it whole. */
     long seed(long sweepSeed) {
         return LongStream.of(
                                 Names.of(model).hashCode(),
@@ -46,11 +60,22 @@ record Instance(
                 >>> 11;
     }
 
-    Recipe recipe(long sweepSeed) {
-        return new Recipe(model, ensemble, new int[] {n}, m, q, noise, snr, outliers, seed(sweepSeed));
+    Recipe recipe(Terms terms) {
+        return new Recipe(
+                model,
+                ensemble,
+                new int[] {n},
+                m,
+                q,
+                noise,
+                snr,
+                outliers,
+                seed(terms.seed()),
+                troubles,
+                terms.given());
     }
 
     Instance withTrial(int index) {
-        return new Instance(model, ensemble, n, m, q, noise, snr, outliers, index);
+        return new Instance(model, ensemble, n, m, q, noise, snr, outliers, troubles, columns, index);
     }
 }

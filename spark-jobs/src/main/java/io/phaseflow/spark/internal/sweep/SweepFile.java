@@ -43,6 +43,11 @@ public final class SweepFile {
             "noise",
             "snr",
             "outliers",
+            "trouble",
+            "columns",
+            "matrix",
+            "phases",
+            "fit",
             "methods",
             "inits",
             "eigensolver",
@@ -159,6 +164,11 @@ public final class SweepFile {
         return config.hasPath(key);
     }
 
+    @Nullable
+    String text(String key) {
+        return has(key) ? one(key, text -> text, null) : null;
+    }
+
     SweepFile parameters() {
         return new SweepFile(section(config, "parameters"));
     }
@@ -179,7 +189,7 @@ public final class SweepFile {
             }
             return items.stream()
                     .map(item -> String.valueOf(item).strip())
-                    .flatMap(text -> key.equals("title") ? Stream.of(text) : expand(text))
+                    .flatMap(text -> key.matches("title|matrix|phases") ? Stream.of(text) : expand(text))
                     .map(parse)
                     .distinct()
                     .toList();

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,10 +22,13 @@ import org.jspecify.annotations.Nullable;
  * release that wrote it.
  */
 final class SweepFolder {
-    static final int FORMAT = 1;
+    static final int FORMAT = 2;
     static final String MANIFEST = "sweep.json";
 
     private static final String HEADER = String.join(",", Trial.STORED);
+    private static final String FIRST_HEADER = Trial.STORED.stream()
+            .filter(column -> !Trial.ADDED.containsKey(column))
+            .collect(Collectors.joining(","));
     private static final Pattern PART = Pattern.compile("part-(?:v(\\d[\\w.]*)-)?.*\\.csv");
 
     /** The one release that left its number out. */
@@ -32,6 +36,10 @@ final class SweepFolder {
 
     private final Location folder;
     private final Terms terms;
+
+    /** Whether the manifest is there, and of this format. */
+    private boolean current;
+
     private final Map<List<String>, Trial> trials = new HashMap<>();
     private final Map<List<String>, String> releases = new HashMap<>();
 
@@ -44,7 +52,9 @@ final class SweepFolder {
         }
         Map<String, Object> manifest = new HashMap<>(Json.read(folder.child(MANIFEST)));
         manifest.putIfAbsent("precision", "double");
-        if (!Integer.valueOf(FORMAT).equals(manifest.get("format"))) {
+        manifest.putIfAbsent("matrix", "none");
+        current = Integer.valueOf(FORMAT).equals(manifest.get("format"));
+        if (!current && !Integer.valueOf(1).equals(manifest.get("format"))) {
             throw new InputException(folder + " is a sweep folder of format " + manifest.get("format")
                     + ", from a newer release; use that release, or choose another --out");
         }
@@ -70,8 +80,10 @@ final class SweepFolder {
 
     private void read(Location part, @Nullable String release) throws IOException {
         String text = part.readText();
-        List<Trial> rows = text.lines().skip(1).map(Trial::parse).toList();
-        if (!text.startsWith(HEADER + "\n")
+        boolean old = text.startsWith(FIRST_HEADER + "\n");
+        List<Trial> rows =
+                text.lines().skip(1).map(old ? Trial::migrated : Trial::parse).toList();
+        if (!(old || text.startsWith(HEADER + "\n"))
                 || !text.endsWith("\n")
                 || rows.stream().anyMatch(row -> row.cells().size() != Trial.STORED.size())) {
             throw new InputException(part + " is damaged; delete it, and its trials will be run again");
@@ -112,7 +124,8 @@ final class SweepFolder {
         if (fresh.isEmpty()) {
             return;
         }
-        if (!folder.child(MANIFEST).exists()) {
+        if (!current) {
+            current = true;
             Json.Builder manifest = new Json.Builder().put("format", FORMAT).put("version", Version.NUMBER);
             terms.fields().forEach(manifest::put);
             output.commit(folder.child(MANIFEST), place -> place.writeText(Json.text(manifest.map())));

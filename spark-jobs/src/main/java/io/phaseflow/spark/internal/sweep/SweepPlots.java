@@ -166,7 +166,9 @@ final class SweepPlots {
     private static String word(String column, String value, CellSummary cell, List<String> telling) {
         return switch (column) {
             case "m" -> "m/n = " + value;
-            case "n", "q", "outliers" -> column + " = " + value;
+            case "trouble" -> value.equals("none") ? "no trouble" : value;
+            case "fitting" -> "fit " + value;
+            case "n", "q", "outliers", "columns" -> column + " = " + value;
             case "snr" -> value.equals("inf") ? "no noise" : value + " dB";
             case "noise" ->
                 value.equals("amplitude") && cell.first().text("snr").equals("inf") ? "" : value;

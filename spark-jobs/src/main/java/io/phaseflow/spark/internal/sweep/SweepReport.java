@@ -34,12 +34,14 @@ final class SweepReport {
             throws IOException {
         table(
                 output.draft("trials.csv"),
-                Stream.concat(Trial.PUBLISHED.stream(), Stream.of("version")).toList(),
+                Trial.published(),
                 trials.stream()
-                        .map(trial -> String.join(",", trial.cells().subList(0, Trial.PUBLISHED.size())) + ","
-                                + release.apply(trial) + "\n"));
-        table(output.draft("summary.csv"), CellSummary.COLUMNS, cells.stream().map(CellSummary::line));
-        table(
+                        .map(trial -> Trial.published().stream()
+                                .map(column -> column.equals("version") ? release.apply(trial) : trial.text(column))
+                                .collect(Collectors.joining(",", "", "\n"))));
+        reordered(
+                output.draft("summary.csv"), CellSummary.COLUMNS, cells.stream().map(CellSummary::line));
+        reordered(
                 output.draft("timings.csv"),
                 Stream.concat(Trial.COORDINATES.stream(), Stream.of("median_seconds"))
                         .toList(),
@@ -60,6 +62,17 @@ final class SweepReport {
         output.draft("report.html")
                 .writeText(page.table(rows.get(0), rows.subList(1, rows.size())).html());
         output.publish(name -> false);
+    }
+
+    private static void reordered(Location file, List<String> header, Stream<String> lines) throws IOException {
+        List<String> published = Trial.published(header);
+        table(
+                file,
+                published,
+                lines.map(line -> line.strip().split(",", -1))
+                        .map(cells -> published.stream()
+                                .map(column -> cells[header.indexOf(column)])
+                                .collect(Collectors.joining(",", "", "\n"))));
     }
 
     private static void table(Location file, List<String> header, Stream<String> lines) throws IOException {

@@ -2,13 +2,22 @@ package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.Precision;
 import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.spark.internal.report.Json;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What all trials of a folder have in common, so that a sweep with other terms cannot extend it. */
-record Terms(long seed, double tolerance, @Nullable Integer maxIterations, double threshold, Precision precision)
+record Terms(
+        long seed,
+        double tolerance,
+        @Nullable Integer maxIterations,
+        double threshold,
+        Precision precision,
+        Recipe.@Nullable Given given)
         implements Serializable {
     /** As text, so that a comparison after a trip through JSON is exact. */
     Map<String, Object> fields() {
@@ -18,6 +27,15 @@ record Terms(long seed, double tolerance, @Nullable Integer maxIterations, doubl
                 .put("max-iterations", maxIterations == null ? Variant.DEFAULT : maxIterations.toString())
                 .put("success-threshold", Double.toHexString(threshold))
                 .put("precision", Names.of(precision))
+                .put(
+                        "matrix",
+                        given == null
+                                ? "none"
+                                : Integer.toHexString(Objects.hash(
+                                        given.n(),
+                                        Arrays.hashCode(given.re()),
+                                        Arrays.hashCode(given.im()),
+                                        given.phases())))
                 .map();
     }
 }

@@ -1,7 +1,9 @@
 package io.phaseflow.spark.internal.sweep;
 
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -10,8 +12,8 @@ record Trial(List<String> cells) {
     static final List<String> COORDINATES =
             Stream.concat(Instance.COLUMNS.stream(), Variant.COLUMNS.stream()).toList();
 
-    /** What {@code trials.csv} has before the release: all that is the same from run to run. */
-    static final List<String> PUBLISHED = Stream.concat(
+    /** All that is the same from run to run. */
+    private static final List<String> REPEATABLE = Stream.concat(
                     COORDINATES.stream(),
                     Stream.of(
                             "trial",
@@ -27,11 +29,41 @@ record Trial(List<String> cells) {
                             "oracle_error",
                             "passes",
                             "iterations",
+                            "expected_error",
                             "message"))
             .toList();
 
     static final List<String> STORED =
-            Stream.concat(PUBLISHED.stream(), Stream.of("seconds", "trace")).toList();
+            Stream.concat(REPEATABLE.stream(), Stream.of("seconds", "trace")).toList();
+
+    /** The columns that format 1 lacks, with what they were then. */
+    static final Map<String, String> ADDED =
+            Map.of("trouble", "none", "columns", "1", "fitting", "auto", "expected_error", "");
+
+    /** The columns of a table, with those that came later at the end, so that no other moves. */
+    static List<String> published(List<String> columns) {
+        return columns.stream()
+                .sorted(Comparator.comparing(column ->
+                        ADDED.containsKey(column) || column.equals("within_twice_expected") || column.equals("fitted")))
+                .toList();
+    }
+
+    /** {@code trials.csv} has the release among its columns. */
+    static List<String> published() {
+        return published(
+                Stream.concat(REPEATABLE.stream(), Stream.of("version")).toList());
+    }
+
+    /** From a line of format 1. */
+    static Trial migrated(String line) {
+        List<String> cells = new ArrayList<>(parse(line).cells);
+        for (int k = 0; k < STORED.size(); k++) {
+            if (ADDED.containsKey(STORED.get(k)) && k <= cells.size()) {
+                cells.add(k, ADDED.get(STORED.get(k)));
+            }
+        }
+        return new Trial(cells);
+    }
 
     static Trial parse(String line) {
         return new Trial(List.of(line.split(",", -1)));
@@ -67,8 +99,8 @@ record Trial(List<String> cells) {
 
     /** By coordinates and then index, with numbers in their numeric order. */
     static Comparator<Trial> order() {
-        Set<String> numeric = Set.of("n", "m", "q", "snr", "outliers", "trial");
-        return PUBLISHED.subList(0, COORDINATES.size() + 1).stream()
+        Set<String> numeric = Set.of("n", "m", "q", "snr", "outliers", "columns", "trial");
+        return REPEATABLE.subList(0, COORDINATES.size() + 1).stream()
                 .map(column -> numeric.contains(column)
                         ? Comparator.<Trial>comparingDouble(trial -> trial.number(column))
                         : Comparator.<Trial, String>comparing(trial -> trial.text(column)))

@@ -22,9 +22,10 @@ record Variant(
         @Nullable Init init,
         @Nullable Eigensolver eigensolver,
         Loss loss,
+        String fit,
         Map<Parameter, Double> parameters)
         implements Serializable {
-    static final List<String> COLUMNS = List.of("method", "init", "eigensolver", "loss", "parameters");
+    static final List<String> COLUMNS = List.of("method", "init", "eigensolver", "loss", "fitting", "parameters");
     static final String DEFAULT = "default";
 
     /** The cells of {@link #COLUMNS}. */
@@ -34,6 +35,7 @@ record Variant(
                 init == null ? DEFAULT : Names.of(init),
                 eigensolver == null ? DEFAULT : Names.of(eigensolver),
                 Names.of(loss),
+                fit,
                 parameters.entrySet().stream()
                         .map(entry -> Names.of(entry.getKey()) + "=" + Csv.number(entry.getValue()))
                         .collect(Collectors.joining(" ")));
@@ -43,6 +45,7 @@ record Variant(
         return Settings.DEFAULTS
                 .with(Key.METHOD, method)
                 .with(Key.LOSS, loss)
+                .with(Key.FIT, Names.terms(fit))
                 .with(Key.TOLERANCE, terms.tolerance())
                 .with(Key.SEED, seed)
                 .with(Key.THREADS, 1)

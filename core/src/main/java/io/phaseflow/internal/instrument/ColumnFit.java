@@ -1,0 +1,382 @@
+package io.phaseflow.internal.instrument;
+
+import static io.phaseflow.internal.settings.Names.brief;
+
+import io.phaseflow.IterationListener;
+import io.phaseflow.Loss;
+import io.phaseflow.Method;
+import io.phaseflow.Status;
+import io.phaseflow.Term;
+import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Phase;
+import io.phaseflow.internal.linear.Signals;
+import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.measurement.Survey.Sum;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.SharedFacts;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.solver.Descent;
+import io.phaseflow.internal.solver.Fitted;
+import io.phaseflow.internal.solver.Flaws;
+import io.phaseflow.internal.solver.Model;
+import io.phaseflow.internal.solver.Objective;
+import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.internal.solver.Solver;
+import io.phaseflow.internal.solver.Step;
+import io.phaseflow.internal.verdict.Agreement;
+import io.phaseflow.internal.verdict.Evidence;
+import io.phaseflow.internal.verdict.Verdict;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The answer for one column of a known instrument, and the verdict on it. */
+final class ColumnFit {
+    private static final Descent.Until AGAIN = new Descent.Until("rehearsal", 1e-2, 150);
+    /** One or two draws show the scatter only roughly. */
+    private static final double MARGIN = 1.25;
+
+    private static final String WEAK = "This map does not mix the signal as random rows do";
+
+    private final Bench bench;
+    private final Instrument.Terms terms;
+    private final Form form;
+    private final IterationListener listener;
+    private final List<Step> history = new ArrayList<>();
+    private String unfinished = "";
+    private @Nullable State answer;
+
+    ColumnFit(Bench bench, IterationListener listener) {
+        this.bench = bench;
+        this.listener = listener;
+        terms = bench.instrument.terms();
+        Form plain = bench.form().withModes(terms.modes());
+        for (Term term : terms.fitted()) {
+            plain = plain.with(term, term != Term.STROKE);
+        }
+        form = plain;
+    }
+
+    /** Whether counting equations shows an answer to be the only one. The columns of a batch find that out once. */
+    private boolean generic(boolean exact) {
+        Engine raw = bench.raw;
+        Supplier<SharedFacts.Fact> test =
+                () -> new SharedFacts.Fact(Model.of(raw.layout()).generic(raw.alone()), 0);
+        SharedFacts shared = raw.sharedFacts();
+        // Under a real matrix a complex signal has many near twins, which noise can hide.
+        return (exact || !bench.realUnderComplex())
+                && (Boolean) (shared == null ? test.get() : shared.get(List.of("generic"), test)).value();
+    }
+
+    Solution solve(@Nullable State warm) {
+        Settings settings = bench.settings();
+        if (!terms.detected() || bench.plain().survey().get(Sum.NONZERO) == 0) {
+            boolean resumes = warm != null
+                    && settings.get(Key.METHOD) == Method.AUTO
+                    && settings.get(Key.LOSS) != Loss.ROBUST
+                    && Vectors.norm(warm.z()) > 0;
+            return scrutinised(Solver.solve(
+                    bench.engine,
+                    resumes && warm != null
+                            ? settings.with(
+                                            Key.START,
+                                            Signals.of(
+                                                    warm.signal(0),
+                                                    bench.engine.layout().n()))
+                                    .with(Key.INIT, null)
+                            : settings,
+                    listener));
+        }
+        Rivals.Fit first = descend(warm != null ? warm : bench.start(form, 0), true);
+        Verdict flaw = Solver.flaw(bench.plain(), first.state().signal(0), true);
+        if (flaw != null || !unfinished.isEmpty()) {
+            return solution(
+                    first,
+                    unfinished.isEmpty() && flaw != null
+                            ? flaw
+                            : Verdict.budget(bench.plain(), unfinished, first.residual(), true));
+        }
+        return judged(first, attempt -> descend(bench.start(form, attempt), false), generic(exact(first)), null);
+    }
+
+    /** A plain solution, after other starts if the map is not generic. */
+    Solution scrutinised(Solution plain) {
+        // A map with a valley of solutions uses up the default's iterations.
+        boolean crawled = plain.status() == Status.BUDGET
+                && bench.settings().find(Key.MAX_ITERATIONS) == null
+                && bench.settings().get(Key.METHOD) == Method.AUTO
+                && plain.trace().iterations() >= bench.settings().iterationLimit();
+        if ((plain.status().compareTo(Status.BUDGET) >= 0 && !crawled)
+                || plain.residuals().energy() == 0
+                || generic(plain.status() != Status.FITTED)) {
+            return plain;
+        }
+        if (!plain.status().usable()) {
+            return plain.with(Verdict.unreliable(plain.explanation().replace("; allow more", ""))
+                    .and(WEAK + ", so its answer may not be unique; add random masks or rows."));
+        }
+        int iterations = Math.min(1000, 300 + plain.trace().iterations());
+        IntFunction<Rivals.Fit> start = attempt -> {
+            Solution other = bench.glance(bench.engine, attempt, iterations);
+            return new Rivals.Fit(State.of(form, List.of(other)), other.residual());
+        };
+        return judged(new Rivals.Fit(State.of(form, List.of(plain)), plain.residual()), start, false, plain);
+    }
+
+    private Rivals.Fit descend(State from, boolean shown) {
+        Descent descent = bench.descend(
+                bench.detected(form, false, false),
+                from,
+                ColumnFit::own,
+                Bench.CLOSELY,
+                !shown
+                        ? iteration -> true
+                        : iteration -> listener.onIteration(new Shown(
+                                iteration,
+                                z -> Arrays.copyOf(z, form.dimension()),
+                                bench.engine.layout().n())));
+        if (shown) {
+            history.addAll(descent.history());
+            unfinished = descent.unfinished();
+        }
+        return new Rivals.Fit(new State(form, descent.z()), descent.residual());
+    }
+
+    private static boolean own(String part) {
+        return !part.equals(Form.GAIN);
+    }
+
+    private double distance(State one, State other) {
+        return Phase.error(
+                one.signal(0),
+                other.signal(0),
+                bench.engine.layout().n(),
+                bench.plain().conjugateAmbiguous());
+    }
+
+    private boolean exact(Rivals.Fit fit) {
+        return fit.residual() <= Math.min(Verdict.TIGHT, bench.settings().exactLevel());
+    }
+
+    /** The scatter is measured: the same fit to other readings with the same noise moves as far as this one is off. */
+    private Evidence evidence(Rivals.Fit fit) {
+        MeasurementSystem plain = bench.plain();
+        long unknowns = form.unknowns().size()
+                - form.unknowns().size(Form.GAIN)
+                - (form.complexSignal() ? (long) form.modes() * form.modes() : 0);
+        Evidence evidence = Evidence.of(
+                plain, Agreement.behind(bench.judged(form), fit.state().z(), plain), 1, unknowns);
+        if (exact(fit)) {
+            return evidence;
+        }
+        double inflation = 1 / Math.sqrt(Math.max(0.02, 1 - 1 / evidence.equationsPerUnknown()));
+        double squares = 0;
+        int draws = form.dimension() < 100 ? 2 : 1;
+        for (int k = 0; k < draws; k++) {
+            Engine others = bench.detected(form, false, false)
+                    .changed(new Changes.Resampled(fit.state().z(), inflation, k));
+            squares += Math.pow(
+                    distance(
+                            new State(
+                                    form,
+                                    bench.descend(others, fit.state(), ColumnFit::own, AGAIN, iteration -> true)
+                                            .z()),
+                            fit.state()),
+                    2);
+        }
+        return evidence.withScatter(MARGIN * Math.max(Math.sqrt(squares / draws), unfitted(fit)));
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private Solution judged(
+            Rivals.Fit first, IntFunction<Rivals.Fit> start, boolean generic, @Nullable Solution plain) {
+        // A quadratic system has no detector, and the robust loss has its own account of the noise.
+        boolean rehearsed =
+                Model.of(bench.engine.layout()).detected() && bench.settings().get(Key.LOSS) != Loss.ROBUST;
+        Evidence evidence = rehearsed ? evidence(first) : null;
+        double scatter = exact(first)
+                ? 0
+                : evidence != null
+                        ? evidence.scatter()
+                        : Objects.requireNonNull(plain).verdict().expectedError();
+        boolean usual = evidence != null
+                && evidence.rightBasin()
+                && (exact(first) || first.residual() < 1.5 * terms.noise())
+                && !bench.settings().asksForTerms();
+        boolean small = bench.engine.layout().n() <= 256;
+        int wanted = generic ? (usual ? 0 : 1) : (exact(first) ? 3 : 2) + (small ? 2 : 0);
+        Rivals rivals = Rivals.seek(
+                first,
+                start,
+                this::distance,
+                Math.min(0.3, Math.max(0.02, 1.5 * scatter)),
+                wanted,
+                wanted + (generic ? 3 : 2));
+        rivals = generic || !rehearsed || rivals.apart() > 0 ? rivals : twins(rivals, scatter);
+        Rivals.Fit best =
+                plain == null || (bench.settings().get(Key.METHOD) == Method.AUTO && rehearsed) ? rivals.best() : first;
+        Verdict verdict = verdict(rivals, best, best == first ? evidence : evidence(best), generic, plain);
+        return plain != null && best == first
+                ? plain.with(verdict)
+                : solution(best, verdict)
+                        .with(plain == null ? new Solution.Trace(0, history.size() - 1, history, 0) : plain.trace());
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private Verdict verdict(
+            Rivals rivals, Rivals.Fit best, @Nullable Evidence evidence, boolean generic, @Nullable Solution plain) {
+        if (bench.outOfTime()) {
+            return Verdict.budget(bench.plain(), "Out of time", best.residual(), true);
+        }
+        if (rivals.apart() > 0) {
+            return Verdict.unreliable("Two fits with a residual of " + brief(best.residual()) + " differ by "
+                    + brief(rivals.apart()) + ", so the answer is not unique. "
+                    + (generic
+                            ? "The data do not determine all that is fitted; fit fewer terms or modes."
+                            : WEAK + "; add random masks or rows."));
+        }
+        if (best != rivals.best()) {
+            return Verdict.unreliable("The method stopped at a residual of " + brief(best.residual())
+                    + ", and another start fits much better; use method auto.");
+        }
+        if (!generic && !exact(best) && rivals.agreed() == 0) {
+            return Verdict.unreliable(
+                    WEAK + ", so a residual of " + brief(best.residual())
+                            + " may be that of a false minimum, and no other start confirmed it; add random masks or rows, or pass a good --start.");
+        }
+        if (form.modes() > 1 && bench.plain().conjugateAmbiguous()) {
+            return Verdict.unreliable("A real matrix cannot tell several complex modes apart; use phases in it.");
+        }
+        if (evidence == null) {
+            return Objects.requireNonNull(plain).verdict();
+        }
+        if (exact(best) && evidence.rightBasin()) {
+            return plain != null && plain.status() == Status.EXACT
+                    ? plain.verdict()
+                    : Verdict.exact(bench.plain(), best.residual());
+        }
+        return Verdict.of(
+                rivals.agreed() > 0 ? evidence.with(Evidence.Opinion.AGREED) : evidence,
+                best.residual(),
+                best.residual() <= bench.settings().exactLevel(),
+                bench.settings());
+    }
+
+    private Solution solution(Rivals.Fit fit, Verdict verdict) {
+        State state = fit.state();
+        answer = state;
+        MeasurementSystem plain = bench.plain();
+        int n = plain.n();
+        List<double[]> modes = state.modes(0).stream()
+                .map(mode -> {
+                    double[] x = state.signalOf(mode);
+                    double[] fixed = Phase.fixed(x, n);
+                    return Phase.rotate(
+                            mode,
+                            n + 1,
+                            Vectors.dot(x, fixed),
+                            x.length > n ? Vectors.dot(Phase.rotate(x, n, 0, 1), fixed) : 0);
+                })
+                .toList();
+        Map<String, double[]> parts = new TreeMap<>();
+        if (modes.size() > 1) {
+            parts.put(
+                    Fitted.MODES,
+                    IntStream.range(0, 2)
+                            .boxed()
+                            .flatMapToDouble(part -> modes.stream()
+                                    .flatMapToDouble(mode -> Arrays.stream(mode, part * (n + 1), part * (n + 1) + n)))
+                            .toArray());
+        }
+        if (form.has(Term.REFERENCE)) {
+            parts.put(Form.REFERENCE, new double[] {modes.get(0)[n], modes.get(0)[2 * n + 1]});
+        }
+        if (form.has(Term.BACKGROUND)) {
+            parts.put(Form.BACKGROUND, new double[] {state.get(Form.BACKGROUND)[0] - terms.pedestal()});
+        }
+        double holdout = bench.settings().get(Key.HOLDOUT) > 0
+                ? Solver.holdoutResidual(bench.judged(form), state.z(), Objective.AMPLITUDES)
+                : Double.NaN;
+        return new Solution(
+                state.signalOf(modes.get(0)),
+                n,
+                plain.conjugateAmbiguous(),
+                verdict,
+                new Solution.Residuals(fit.residual(), holdout, plain.survey().get(Sum.SQUARE)),
+                new Solution.Trace(0, Math.max(0, history.size() - 1), history, 0),
+                Flaws.of(plain.survey()),
+                new Fitted(parts, List.of(), 0));
+    }
+
+    /** {@link Fitted#PAIRS} of the solution that was just found. */
+    double[] pairs(Solution solution) {
+        Table table = bench.look(answer != null ? answer : State.of(bench.form(), List.of(solution)), false);
+        int stride = 1 + table.rows() / 401;
+        return IntStream.range(0, table.rows())
+                .filter(i -> i % stride == 0 && table.has(0, i))
+                .boxed()
+                .flatMapToDouble(i -> DoubleStream.of(table.b(0, i), table.a()[0][i]))
+                .toArray();
+    }
+
+    /** The two second solutions that a symmetric map is most likely to have: the conjugate, and that reversed. */
+    private Rivals twins(Rivals rivals, double scatter) {
+        State state = rivals.best().state();
+        int n = bench.engine.layout().n();
+        if (form.modes() > 1 || form.has(Term.REFERENCE)) {
+            return rivals;
+        }
+        double[] conjugate = Phase.conjugate(state.signal(0), n);
+        double[] reversed = IntStream.range(0, conjugate.length)
+                .mapToDouble(j -> conjugate[j / n * n + n - 1 - j % n])
+                .toArray();
+        for (double[] twin : List.of(conjugate, reversed)) {
+            State other = state.with(Form.SIGNAL, twin);
+            double residual = bench.descend(
+                            bench.detected(form, false, false),
+                            other,
+                            ColumnFit::own,
+                            new Descent.Until("twin", 0, 0),
+                            iteration -> true)
+                    .residual();
+            if (residual <= 1.15 * rivals.best().residual() + 1e-12
+                    && distance(other, state) > Math.max(0.02, 1.5 * scatter)) {
+                return new Rivals(rivals.best(), rivals.agreed(), distance(other, state));
+            }
+        }
+        return rivals;
+    }
+
+    /** How far a background would move the answer. A real matrix lets a complex signal absorb one almost unseen. */
+    private double unfitted(Rivals.Fit fit) {
+        if (form.has(Term.BACKGROUND)
+                || !bench.realUnderComplex()
+                || bench.settings().find(Key.FIT) != null) {
+            return 0;
+        }
+        State larger = fit.state().to(form.with(Term.BACKGROUND, true), 1, 0).with(Form.BACKGROUND, new double[] {
+            0.1 * bench.plain().survey().mean(Sum.SQUARE)
+        });
+        return distance(
+                new State(
+                        larger.form(),
+                        bench.descend(
+                                        bench.detected(larger.form(), false, false),
+                                        larger,
+                                        ColumnFit::own,
+                                        Bench.ROUGHLY,
+                                        iteration -> true)
+                                .z()),
+                fit.state());
+    }
+}

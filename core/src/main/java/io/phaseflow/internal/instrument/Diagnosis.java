@@ -1,0 +1,154 @@
+package io.phaseflow.internal.instrument;
+
+import io.phaseflow.Loss;
+import io.phaseflow.Term;
+import io.phaseflow.internal.model.Mixing;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.solver.Model;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the account of the instrument that explains a sample best: markers, mistakes, outliers, and then terms. */
+final class Diagnosis {
+    /** Iterations of a plain solve of mended data. */
+    private static final int SOLVE = 400;
+
+    /** The share of the misfit in gross outliers from which they are looked into. */
+    private static final double HEAVY = 0.15;
+
+    /** A plain fit that leaves more than this of the readings' spread may be no fit at all. */
+    private static final double POOR = 0.3;
+
+    private Diagnosis() {}
+
+    /** {@code lost} says that the plain solves had no evidence. */
+    static Lead of(Lead plain, boolean lost) {
+        Lead best = ofSignalAsGiven(plain, lost);
+        Bench bench = best.bench();
+        // A real fit to a complex signal can leave a residual that looks just like noise.
+        if (best.exact()
+                || !Mistakes.mayBeComplex(bench)
+                || bench.plain().equationsPerUnknown() < 2.5
+                || !((best.table().residual(0) > 0.13 && bench.plain().rows() < 300)
+                        || best.state().form().has(Term.BACKGROUND)
+                        || Mixing.twoValued(bench.raw))) {
+            return best;
+        }
+        Lead complex = best.under(Mistakes.complex(markers(plain).instrument()), SOLVE);
+        complex = explained(complex, complex.unexplained() > POOR);
+        if (complex.unexplained() < 0.85 * best.unexplained()) {
+            return complex;
+        }
+        return !best.state().form().has(Term.BACKGROUND) || best.table().residual(0) < 0.04
+                ? best
+                : new Lead(
+                        bench.with(
+                                bench.instrument.doubting(
+                                        "A real signal fits with a background, but the imaginary part of a complex one would look the same; pass --signal real or --signal complex.")),
+                        best.state(),
+                        best.table(),
+                        best.pedestal());
+    }
+
+    private static Lead ofSignalAsGiven(Lead plain, boolean lost) {
+        Lead given = markers(plain);
+        // With so few rows, nothing that fits better could be told from chance.
+        if (given.exact()
+                || (given.bench().plain().equationsPerUnknown() < 1.9
+                        && !given.instrument().settings().asksForTerms())) {
+            return given;
+        }
+        boolean poor = given.unexplained() > POOR && lost;
+        Lead corrected = mistake(given, poor);
+        if (corrected == null) {
+            return explained(given, poor);
+        }
+        Lead other = explained(
+                Objects.requireNonNullElse(mistake(corrected, false), corrected), corrected.unexplained() > POOR);
+        if (other.exact()
+                || (!other.instrument().doubt().isEmpty() && other.unexplained() < 0.3 * given.unexplained())) {
+            return other;
+        }
+        Lead asGiven = explained(given, poor);
+        return other.unexplained() < 0.8 * asGiven.unexplained() ? other : asGiven;
+    }
+
+    private static Lead markers(Lead lead) {
+        Instrument found = new Census(lead.table(), lead.instrument()).byValue();
+        return found.notes().size() > lead.instrument().notes().size() ? lead.under(found, SOLVE) : lead;
+    }
+
+    /** The mistake under which the first column fits best, if one fits better than the data as given. */
+    private static @Nullable Lead mistake(Lead lead, boolean poor) {
+        // Under a scan, even a wrong geometry leaves only a small residual.
+        boolean scan = lead.bench().engine.layout().rowsEach() > 1
+                && lead.table().residual(0) > 0.05
+                && !Model.of(lead.bench().raw.layout()).generic(lead.bench().raw);
+        if (lead.exact()
+                || !(poor
+                        || scan
+                        || Scores.of(Term.BACKGROUND, lead.table(), 1) > TermSearch.negligible(lead.bench()))) {
+            return null;
+        }
+        Bench first = lead.bench().first();
+        Instrument best = null;
+        double least = 0.85 * Lead.of(first, lead.state().column(0)).unexplained();
+        for (Instrument suspect : Mistakes.toTry(lead.bench(), poor)) {
+            if (least > 0.02 && !first.outOfTime()) {
+                Bench bench = first.with(suspect);
+                double unexplained = bench.plain().equationsPerUnknown() < 1.4
+                        ? 1
+                        : Lead.of(bench, bench.glance(Bench.GLANCE)).unexplained();
+                best = unexplained < least ? suspect : best;
+                least = Math.min(least, unexplained);
+            }
+        }
+        return best == null ? null : lead.under(best, SOLVE);
+    }
+
+    private static Lead explained(Lead lead, boolean poor) {
+        Lead clean = lead.exact() ? lead : outliers(lead, poor);
+        if (clean.exact() && !clean.instrument().settings().asksForTerms()) {
+            return clean;
+        }
+        Lead fitted =
+                new TermSearch(clean.bench(), clean.state(), clean.table()).run(poor && clean.unexplained() > POOR);
+        // A stroke that was only a guess to start from is not kept unless it was then fitted.
+        return fitted.instrument().stroke() != 1
+                        && fitted.instrument().notes().isEmpty()
+                        && !fitted.state().form().has(Term.STROKE)
+                ? new Lead(
+                        fitted.bench(),
+                        fitted.state()
+                                .to(
+                                        fitted.state().form().with(Term.STROKE, true),
+                                        fitted.instrument().stroke(),
+                                        0),
+                        fitted.table(),
+                        fitted.pedestal())
+                : fitted;
+    }
+
+    private static Lead outliers(Lead lead, boolean poor) {
+        Instrument known = lead.instrument();
+        if (known.settings().get(Key.LOSS) == Loss.ROBUST
+                || lead.bench().plain().equationsPerUnknown() < 2.5
+                || !(poor || new Census(lead.table(), known).grossShare(Census.SUSPECT) > HEAVY)) {
+            return lead;
+        }
+        Lead robust = lead.under(known.with(known.settings().with(Key.LOSS, Loss.ROBUST)), SOLVE);
+        Census census = new Census(robust.table(), known);
+        if (census.grossShare(Census.GROSS) < 0.4 || robust.unexplained() > 0.9 * lead.unexplained()) {
+            return lead;
+        }
+        Instrument found = census.byMisfit();
+        if (found.settings().get(Key.LOSS) != Loss.ROBUST) {
+            return lead.under(found, SOLVE);
+        }
+        // A missing term has heavy tails too, and the robust loss would only hide it.
+        return robust.unexplained() < 0.6 * lead.unexplained()
+                        && !known.settings().asksForTerms()
+                ? Lead.of(lead.bench().with(found), robust.state())
+                : lead;
+    }
+}

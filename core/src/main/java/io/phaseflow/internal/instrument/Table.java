@@ -1,0 +1,181 @@
+package io.phaseflow.internal.instrument;
+
+import io.phaseflow.internal.detector.DetectedRows;
+import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.RowView;
+import io.phaseflow.internal.pass.Sums;
+import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * The first frames of a fit, on the driver, by column and row.
+ *
+ * @param read the amplitudes as they were read; NaN for a row that is not in use
+ * @param a the fitted ones, and the next three their derivatives by the reference and by the stroke
+ */
+record Table(
+        int rowsEach,
+        double ceiling,
+        boolean counts,
+        double[][] read,
+        double[][] a,
+        double[][] byReal,
+        double[][] byImaginary,
+        double[][] byStroke) {
+    private static final int MOST = 1 << 20;
+    private static final int FEWEST_FRAMES = 3;
+
+    private record Look(RowView view, Form form, double[] point, int rows, boolean withSlope) implements Pass {
+        @Override
+        public int vectorSize() {
+            return 5 * form.columns() * rows;
+        }
+
+        @Override
+        public int statisticsSize() {
+            return 2;
+        }
+
+        @Override
+        public boolean bulky() {
+            return true;
+        }
+
+        @Override
+        public void run(Block block, Sums sums) {
+            int count = (int) Math.min(block.readings.size(), rows - block.first);
+            if (count <= 0) {
+                return;
+            }
+            sums.statistics[0] += block.first == 0 ? block.readings.ceiling : 0;
+            double[] weights = new Block(
+                            block.operator,
+                            Readings.signed(new double[block.readings.size()], Double.POSITIVE_INFINITY),
+                            block.first)
+                    .weights(view);
+            new DetectedRows(block.operator, form, block.first).inspect(point, withSlope, (column, found) -> {
+                int at = 5 * column * rows + (int) block.first;
+                Readings given = block.readings.column(column);
+                for (int i = 0; i < count; i++) {
+                    sums.vector[at + i] = weights[i] > 0 ? given.asRead(i) : Double.NaN;
+                }
+                for (int k = 0; k < found.length; k++) {
+                    System.arraycopy(found[k], 0, sums.vector, at + (k + 1) * rows, count);
+                }
+            });
+        }
+    }
+
+    /** One pass. {@code counts} says that the misfit is that of the Poisson likelihood. */
+    static Table of(Engine engine, RowView view, State state, boolean withSlope, boolean counts) {
+        Layout layout = engine.layout();
+        int columns = state.form().columns();
+        int rows = (int) Math.min(layout.units(), Math.max(FEWEST_FRAMES, MOST / columns / layout.rowsEach()))
+                * layout.rowsEach();
+        Sums sums = engine.run(new Look(view, state.form(), state.z(), rows, withSlope));
+        double[][][] found = new double[5][columns][];
+        for (int k = 0; k < 5 * columns; k++) {
+            found[k % 5][k / 5] = Arrays.copyOfRange(sums.vector, k * rows, (k + 1) * rows);
+        }
+        return new Table(
+                layout.rowsEach(), sums.statistics[0], counts, found[0], found[1], found[2], found[3], found[4]);
+    }
+
+    int columns() {
+        return read.length;
+    }
+
+    int rows() {
+        return read[0].length;
+    }
+
+    /** Whether a reading is a number, and more than a lower bound. */
+    boolean has(int column, int row) {
+        return read[column][row] < ceiling;
+    }
+
+    double b(int column, int row) {
+        return Math.max(0, read[column][row]);
+    }
+
+    /** b − a; 0 where there is no reading. */
+    double misfit(int column, int row) {
+        double b = b(column, row);
+        double fitted = a[column][row];
+        return !has(column, row)
+                ? 0
+                : counts ? (b - fitted) * (b + fitted) / (2 * fitted + 0.05 * b + Double.MIN_NORMAL) : b - fitted;
+    }
+
+    /** A number for each reading of a column. */
+    double[] each(int column, IntToDoubleFunction value) {
+        return IntStream.range(0, rows())
+                .filter(i -> has(column, i))
+                .mapToDouble(value)
+                .toArray();
+    }
+
+    /** Of a sample of at most some 10⁵ of the values; 0 if there are none. */
+    static double median(double[] values) {
+        int stride = 1 + values.length / 100_000;
+        double[] sorted = IntStream.range(0, values.length / stride)
+                .mapToDouble(k -> values[k * stride])
+                .sorted()
+                .toArray();
+        return sorted.length == 0 ? 0 : sorted[sorted.length / 2];
+    }
+
+    double residual(int column) {
+        return Vectors.norm(each(column, i -> misfit(column, i)))
+                / Math.max(Double.MIN_NORMAL, Vectors.norm(each(column, i -> b(column, i))));
+    }
+
+    /** The typical misfit over the typical deviation of a reading, which compares fits even in other units. */
+    double unexplained() {
+        return median(
+                IntStream.range(0, columns()).mapToDouble(this::unexplained).toArray());
+    }
+
+    double unexplained(int c) {
+        double middle = median(each(c, i -> b(c, i)));
+        return median(each(c, i -> Math.abs(misfit(c, i))))
+                / Math.max(Double.MIN_NORMAL, median(each(c, i -> Math.abs(b(c, i) - middle))));
+    }
+
+    /** Whether this fit is closer than the other, beyond chance, on the readings that neither has seen. */
+    boolean beats(Table other) {
+        double sum = 0;
+        double squares = 0;
+        double energy = 0;
+        int count = 0;
+        for (int c = 0; c < columns(); c++) {
+            for (int i = 0; i < rows(); i++) {
+                if (has(c, i) && Mend.Withheld.tests(i, c)) {
+                    double gained = Math.abs(other.misfit(c, i)) - Math.abs(misfit(c, i));
+                    sum += gained;
+                    squares += gained * gained;
+                    energy += b(c, i);
+                    count++;
+                }
+            }
+        }
+        return sum > 1e-7 * energy && sum > 3 * Math.sqrt(Math.max(0, squares - sum * sum / count));
+    }
+
+    /** The lowest amplitude if one is negative, and otherwise 0. */
+    double lowest() {
+        return Stream.of(read)
+                .flatMapToDouble(Arrays::stream)
+                .filter(b -> b < 0)
+                .min()
+                .orElse(0);
+    }
+}

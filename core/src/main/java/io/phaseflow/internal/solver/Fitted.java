@@ -1,0 +1,37 @@
+package io.phaseflow.internal.solver;
+
+import io.phaseflow.Term;
+import io.phaseflow.internal.settings.Names;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * What a solve found out about the instrument.
+ *
+ * @param parts by name; a complex one is its real parts and then its imaginary parts
+ * @param mended a sentence for each way in which the data were not taken as given
+ * @param unseen unknowns that nothing measures
+ */
+public record Fitted(Map<String, double[]> parts, List<String> mended, int unseen) implements Serializable {
+    public static final Fitted NOTHING = new Fitted(Map.of(), List.of(), 0);
+    public static final String MODES = "modes";
+
+    /** No part of the instrument: some measured amplitudes, each followed by its fitted one, for a plot. */
+    public static final String PAIRS = "pairs";
+
+    public static boolean complex(String part) {
+        return part.equals(MODES) || part.equals(Names.of(Term.REFERENCE));
+    }
+
+    public boolean plain() {
+        return parts.isEmpty() && mended.isEmpty();
+    }
+
+    public Fitted with(Map<String, double[]> more) {
+        Map<String, double[]> all = new TreeMap<>(parts);
+        all.putAll(more);
+        return new Fitted(all, mended, unseen);
+    }
+}
