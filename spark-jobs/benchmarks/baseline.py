@@ -188,3 +188,19 @@ def raf_trial(seed, n=1000, m=2000):
     rng = np.random.default_rng(seed)
     a, x = rng.standard_normal((m, n)), rng.standard_normal(n)
     return error(raf(a, np.abs(a @ x), 1e-10, rng), x) < 1e-5
+
+
+def scan_pass(picture, probe, corners, b, workers):
+    """The gradients of a ptychographic scan by object and probe, in batches that stay in cache."""
+    by_picture, by_probe = np.zeros_like(picture), np.zeros_like(probe)
+    height, width = probe.shape
+    for first in range(0, len(b), 16):
+        places = [np.s_[top:top + height, left:left + width] for top, left in corners[first:first + 16]]
+        windows = np.stack([picture[place] for place in places])
+        u = scipy.fft.fft2(windows * probe, norm="ortho", overwrite_x=True, workers=workers)
+        u *= 1 - b[first:first + 16] / np.abs(u)
+        back = scipy.fft.ifft2(u, norm="ortho", overwrite_x=True, workers=workers)
+        by_probe += (windows.conj() * back).sum(0)
+        for place, part in zip(places, back * probe.conj()):
+            by_picture[place] += part
+    return by_picture, by_probe

@@ -201,6 +201,15 @@ def algebra(folder):
             row(f"{name}, 2,048 x 992, against netlib's {who}", float(ours), float(times[who][name]), "ms")
 
 
+def scan(folder):
+    whole, fine = map(float, java("core", "io.phaseflow.internal.model.scan.ScanPass", CORES).split())
+    rng = np.random.default_rng(0)
+    b, corners = rng.random((516, 128, 128), np.float32), rng.integers(0, 333, (516, 2))
+    picture, probe = ((rng.random(shape) + 1j).astype(np.complex64) for shape in ((460, 460), (128, 128)))
+    other, _ = timed(lambda: baseline.scan_pass(picture, probe, corners, b, CORES))
+    row("Pass over 516 frames of 128 x 128", whole, 1000 * other, "ms", f"with fine positions {fine:.3g} ms")
+
+
 def spark(folder):
     local, on_spark, empty = map(float, java("spark-jobs", "io.phaseflow.spark.benchmark.EnginePasses", CORES).split())
     row(f"Pass on 4 GB, in-process against local[{CORES}]", local, on_spark, "ms", f"an empty pass takes {empty:.3g} ms")
@@ -215,7 +224,7 @@ def small(folder):
 
 if __name__ == "__main__":
     MEASURES = {measure.__name__: measure for measure in (
-        dense, papers, tall, phases, image, columns, trials, passes, algebra, spark, small)}
+        dense, papers, tall, phases, image, columns, trials, scan, passes, algebra, spark, small)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"some of {', '.join(MEASURES)} (default: all)")
     parser.add_argument("--image", help="a colour picture (default: three random bands)")

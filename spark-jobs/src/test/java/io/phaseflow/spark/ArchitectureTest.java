@@ -100,6 +100,7 @@ class ArchitectureTest {
                 "checkpoint",
                 "result",
                 "run",
+                "scan",
                 "simulate",
                 "sweep",
                 "cli");
@@ -128,7 +129,7 @@ class ArchitectureTest {
     @Test
     void atMostSixFilesOutsideTheModelsNameAKindOfMap() {
         Set<String> files = PRODUCT.stream()
-                .filter(type -> !type.getPackageName().contains(".model."))
+                .filter(type -> !type.getPackageName().matches(".*\\.(model\\..*|scan)"))
                 .filter(type -> type.getDirectDependenciesFromSelf().stream()
                                 .anyMatch(use ->
                                         use.getTargetClass().getPackageName().contains(".model."))

@@ -21,6 +21,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Laboratory measurements, and files written by MATLAB itself, in the folder named by {@code phaseflow.data}. */
@@ -40,8 +41,10 @@ class PublicDataTest {
     void theDiffuserMatchesItsAuthorsEstimate(String flags) throws IOException {
         Files.copy(Path.of(DATA, "diffuser/matMeas.mat"), folder.resolve("m.mat"));
         Cli.ok(folder, "solve --phases ~m.mat:A --intensities ~m.mat:B --holdout 0.2 --out ~held " + flags);
-        assertEquals(0.15, Cli.number(folder.resolve("held"), "holdout_residual"), 0.02);
-        Cli.ok(folder, "solve --phases ~m.mat:A --intensities ~m.mat:B --out ~o " + flags);
+        assertEquals(
+                flags.contains("raf") ? 0.15 : 0.085, Cli.number(folder.resolve("held"), "holdout_residual"), 0.02);
+        // The author's estimate is of the plain model.
+        Cli.ok(folder, "solve --phases ~m.mat:A --intensities ~m.mat:B --fit none --out ~o " + flags);
         assertEquals("fitted", Cli.result(folder.resolve("o")).get("status"));
 
         NdArray ours = Cli.read(folder.resolve("o/x.npy"));
@@ -92,5 +95,16 @@ class PublicDataTest {
                         .lines()
                         .sorted()
                         .toList());
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "0.067,ptycho ~near-field/PETRAIII_P25_Near_Field_Ptycho.cxi --focus-distance 3.65mm",
+        "0.108,ptycho --intensities ~star/siemens-star-small.npz.bz2:data --positions ~star/siemens-star-small.npz.bz2:scan",
+        "0.050,fpm --amplitudes ~blood/bloodsmear_green.mat:imlow_HDR --stack-axis last --illumination ~blood/illumination.csv --wavelength 532nm --pixel 1.845um --na 0.1"
+    })
+    void measuredScansAreFitted(double residual, String line) throws IOException {
+        Cli.ok(Path.of(DATA, "instruments"), line + " --out " + folder.resolve("o"));
+        assertTrue(Cli.number(folder.resolve("o"), "residual") < residual);
     }
 }

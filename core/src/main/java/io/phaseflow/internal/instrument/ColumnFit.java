@@ -43,8 +43,8 @@ import org.jspecify.annotations.Nullable;
 /** The answer for one column of a known instrument, and the verdict on it. */
 final class ColumnFit {
     private static final Descent.Until AGAIN = new Descent.Until("rehearsal", 1e-2, 150);
-    /** One or two draws show the scatter only roughly. */
-    private static final double MARGIN = 1.25;
+    /** One or two draws show the scatter only roughly, so less of it is accepted than of a calculated one. */
+    private static final double MOST_SCATTER = 0.2;
 
     private static final String WEAK = "This map does not mix the signal as random rows do";
 
@@ -194,7 +194,7 @@ final class ColumnFit {
                             fit.state()),
                     2);
         }
-        return evidence.withScatter(MARGIN * Math.max(Math.sqrt(squares / draws), unfitted(fit)));
+        return evidence.withScatter(Math.max(Math.sqrt(squares / draws), unfitted(fit)));
     }
 
     @SuppressWarnings("ReferenceEquality")
@@ -259,6 +259,10 @@ final class ColumnFit {
         }
         if (evidence == null) {
             return Objects.requireNonNull(plain).verdict();
+        }
+        if (evidence.scatter() > MOST_SCATTER) {
+            return Verdict.unreliable("Fits to readings with the same noise differ by " + brief(evidence.scatter())
+                    + ", so the data do not determine the answer; reduce the noise or add rows.");
         }
         if (exact(best) && evidence.rightBasin()) {
             return plain != null && plain.status() == Status.EXACT

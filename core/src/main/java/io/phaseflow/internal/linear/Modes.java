@@ -2,8 +2,10 @@ package io.phaseflow.internal.linear;
 
 import io.phaseflow.internal.kernel.Kernels;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Incoherent modes, of which only Σ xₖxₖᴴ shows. */
 public final class Modes {
@@ -36,5 +38,15 @@ public final class Modes {
 
     private static double product(double[] v, double[] w, int n) {
         return Kernels.BEST.dot(v, 0, w, 0, n) + Kernels.BEST.dot(v, v.length / 2, w, w.length / 2, n);
+    }
+
+    /** Complex vectors as one: all their real parts, and then all their imaginary parts. */
+    public static double[] joined(List<double[]> modes) {
+        return IntStream.range(0, 2)
+                .boxed()
+                .flatMapToDouble(part -> modes.stream()
+                        .flatMapToDouble(
+                                mode -> Arrays.stream(mode, part * mode.length / 2, (part + 1) * mode.length / 2)))
+                .toArray();
     }
 }

@@ -14,4 +14,9 @@ public interface Change extends Serializable {
     default boolean heavy() {
         return false;
     }
+
+    /** Whether its blocks {@link RowOperator#mark} other unknowns than those that they are made from. */
+    default boolean slices() {
+        return false;
+    }
 }

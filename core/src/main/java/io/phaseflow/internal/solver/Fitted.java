@@ -1,7 +1,5 @@
 package io.phaseflow.internal.solver;
 
-import io.phaseflow.Term;
-import io.phaseflow.internal.settings.Names;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +20,7 @@ public record Fitted(Map<String, double[]> parts, List<String> mended, int unsee
     public static final String PAIRS = "pairs";
 
     public static boolean complex(String part) {
-        return part.equals(MODES) || part.equals(Names.of(Term.REFERENCE));
+        return part.matches("modes|reference|probe|pupil");
     }
 
     public boolean plain() {

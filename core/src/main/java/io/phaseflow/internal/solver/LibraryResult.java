@@ -5,6 +5,7 @@ import io.phaseflow.Signal;
 import io.phaseflow.Status;
 import io.phaseflow.internal.linear.Signals;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
@@ -12,7 +13,12 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** A solution as the library returns it, with warnings about how it ran, which the solver cannot know. */
-public record LibraryResult(Solution solution, List<String> added) implements Result, Serializable {
+public record LibraryResult(Solution solution, List<String> added, List<String> ambiguities)
+        implements Result, Serializable {
+    public LibraryResult(Solution solution, List<String> added) {
+        this(solution, added, solution.ambiguities());
+    }
+
     @Override
     public Signal signal() {
         return Signals.of(solution.x(), solution.n());
@@ -51,11 +57,6 @@ public record LibraryResult(Solution solution, List<String> added) implements Re
     }
 
     @Override
-    public List<String> ambiguities() {
-        return solution.ambiguities();
-    }
-
-    @Override
     public List<String> warnings() {
         return Stream.of(solution.flaws().warnings(), solution.fitted().mended(), added)
                 .flatMap(List::stream)
@@ -65,10 +66,11 @@ public record LibraryResult(Solution solution, List<String> added) implements Re
     @Override
     public Map<String, Signal> fitted() {
         Map<String, Signal> parts = new TreeMap<>();
-        solution.fitted()
-                .parts()
-                .forEach((name, values) -> parts.put(
-                        name, Fitted.complex(name) ? Signals.of(values, values.length / 2) : Signal.real(values)));
+        solution.fitted().parts().forEach((name, values) -> {
+            if (Arrays.stream(values).allMatch(Double::isFinite)) {
+                parts.put(name, Fitted.complex(name) ? Signals.of(values, values.length / 2) : Signal.real(values));
+            }
+        });
         parts.remove(Fitted.PAIRS);
         return parts;
     }

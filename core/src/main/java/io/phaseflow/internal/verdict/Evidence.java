@@ -33,7 +33,7 @@ public record Evidence(
         BEATEN
     }
     /** An answer expected to be further off than this is not worth calling a fit. */
-    static final double LARGEST_ERROR = 0.25;
+    static final double LARGEST_ERROR = 0.3;
 
     /** A fit absorbs most of an unfitted term: one like a background leaves this much more error than residual. */
     private static final double MAGNIFIED = 2;

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Collects finished columns in any order, on disk, so that memory does not grow with their number. */
 public final class Answers implements Closeable {
@@ -65,11 +66,19 @@ public final class Answers implements Closeable {
         return done.cardinality();
     }
 
+    /** The chunk that begins at this column, if it is there. */
+    public synchronized @Nullable Chunk get(int first) throws IOException {
+        long[] place = places.get(first);
+        return place == null
+                ? null
+                : Chunk.decode(chunks.buffer(place[0], (int) place[1], ByteOrder.BIG_ENDIAN)
+                        .array());
+    }
+
     /** Visits the chunks in the order of their columns. */
     public void forEach(Shapes.Action<Chunk> action) throws IOException {
-        for (long[] place : places.values()) {
-            action.accept(Chunk.decode(chunks.buffer(place[0], (int) place[1], ByteOrder.BIG_ENDIAN)
-                    .array()));
+        for (int first : places.keySet()) {
+            action.accept(Objects.requireNonNull(get(first)));
         }
     }
 

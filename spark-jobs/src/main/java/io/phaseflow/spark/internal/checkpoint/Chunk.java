@@ -21,17 +21,26 @@ import java.util.TreeMap;
 
 /** The answers for consecutive columns. Its bytes are what a task returns and what a checkpoint stores. */
 public record Chunk(int first, List<Column> columns) {
+    /** Only the first columns keep their history. */
     public byte[] encode() {
+        return encode(Column.WITH_HISTORY);
+    }
+
+    public byte[] encodeWhole() {
+        return encode(Integer.MAX_VALUE);
+    }
+
+    private byte[] encode(int withHistory) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         try {
-            write(new DataOutputStream(bytes));
+            write(new DataOutputStream(bytes), withHistory);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
         return bytes.toByteArray();
     }
 
-    private void write(DataOutputStream out) throws IOException {
+    private void write(DataOutputStream out, int withHistory) throws IOException {
         out.writeInt(first);
         out.writeInt(columns.size());
         for (int k = 0; k < columns.size(); k++) {
@@ -45,7 +54,7 @@ public record Chunk(int first, List<Column> columns) {
             out.writeDouble(s.residuals().energy());
             out.writeInt(s.passes());
             out.writeInt(s.trace().iterations());
-            List<Step> history = first + k < Column.WITH_HISTORY ? s.trace().history() : List.of();
+            List<Step> history = first + k < withHistory ? s.trace().history() : List.of();
             out.writeInt(history.size());
             for (Step step : history) {
                 out.writeUTF(step.stage());

@@ -2,18 +2,21 @@ package io.phaseflow.spark.internal.checkpoint;
 
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.spark.internal.cluster.Shipped;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.input.Inputs;
 import io.phaseflow.spark.internal.storage.Bytes;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
+import java.io.Serializable;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
@@ -69,7 +72,18 @@ public final class Fingerprint {
                         inputs.known.dark() == null ? "null" : "dark")
                 .filter(value -> !value.endsWith("null"))
                 .forEach(value -> text(digest, value));
-        for (ArrayRef ref : inputs.arrays()) {
+        return finished(digest, inputs.arrays());
+    }
+
+    /** Of arrays and of a value that says all else. */
+    public static String of(List<ArrayRef> arrays, Serializable rest) throws IOException {
+        MessageDigest digest = sha256();
+        digest.update(Shipped.bytes(rest));
+        return finished(digest, arrays);
+    }
+
+    private static String finished(MessageDigest digest, List<ArrayRef> arrays) throws IOException {
+        for (ArrayRef ref : arrays) {
             text(digest, ref.name());
             long left = READ_WHOLE;
             for (Location member : Formats.members(ref.location())) {

@@ -9,6 +9,7 @@ import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
@@ -46,7 +47,8 @@ public final class Commands {
         int run(PrintWriter out, PrintWriter err) throws IOException;
     }
 
-    private static final List<String> NAMES = List.of("solve", "simulate", "sweep", "inspect", "convert", "demo");
+    private static final List<String> NAMES =
+            List.of("solve", "ptycho", "fpm", "psf", "simulate", "sweep", "inspect", "convert", "demo");
 
     @Option(
             names = "--verbose",
@@ -59,6 +61,9 @@ public final class Commands {
     private static Object action(String name) {
         return switch (name) {
             case "solve" -> new SolveCommand();
+            case "ptycho" -> new PtychoCommand();
+            case "fpm" -> new FpmCommand();
+            case "psf" -> new PsfCommand();
             case "simulate" -> new SimulateCommand();
             case "sweep" -> SweepCommand.withKeys();
             case "inspect" -> new InspectCommand();
@@ -168,5 +173,14 @@ public final class Commands {
         return text == null
                 ? null
                 : Stream.of(text.split("[x,]", -1)).mapToInt(Integer::parseInt).toArray();
+    }
+
+    /** Coordinates such as 64,64; null for null. */
+    static int @Nullable [] pixel(@Nullable String text) {
+        Settings.require(
+                text == null || text.matches("\\d{1,8}(,\\d{1,8}){0,2}"), "--center takes a pixel such as 64,64");
+        return text == null
+                ? null
+                : Stream.of(text.split(",", -1)).mapToInt(Integer::parseInt).toArray();
     }
 }

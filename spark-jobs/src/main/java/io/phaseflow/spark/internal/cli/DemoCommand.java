@@ -1,27 +1,18 @@
 package io.phaseflow.spark.internal.cli;
 
-import io.phaseflow.Precision;
-import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.internal.simulation.Ensemble;
-import io.phaseflow.internal.simulation.Family;
-import io.phaseflow.internal.simulation.Noise;
-import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.spark.internal.array.ArrayFile;
-import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.array.Slab;
+import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.Formats;
-import io.phaseflow.spark.internal.format.text.TextOptions;
-import io.phaseflow.spark.internal.input.Inputs;
-import io.phaseflow.spark.internal.input.Role;
-import io.phaseflow.spark.internal.input.SolveRequest;
-import io.phaseflow.spark.internal.run.SolveJob;
-import io.phaseflow.spark.internal.simulate.Scene;
-import io.phaseflow.spark.internal.simulate.SimulateJob;
+import io.phaseflow.spark.internal.scan.ScanSimulation;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.util.function.Function;
+import java.io.Writer;
+import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -33,6 +24,9 @@ final class DemoCommand implements Commands.Action, SparkOptions.User {
 
     @Option(names = "--out", paramLabel = "DIR", description = "Default: demo-out. An earlier demo there is replaced.")
     private String out = "demo-out";
+
+    @Option(names = "--scan", description = "Recover an object and its probe from a ptychographic scan instead.")
+    private boolean scan;
 
     @Mixin
     private SparkOptions spark;
@@ -49,43 +43,65 @@ final class DemoCommand implements Commands.Action, SparkOptions.User {
         try (OutputFolder output = OutputFolder.claim(
                 folder, name -> name.matches("data|result") && exists(mark), "choose another --out")) {
             output.commit(mark, place -> place.writeText(""));
-            Recipe recipe = new Recipe(
-                    Family.CDP,
-                    Ensemble.GAUSSIAN,
-                    new int[] {SIDE, SIDE},
-                    4L * SIDE * SIDE,
-                    0,
-                    Noise.AMPLITUDE,
-                    Double.POSITIVE_INFINITY,
-                    0,
-                    1);
-            Scene scene = new Scene(
-                    recipe.shape(),
-                    IntStream.range(0, 3).mapToObj(DemoCommand::rings).toList());
             Location data = folder.child("data");
-            new SimulateJob(recipe, scene, 3, Precision.DOUBLE, 0).run(data, true, spark.request());
-            Function<String, ArrayRef> ref = name -> new ArrayRef(data.child(name), ArrayFile.ONLY);
-            Inputs inputs = new Inputs(
-                    Role.MASKS,
-                    ref.apply("masks.npy"),
-                    ref.apply("b.npy"),
-                    false,
-                    null,
-                    new Inputs.Arrangement(null, null, false, null, TextOptions.DETECT),
-                    Inputs.Known.NOTHING);
-            int code = SolveJob.run(
-                    new SolveRequest(
-                            inputs,
-                            Settings.DEFAULTS,
-                            spark.request(),
-                            ref.apply("x.npy"),
-                            folder.child("result"),
-                            Formats.Output.NPY,
-                            true,
-                            null),
+            Location result = folder.child("result");
+            List<String> solve;
+            if (scan) {
+                solve = new ScanSimulation("ptycho", 64, 400, 1e6, 1, 1).run(data, true);
+            } else {
+                Location picture = data.child("picture.npy");
+                List<double[]> bands =
+                        IntStream.range(0, 3).mapToObj(DemoCommand::rings).toList();
+                output.commit(
+                        picture,
+                        place -> Formats.Output.NPY.write(
+                                Views.of(
+                                        new long[] {SIDE, SIDE, 3},
+                                        new Slab(
+                                                IntStream.range(0, 3 * SIDE * SIDE)
+                                                        .mapToDouble(k -> bands.get(k % 3)[k / 3])
+                                                        .toArray(),
+                                                null)),
+                                "x",
+                                place));
+                int made = Commands.run(
+                        new String[] {
+                            "simulate",
+                            "--model",
+                            "cdp",
+                            "--image",
+                            picture.toString(),
+                            "--mask-count",
+                            "4",
+                            "--seed",
+                            "1",
+                            "--overwrite",
+                            "--out",
+                            data.toString()
+                        },
+                        new PrintWriter(Writer.nullWriter()),
+                        stderr);
+                if (made != 0) {
+                    return made;
+                }
+                solve = List.of(
+                        "solve",
+                        "--masks",
+                        data.child("masks.npy").toString(),
+                        "--amplitudes",
+                        data.child("b.npy").toString(),
+                        "--truth",
+                        data.child("x.npy").toString());
+            }
+            int code = Commands.run(
+                    Stream.of(solve, List.of("--overwrite", "--out", result.toString()), spark.words())
+                            .flatMap(List::stream)
+                            .toArray(String[]::new),
                     stdout,
                     stderr);
-            stdout.println("open " + folder.child("result").child("report.html") + " to see the picture");
+            if (code == 0) {
+                stdout.println("open " + result.child("report.html") + " to see the picture");
+            }
             return code;
         }
     }

@@ -3,6 +3,7 @@ package io.phaseflow.spark.internal.cli;
 import io.phaseflow.InputException;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
@@ -10,6 +11,7 @@ import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.scan.ScanSimulation;
 import io.phaseflow.spark.internal.simulate.OwnMatrix;
 import io.phaseflow.spark.internal.simulate.Scene;
 import io.phaseflow.spark.internal.simulate.SimulateJob;
@@ -19,6 +21,7 @@ import java.io.PrintWriter;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,8 +30,24 @@ import picocli.CommandLine.Option;
 /** The flags of {@code simulate}. */
 @Command(description = "Writes a random problem and its true signal.")
 final class SimulateCommand implements Commands.Action, SparkOptions.User {
-    @Option(names = "--model", required = true, paramLabel = "MODEL", description = "real, complex, cdp or quadratic.")
-    private @Nullable Family family;
+    @Option(
+            names = "--model",
+            required = true,
+            paramLabel = "MODEL",
+            description = "real, complex, cdp or quadratic; or ptycho, fpm or psf.")
+    private String family = "";
+
+    @Option(names = "--frames", paramLabel = "K", description = "Of a scan or stack, each of --size.")
+    private @Nullable Integer frames;
+
+    @Option(names = "--photons", paramLabel = "N", description = "In a bright frame of it (default: no noise).")
+    private double photons = Double.POSITIVE_INFINITY;
+
+    @Option(
+            names = "--position-error",
+            paramLabel = "PIXELS",
+            description = "The most by which its stated positions are off.")
+    private double positionError;
 
     @Option(names = "--n", paramLabel = "N", description = "Entries of a random signal.")
     private @Nullable Integer n;
@@ -117,8 +136,29 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
 
     @Override
     public int run(PrintWriter stdout, PrintWriter stderr) throws IOException {
-        Family model = Objects.requireNonNull(family);
         int[] lengths = Commands.lengths(size, "--size");
+        if (ScanSimulation.makes(family)) {
+            Settings.require(
+                    frames != null && lengths != null && lengths.length == 2 && lengths[0] == lengths[1],
+                    "a scan needs --frames and a square --size");
+            Settings.require(
+                    n == null && m == null && image == null && Double.isInfinite(snr) && trouble.equals("none"),
+                    "a scan takes --size, --frames, --photons and --position-error");
+            return wrote(
+                    stdout,
+                    new ScanSimulation(
+                                    family,
+                                    Objects.requireNonNull(lengths)[0],
+                                    Objects.requireNonNull(frames),
+                                    photons,
+                                    positionError,
+                                    seed)
+                            .run(Location.of(out), overwrite));
+        }
+        Settings.require(
+                frames == null && Double.isInfinite(photons) && positionError == 0,
+                "--frames, --photons and --position-error belong to a scan");
+        Family model = Names.parse(Family.class, family);
         if ((n == null) == (image == null && size == null)
                 || (m == null) == (maskCount == null)
                 || (maskCount != null && !model.patterns())
@@ -152,7 +192,12 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
         List<String> arguments = new SimulateJob(
                         recipe, scene, scene == null ? columns : scene.bands().size(), precision, shards)
                 .run(Location.of(out), overwrite, spark.request());
-        stdout.println("wrote " + out + "; solve it with: phaseflow solve "
+        return wrote(
+                stdout, Stream.concat(Stream.of("solve"), arguments.stream()).toList());
+    }
+
+    private int wrote(PrintWriter stdout, List<String> arguments) {
+        stdout.println("wrote " + out + "; solve it with: phaseflow "
                 + arguments.stream().map(Commands::quoted).collect(Collectors.joining(" ")) + " --out DIR");
         return 0;
     }

@@ -138,8 +138,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
         Settings.require(
                 period == null || (phases != null && period > 0 && Double.isFinite(period)),
                 "--phase-period belongs to --phases, and must be above 0");
-        Settings.require(
-                center == null || center.matches("\\d{1,8}(,\\d{1,8}){0,2}"), "--center takes a pixel such as 64,64");
+
         if (transposed != null && matrix == null && phases == null) {
             throw new InputException("--transposed belongs to --matrix and --phases; a stack has --stack-axis");
         }
@@ -163,15 +162,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
                 start == null ? null : ArrayRef.parse(start),
                 new Inputs.Arrangement(
                         transposed, stackAxis, centered, Commands.lengths(shape, "--shape"), text.options()),
-                new Inputs.Known(
-                        sensor.dark(),
-                        sensor.badPixels(),
-                        period,
-                        center == null
-                                ? null
-                                : Stream.of(center.split(",", -1))
-                                        .mapToInt(Integer::parseInt)
-                                        .toArray()));
+                new Inputs.Known(sensor.dark(), sensor.badPixels(), period, Commands.pixel(center)));
         return SolveJob.run(
                 new SolveRequest(
                         inputs,

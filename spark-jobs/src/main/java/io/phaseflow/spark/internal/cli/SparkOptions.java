@@ -1,8 +1,11 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.spark.internal.cluster.SparkRequest;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -34,5 +37,14 @@ final class SparkOptions {
 
     SparkRequest request() {
         return new SparkRequest(master, partitions, conf, verbose, warnings);
+    }
+
+    /** The same flags for another command. */
+    List<String> words() {
+        List<String> words = new ArrayList<>(verbose ? List.of("--verbose") : List.of());
+        Optional.ofNullable(master).ifPresent(url -> words.add("--master=" + url));
+        Optional.ofNullable(partitions).ifPresent(count -> words.add("--partitions=" + count));
+        conf.forEach((key, value) -> words.add("--conf=" + key + "=" + value));
+        return words;
     }
 }

@@ -147,7 +147,11 @@ public final class SparkEngine implements Engine, AutoCloseable {
         if (change.heavy()) {
             blocks.persist(StorageLevel.MEMORY_AND_DISK());
         }
-        if (layout.n() == parent.layout.n()) {
+        if (change.slices()) {
+            slices.addAll(blocks.mapPartitions(
+                            partition -> SlicedPass.slice(partition).iterator())
+                    .collect());
+        } else if (layout.n() == parent.layout.n()) {
             slices.addAll(parent.slices);
         }
     }

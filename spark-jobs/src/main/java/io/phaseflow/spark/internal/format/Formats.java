@@ -19,7 +19,9 @@ import io.phaseflow.spark.internal.format.text.TextTable;
 import io.phaseflow.spark.internal.storage.Bytes;
 import io.phaseflow.spark.internal.storage.LocalBytes;
 import io.phaseflow.spark.internal.storage.Location;
+import java.io.BufferedInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
@@ -27,6 +29,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
+import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 
 /** Opens a file by what it contains, whatever its name, and writes one by its name's ending. */
 public final class Formats {
@@ -88,9 +91,11 @@ public final class Formats {
         } else if (Stream.of("\211PNG", "\377\330\377", "II*\0", "MM\0*", "II+\0", "MM\0+")
                 .anyMatch(head::startsWith)) {
             Pictures.read(file, bytes);
-        } else if (head.startsWith("\37\213")) {
+        } else if (head.startsWith("\37\213") || head.matches("(?s)BZh[1-9]1AY&SY.*")) {
             LocalBytes plain = file.scratch();
-            plain.append(new GZIPInputStream(bytes.stream(0, bytes.size())), Long.MAX_VALUE);
+            plain.append(
+                    head.startsWith("BZh") ? Bzip2.open(bytes) : new GZIPInputStream(bytes.stream(0, bytes.size())),
+                    Long.MAX_VALUE);
             read(file, plain, text);
         } else if (Mat4.recognises(bytes)) {
             Mat4.read(file, bytes);
@@ -132,6 +137,14 @@ public final class Formats {
                     case PARQUET -> ParquetOutput.write(array, name, out);
                 }
             }
+        }
+    }
+
+    /** Apart, so that its library, which comes with Spark, is loaded only for such a file. */
+    private static final class Bzip2 {
+        static InputStream open(Bytes bytes) throws IOException {
+            return new BZip2CompressorInputStream(
+                    new BufferedInputStream(bytes.stream(0, bytes.size()), 1 << 16), true);
         }
     }
 }

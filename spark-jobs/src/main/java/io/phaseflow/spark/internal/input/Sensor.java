@@ -8,9 +8,10 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** What is known of each pixel of the detector: its dark level, or NaN if it is bad. With patterns these are their pixels, and otherwise the columns. */
-record Sensor(double[] dark, double darkest, boolean byColumn) {
+public record Sensor(double[] dark, double darkest, boolean byColumn) {
     /** Either array may be absent. */
-    static Sensor of(@Nullable NdArray dark, @Nullable NdArray bad, int pixels, boolean byColumn) throws IOException {
+    public static Sensor of(@Nullable NdArray dark, @Nullable NdArray bad, int pixels, boolean byColumn)
+            throws IOException {
         double[] levels = new double[dark == null && bad == null ? 0 : pixels];
         if (dark != null) {
             if (dark.complex() || (dark.size() != 1 && dark.size() % pixels != 0)) {

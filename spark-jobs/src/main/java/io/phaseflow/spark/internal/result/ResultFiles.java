@@ -15,6 +15,7 @@ import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.input.SignalColumns;
 import io.phaseflow.spark.internal.input.SolveRequest;
 import io.phaseflow.spark.internal.report.Json;
+import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.BufferedWriter;
 import java.io.IOException;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes the files of a finished solve, and publishes them together with {@code result.json} last. */
 public final class ResultFiles {
-    static final int FORMAT = 1;
+    public static final int FORMAT = 1;
 
     private static final Pattern OURS = Pattern.compile(
             "x\\.(npy|mat|csv|parquet|png)|x-phase\\.png|(modes|background|reference|gain)\\.npy|history\\.csv|columns\\.csv|report\\.html|result\\.json");
@@ -53,16 +54,23 @@ public final class ResultFiles {
 
     /** Solving into the folder of a simulation must not replace its truth. A start may be refined in place. */
     public static void checkInputsSurvive(SolveRequest request) throws IOException {
-        for (ArrayRef ref : Stream.of(
-                        request.inputs().map,
-                        request.inputs().readings,
-                        request.inputs().known.dark(),
-                        request.inputs().known.badPixels(),
-                        request.truth())
-                .filter(Objects::nonNull)
-                .toList()) {
-            if (OURS.matcher(ref.location().name()).matches()
-                    && ref.location().sameAs(request.out().child(ref.location().name()))) {
+        checkSurvive(
+                Stream.of(
+                                request.inputs().map,
+                                request.inputs().readings,
+                                request.inputs().known.dark(),
+                                request.inputs().known.badPixels(),
+                                request.truth())
+                        .filter(Objects::nonNull)
+                        .toList(),
+                OURS,
+                request.out());
+    }
+
+    public static void checkSurvive(List<ArrayRef> inputs, Pattern written, Location out) throws IOException {
+        for (ArrayRef ref : inputs) {
+            if (written.matcher(ref.location().name()).matches()
+                    && ref.location().sameAs(out.child(ref.location().name()))) {
                 throw new InputException(
                         ref.location() + " is an input, and the results would replace it; choose another --out");
             }

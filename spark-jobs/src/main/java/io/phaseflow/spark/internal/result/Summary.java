@@ -198,7 +198,7 @@ public final class Summary {
                 .map();
     }
 
-    private static double rounded(double seconds) {
+    public static double rounded(double seconds) {
         return Math.rint(seconds * 1000) / 1000;
     }
 

@@ -265,10 +265,14 @@ public final class TextTable {
         while (first < width - 1 && unused(first)) {
             first++;
         }
-        boolean named =
-                header.size() == width && INDEX_NAME.matcher(header.get(0)).matches();
-        boolean counts =
-                counting && firstIndex <= 1 && rows >= 3 && (fractions || header.size() == width || rows >= 20);
+        boolean named = header.size() == width
+                && INDEX_NAME.matcher(header.get(0)).matches()
+                && !(width > 1 && header.get(1).matches("(?i)col(umn)?"));
+        boolean counts = counting
+                && !(header.size() == 2 && header.get(1).matches("(?i)col(umn)?"))
+                && firstIndex <= 1
+                && rows >= 3
+                && (fractions || header.size() == width || rows >= 20);
         boolean index = options.indexColumn() == null ? named || counts : options.indexColumn() == Answer.YES;
         return first == 0 && index && width > 1 && !textColumns.get(0) ? 1 : first;
     }

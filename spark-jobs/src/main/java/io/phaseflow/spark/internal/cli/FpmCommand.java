@@ -1,0 +1,66 @@
+package io.phaseflow.spark.internal.cli;
+
+import io.phaseflow.spark.internal.scan.ScanJob;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags of {@code fpm}. */
+@Command(description = "Fourier ptychography: recovers a sharper complex picture from frames under tilted lamps.")
+final class FpmCommand implements Commands.Action, SparkOptions.User {
+    @Option(
+            names = "--illumination",
+            required = true,
+            paramLabel = "SINES",
+            description = "Row and column sines of the direction to each lamp.")
+    private String illumination = "";
+
+    @Option(
+            names = "--upsample",
+            paramLabel = "U",
+            description = "Pixels of the picture for one of a frame (default: as the lamps need).")
+    private int upsample;
+
+    @Option(
+            names = "--tile",
+            paramLabel = "N",
+            description = "Cut wider frames into tiles of this side (default: 256).")
+    private @Nullable Integer tile;
+
+    @Option(
+            names = "--height",
+            paramLabel = "L",
+            description = "From the lamps to the sample, which gives each tile its own angles.")
+    private @Nullable String height;
+
+    @Mixin
+    private MicroscopeFlags microscope;
+
+    @Mixin
+    private ScanFlags scan;
+
+    @Override
+    public SparkOptions spark() {
+        return scan.spark;
+    }
+
+    @Override
+    public int run(PrintWriter out, PrintWriter err) throws IOException {
+        double[] optics = microscope.optics();
+        double metres = Objects.requireNonNullElse(ScanFlags.length(height, "--height"), Double.POSITIVE_INFINITY);
+        return ScanJob.run(
+                scan.request(
+                        "fpm",
+                        null,
+                        null,
+                        sources -> sources.fourier(optics, metres, upsample, tile),
+                        "illumination",
+                        illumination),
+                out,
+                err);
+    }
+}

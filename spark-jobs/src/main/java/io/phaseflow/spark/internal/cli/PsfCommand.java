@@ -1,0 +1,33 @@
+package io.phaseflow.spark.internal.cli;
+
+import io.phaseflow.spark.internal.scan.ScanJob;
+import java.io.IOException;
+import java.io.PrintWriter;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags of {@code psf}. */
+@Command(description = "Recovers the pupil and its aberrations from a focal stack of a point.")
+final class PsfCommand implements Commands.Action, SparkOptions.User {
+    @Option(names = "--step", required = true, paramLabel = "L", description = "From one plane to the next.")
+    private String step = "";
+
+    @Mixin
+    private MicroscopeFlags microscope;
+
+    @Mixin
+    private ScanFlags scan;
+
+    @Override
+    public SparkOptions spark() {
+        return scan.spark;
+    }
+
+    @Override
+    public int run(PrintWriter out, PrintWriter err) throws IOException {
+        double[] optics = microscope.optics();
+        double metres = ScanFlags.metres(step, "--step");
+        return ScanJob.run(scan.request("psf", null, null, sources -> sources.focal(optics, metres)), out, err);
+    }
+}

@@ -1,0 +1,87 @@
+package io.phaseflow.spark.internal.cli;
+
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.spark.internal.scan.ScanJob;
+import io.phaseflow.spark.internal.scan.Sources;
+import java.io.IOException;
+import java.io.PrintWriter;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The flags of {@code ptycho}. */
+@Command(description = "Recovers an object and its probe from a scan. A length has a unit, as in 3.65mm.")
+final class PtychoCommand implements Commands.Action, SparkOptions.User {
+    @Parameters(arity = "0..1", paramLabel = "FILE.cxi", description = "A scan with its geometry.")
+    private @Nullable String cxi;
+
+    @Option(
+            names = "--positions",
+            paramLabel = "RC",
+            description = "Row and column of each window, in pixels of the object.")
+    private @Nullable String positions;
+
+    @Option(names = "--probe", paramLabel = "P", description = "A probe to begin with, or a stack of modes.")
+    private @Nullable String probe;
+
+    @Option(names = "--fixed-probe", description = "Do not refine it.")
+    private boolean fixedProbe;
+
+    @Option(names = "--near-field", description = "The detector is in the near field.")
+    private boolean near;
+
+    @Option(
+            names = "--focus-distance",
+            paramLabel = "L",
+            description = "How far before the sample the focus of a near-field beam is.")
+    private @Nullable String focus;
+
+    @Option(names = "--wavelength", paramLabel = "L", description = "For the near field, or for a scale bar.")
+    private @Nullable String wavelength;
+
+    @Option(names = "--distance", paramLabel = "L", description = "From the sample to the detector.")
+    private @Nullable String distance;
+
+    @Option(names = "--detector-pixel", paramLabel = "L", description = "The pitch of the detector.")
+    private @Nullable String pixel;
+
+    @Option(names = "--centered", description = "Zero frequency is in the middle (default: found from the data).")
+    private boolean centered;
+
+    @Option(names = "--center", paramLabel = "ROW,COLUMN", description = "The pixel that has zero frequency.")
+    private @Nullable String center;
+
+    @Mixin
+    private ScanFlags scan;
+
+    @Override
+    public SparkOptions spark() {
+        return scan.spark;
+    }
+
+    @Override
+    public int run(PrintWriter out, PrintWriter err) throws IOException {
+        Sources.Beam beam = new Sources.Beam(
+                near || focus != null,
+                ScanFlags.length(wavelength, "--wavelength"),
+                ScanFlags.length(pixel, "--detector-pixel"),
+                ScanFlags.length(distance, "--distance"),
+                ScanFlags.length(focus, "--focus-distance"));
+        Settings.require(beam.focus() == null || beam.focus() > 0, "--focus-distance must be above 0");
+        // No coordinates stand for the middle.
+        return ScanJob.run(
+                scan.request(
+                        "ptycho",
+                        cxi,
+                        center == null && centered ? new int[0] : Commands.pixel(center),
+                        sources -> sources.ptychography(beam, fixedProbe),
+                        "positions",
+                        positions,
+                        "probe",
+                        probe),
+                out,
+                err);
+    }
+}

@@ -1,0 +1,126 @@
+package io.phaseflow.spark.internal.cli;
+
+import io.phaseflow.InputException;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.spark.internal.checkpoint.Checkpoint;
+import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Formats;
+import io.phaseflow.spark.internal.input.Inputs;
+import io.phaseflow.spark.internal.scan.ScanRequest;
+import io.phaseflow.spark.internal.scan.Sources;
+import io.phaseflow.spark.internal.storage.Location;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags that all scans and stacks have. */
+final class ScanFlags {
+    private static final Map<String, Double> UNITS =
+            Map.of("pm", 1e-12, "nm", 1e-9, "um", 1e-6, "\u00b5m", 1e-6, "mm", 1e-3, "cm", 1e-2, "m", 1.0);
+
+    @Option(names = "--intensities", paramLabel = "Y", description = "The frames, K x H x W.")
+    private @Nullable String intensities;
+
+    @Option(names = "--amplitudes", paramLabel = "B", description = "Their square roots instead.")
+    private @Nullable String amplitudes;
+
+    @Option(names = "--stack-axis", paramLabel = "first|last", description = "The axis that counts the frames.")
+    private Inputs.StackAxis stackAxis = Inputs.StackAxis.FIRST;
+
+    @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder for the results.")
+    private String out = "";
+
+    @Option(names = "--overwrite", description = "Replace the results in that folder.")
+    private boolean overwrite;
+
+    @Option(names = "--format", paramLabel = "npy|mat|csv|parquet", description = "Write x in this format too.")
+    private Formats.Output format = Formats.Output.NPY;
+
+    @Option(names = "--truth", paramLabel = "X", description = "Score the lit area against this picture.")
+    private @Nullable String truth;
+
+    @Option(
+            names = "--checkpoint-seconds",
+            paramLabel = "S",
+            description = "Seconds between checkpoints (default: 60).")
+    private double checkpointSeconds = Checkpoint.DEFAULT_SECONDS;
+
+    @Mixin
+    private SensorFlags sensor;
+
+    @Mixin
+    private MethodFlags method;
+
+    @Mixin
+    private TextFlags text;
+
+    @Mixin
+    SparkOptions spark;
+
+    /** In metres; null for null. */
+    static @Nullable Double length(@Nullable String text, String flag) {
+        return text == null ? null : metres(text, flag);
+    }
+
+    static double metres(String text, String flag) {
+        Matcher parts = Pattern.compile("(-?\\d*\\.?\\d+(?:[eE][-+]?\\d{1,2})?) ?(\\D+)")
+                .matcher(text);
+        Double unit = parts.matches() ? UNITS.get(parts.group(2)) : null;
+        if (unit == null) {
+            throw new InputException(flag
+                    + " takes a length with its unit, such as 532nm, 1.845um, 3.65mm or 1.12m, not '" + text + "'");
+        }
+        return Double.parseDouble(parts.group(1)) * unit;
+    }
+
+    /** The frames are those of a CXI file if one is named; {@code arrays} are flags and their values, which may be null. */
+    ScanRequest request(
+            String command,
+            @Nullable String cxi,
+            int @Nullable [] center,
+            ScanRequest.Design design,
+            @Nullable String... arrays)
+            throws IOException {
+        List<String> given =
+                Stream.of(cxi, intensities, amplitudes).filter(Objects::nonNull).toList();
+        Settings.require(
+                given.size() == 1,
+                "give the frames once: as --intensities, as --amplitudes, or for ptycho as a CXI file");
+        Settings.require(checkpointSeconds >= 0, "--checkpoint-seconds must not be negative");
+        Map<String, ArrayRef> inputs = new TreeMap<>();
+        Optional.ofNullable(sensor.dark()).ifPresent(ref -> inputs.put("dark", ref));
+        Optional.ofNullable(sensor.badPixels()).ifPresent(ref -> inputs.put("bad-pixels", ref));
+        for (int k = 0; k < arrays.length; k += 2) {
+            String name = arrays[k + 1];
+            if (name != null) {
+                inputs.put(String.valueOf(arrays[k]), ArrayRef.parse(name));
+            }
+        }
+        return new ScanRequest(
+                command,
+                cxi != null ? new ArrayRef(Location.of(cxi), Sources.CXI_FRAMES) : ArrayRef.parse(given.get(0)),
+                amplitudes == null,
+                stackAxis == Inputs.StackAxis.LAST,
+                text.options(),
+                inputs,
+                design,
+                method.settings().with(Key.CENTER, center),
+                spark.request(),
+                new ScanRequest.Output(
+                        Location.of(out),
+                        format,
+                        overwrite,
+                        checkpointSeconds,
+                        truth == null ? null : ArrayRef.parse(truth)));
+    }
+}

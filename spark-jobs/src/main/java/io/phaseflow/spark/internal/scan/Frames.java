@@ -1,0 +1,140 @@
+package io.phaseflow.spark.internal.scan;
+
+import io.phaseflow.internal.model.scan.Camera;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.spark.internal.array.ArrayFile;
+import io.phaseflow.spark.internal.array.NdArray;
+import io.phaseflow.spark.internal.array.Shapes;
+import io.phaseflow.spark.internal.array.Views;
+import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Formats;
+import io.phaseflow.spark.internal.format.text.TextOptions;
+import io.phaseflow.spark.internal.storage.Memory;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where the frames of a scan are, and what is known of the detector. Each JVM opens them itself, once.
+ */
+public final class Frames implements Serializable, Closeable {
+    private static final long serialVersionUID = 1;
+
+    final ArrayRef ref;
+    final boolean intensities;
+    final boolean last;
+    final TextOptions text;
+    private final double[] dark;
+    private final double saturation;
+    private transient @Nullable ArrayFile file;
+    private transient @Nullable Camera camera;
+
+    /** {@code last} says that the last axis counts the frames; {@code dark} is empty, or each pixel's level, with NaN for a bad one. */
+    Frames(ArrayRef ref, boolean intensities, boolean last, TextOptions text, double[] dark, double saturation) {
+        this.ref = ref;
+        this.intensities = intensities;
+        this.last = last;
+        this.text = text;
+        this.dark = dark;
+        this.saturation = saturation;
+    }
+
+    /** As frames × height × width. */
+    static NdArray stack(ArrayRef ref, NdArray given, boolean last) {
+        NdArray array = Views.squeezed(given);
+        Settings.require(
+                array.shape().length == 3 && !array.complex() && array.size() > 0,
+                ref + " is " + Shapes.text(given.shape())
+                        + "; frames are real and K x H x W, or H x W x K with --stack-axis last");
+        return last ? Views.moved(array, 2, 0) : array;
+    }
+
+    synchronized Camera camera() {
+        if (camera == null) {
+            try {
+                file = Formats.open(ref.location(), text);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+            camera = new Open(stack(ref, file.get(ref.name()), last));
+        }
+        return camera;
+    }
+
+    private final class Open implements Camera {
+        private final NdArray array;
+
+        Open(NdArray array) {
+            this.array = array;
+        }
+
+        @Override
+        public int count() {
+            return Math.toIntExact(array.shape()[0]);
+        }
+
+        @Override
+        public int[] shape() {
+            return Shapes.ints(Arrays.copyOfRange(array.shape(), 1, 3));
+        }
+
+        /** A saturated reading is skipped. */
+        @Override
+        public double[] read(int frame, int[] box) {
+            double[] y;
+            int width = shape()[1];
+            try {
+                y = array.read(new long[] {frame, box[0], box[1]}, new int[] {1, box[2], box[3]})
+                        .re();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+            for (int j = 0; j < y.length; j++) {
+                double level = y[j] >= saturation && Double.isFinite(y[j])
+                        ? Double.NaN
+                        : y[j] - (dark.length == 0 ? 0 : dark[(box[0] + j / box[3]) * width + box[1] + j % box[3]]);
+                y[j] = intensities ? level : level * Math.abs(level);
+            }
+            return y;
+        }
+    }
+
+    @Override
+    public synchronized void close() throws IOException {
+        if (file != null) {
+            file.close();
+        }
+    }
+
+    /** With the levels of a sensor. */
+    Frames seenBy(double[] levels) {
+        Frames seen = new Frames(ref, intensities, last, text, levels, saturation);
+        // What is open stays open: a compressed file is unpacked only once.
+        seen.file = file;
+        seen.camera = camera instanceof Open open ? seen.new Open(open.array) : null;
+        return seen;
+    }
+
+    /** Another array of the same file, or of another. */
+    NdArray beside(ArrayRef other) throws IOException {
+        camera();
+        if (file != null && other.location().sameAs(ref.location())) {
+            return file.get(other.name());
+        }
+        try (ArrayFile own = Formats.open(other.location(), text)) {
+            NdArray array = own.get(other.name());
+            Memory.require(32.0 * array.size(), other.toString());
+            return Views.of(array.shape(), array.readAll());
+        }
+    }
+
+    List<String> names() {
+        camera();
+        return Objects.requireNonNull(file).names();
+    }
+}

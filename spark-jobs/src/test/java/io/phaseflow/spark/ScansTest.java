@@ -1,0 +1,111 @@
+package io.phaseflow.spark;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.phaseflow.spark.internal.array.NdArray;
+import io.phaseflow.spark.internal.array.Slab;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ScansTest {
+    private static final String PTYCHO = "ptycho --intensities ~s/y.npy --positions ~s/positions.npy --truth ~s/x.npy ";
+
+    @TempDir
+    Path folder;
+
+    @ParameterizedTest
+    @CsvSource({"ptycho,32x32,49,probe", "fpm,32x32,25,pupil", "psf,32x32,7,zernike"})
+    void eachSimulationIsSolvedByTheCommandThatItPrints(String model, String size, int frames, String part)
+            throws IOException {
+        String printed = Cli.ok(
+                        folder,
+                        "simulate --model " + model + " --size " + size + " --frames " + frames
+                                + " --photons 1e8 --out ~s")
+                .out();
+        Cli.ok(folder, printed.strip().replaceFirst(".*phaseflow ", "").replace("DIR", "~o"));
+        assertEquals("fitted", Cli.result(folder.resolve("o")).get("status"));
+        assertEquals(0, Cli.number(folder.resolve("o"), "error"), 0.03);
+        assertTrue(Files.exists(folder.resolve("o/" + part + ".npy")));
+        NdArray x = Cli.read(folder.resolve("o/x.npy"));
+        int middle = (int) (x.size() + x.shape()[1]) / 2;
+        Slab entries = x.readAll();
+        assertEquals(
+                Math.hypot(entries.re()[middle], entries.im()[middle]),
+                Cli.values(folder.resolve("o/x.tif"))[middle],
+                1e-6 * Math.abs(entries.re()[middle]) + 1e-6);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"JavaSerializer", "KryoSerializer"})
+    void sparkGivesWhatOneJvmGives(String serializer) throws IOException {
+        Cli.ok(folder, "simulate --model ptycho --size 16x16 --frames 36 --photons 1e6 --out ~s");
+        Cli.ok(folder, PTYCHO + "--out ~o");
+        String refine = PTYCHO + "--probe ~o/probe.npy --fixed-probe --max-iterations 4 --out ";
+        assertEquals(3, Cli.run(folder, refine + "~local").code());
+        assertEquals(
+                3,
+                Cli.run(
+                                folder,
+                                refine
+                                        + "~spark --master local[2] --partitions 3 --conf spark.serializer=org.apache.spark.serializer."
+                                        + serializer)
+                        .code());
+        assertArrayEquals(Cli.values(folder.resolve("local/x.npy")), Cli.values(folder.resolve("spark/x.npy")), 1e-3);
+    }
+
+    @Test
+    void tilesRunAsTasks() throws IOException {
+        Cli.ok(folder, "simulate --model fpm --size 48x48 --frames 9 --photons 1e8 --out ~s");
+        String fpm =
+                "fpm --intensities ~s/y.npy --illumination ~s/illumination.npy --wavelength 500nm --pixel 1.5um --na 0.1 --tile 32 --height 80mm --out ";
+        Cli.run(folder, fpm + "~local --threads 1");
+        assertTrue(Cli.run(folder, fpm + "~spark --master local[2]").out().contains("of 4 tiles"));
+        assertArrayEquals(Cli.values(folder.resolve("local/x.npy")), Cli.values(folder.resolve("spark/x.npy")));
+    }
+
+    @Test
+    void aBrokenScanResumesToTheSameBits() throws IOException {
+        Cli.ok(folder, "simulate --model ptycho --size 32x32 --frames 36 --photons 1e6 --out ~s");
+        Cli.ok(folder, PTYCHO + "--out ~whole");
+        FaultyFileSystem.install();
+        FaultyFileSystem.FILES_LEFT.set(130);
+        try {
+            assertEquals(
+                    1,
+                    Cli.run(folder, PTYCHO + "--checkpoint-seconds 0 --out faulty://" + folder + "/o")
+                            .code());
+        } finally {
+            FaultyFileSystem.FILES_LEFT.set(Integer.MAX_VALUE);
+        }
+        Cli.refused(folder, PTYCHO + "--modes 2 --out ~o", "other data or settings");
+        assertTrue(Cli.ok(folder, PTYCHO + "--out ~o").err().contains("resumed"));
+        assertArrayEquals(Cli.values(folder.resolve("whole/x.npy")), Cli.values(folder.resolve("o/x.npy")));
+    }
+
+    @Test
+    void refusesWhatIsNoScan() throws IOException {
+        Cli.ok(folder, "simulate --model ptycho --size 16x16 --frames 9 --out ~s");
+        Cli.refused(folder, PTYCHO + "--stack-axis last --out ~o", "16 frames");
+        Cli.refused(folder, PTYCHO + "--fixed-probe --out ~o", "must be given");
+        Cli.refused(folder, PTYCHO + "--near-field --out ~o", "--wavelength");
+        Cli.refused(folder, PTYCHO + "--method raf --out ~o", "method auto");
+        Cli.refused(
+                folder,
+                "psf --intensities ~s/y.npy --wavelength 500 --pixel 1um --step 1um --na 0.1 --out ~o",
+                "with its unit");
+        Cli.refused(
+                folder,
+                "psf --intensities ~s/y.npy --wavelength 500nm --pixel 6.5um --step 1um --na 0.8 --out ~o",
+                "at the sample");
+        assertFalse(Files.exists(folder.resolve("o")));
+    }
+}
