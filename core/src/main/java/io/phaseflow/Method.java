@@ -15,5 +15,7 @@ public enum Method {
     /** Truncated Wirtinger flow. */
     TWF,
     /** Wirtinger flow; on a quadratic system, its full-rank form. */
-    WF
+    WF,
+    /** Gerchberg and Saxton's alternating projections. */
+    GS
 }

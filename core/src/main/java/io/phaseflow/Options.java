@@ -6,6 +6,7 @@ import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
 import java.util.List;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
 
 /** How to solve. Immutable and validated; what is not set takes the chosen method's default. */
 public final class Options implements Serializable {
@@ -109,6 +110,35 @@ public final class Options implements Serializable {
         /** Fits so many incoherent modes. By default their number is tested with the terms. */
         public Builder modes(int count) {
             return set(Key.MODES, count);
+        }
+
+        /** The signal is 0 wherever this is false. */
+        public Builder support(boolean[] inside) {
+            return set(
+                    Key.SUPPORT,
+                    IntStream.range(0, inside.length)
+                            .mapToDouble(j -> inside[j] ? 1 : 0)
+                            .toArray());
+        }
+
+        /** The signal is real, and no entry is negative. */
+        public Builder nonnegative(boolean value) {
+            return set(Key.NONNEGATIVE, value);
+        }
+
+        /** Few entries of the signal are not 0; the data say how many. */
+        public Builder sparse() {
+            return set(Key.SPARSE, 0);
+        }
+
+        /** At most so many entries of the signal are not 0. */
+        public Builder sparse(int count) {
+            return set(Key.SPARSE, count > 0 ? count : -1);
+        }
+
+        /** The random starts of a {@link Scan#singlePattern}. The default is 12. */
+        public Builder starts(int count) {
+            return set(Key.STARTS, count);
         }
 
         /** Halves a published method's step until its loss falls enough. */

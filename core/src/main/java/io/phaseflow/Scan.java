@@ -10,6 +10,7 @@ import io.phaseflow.internal.model.scan.FocalStack;
 import io.phaseflow.internal.model.scan.FourierPtychography;
 import io.phaseflow.internal.model.scan.Microscope;
 import io.phaseflow.internal.model.scan.Ptychography;
+import io.phaseflow.internal.model.scan.SinglePattern;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.settings.Settings;
@@ -96,6 +97,19 @@ public final class Scan {
             double index) {
         return new Scan(
                 new Held(shape, frames), new FocalStack(new Microscope(wavelength, pixel, aperture, index), step));
+    }
+
+    /** One oversampled pattern of two or three axes, with zero frequency first or in the middle. A support has its shape. */
+    public static Scan singlePattern(int[] shape, double[] intensities) {
+        Settings.require(
+                shape.length >= 1
+                        && shape.length <= 3
+                        && intensities.length > 0
+                        && Arrays.stream(shape).asLongStream().reduce(1, Math::multiplyExact) == intensities.length,
+                "the pattern must have one to three axes, and an entry for each of their pixels");
+        return new Scan(
+                new Held(new int[] {1, intensities.length}, new double[][] {intensities}),
+                new SinglePattern(shape, shape));
     }
 
     private Ptychography ptychography() {

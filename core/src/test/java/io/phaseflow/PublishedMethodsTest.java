@@ -37,6 +37,7 @@ class PublishedMethodsTest {
 
     static Stream<Object[]> methods() {
         return Stream.of(Method.values())
+                .filter(method -> method != Method.GS)
                 .skip(1)
                 .flatMap(method -> Stream.of(new Object[] {method, false}, new Object[] {method, true}));
     }

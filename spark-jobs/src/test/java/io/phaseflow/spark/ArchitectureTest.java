@@ -9,6 +9,7 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.io.IOException;
+import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -62,6 +63,7 @@ class ArchitectureTest {
         List<String> leaks = PRODUCT.stream()
                 .filter(type -> !type.getPackageName().contains("internal"))
                 .map(type -> type.reflect())
+                .filter(type -> Modifier.isPublic(type.getModifiers()))
                 .flatMap(type -> Stream.concat(Stream.of(type.getMethods()), Stream.of(type.getConstructors())))
                 .map(member -> member.toGenericString())
                 .filter(text -> text.contains(".internal."))
@@ -83,6 +85,7 @@ class ArchitectureTest {
                 "solver",
                 "model",
                 "detector",
+                "prior",
                 "instrument",
                 "simulation");
     }

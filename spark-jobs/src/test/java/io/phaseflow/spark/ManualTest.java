@@ -104,11 +104,12 @@ class ManualTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"solve", "ptycho", "fpm", "psf", "simulate", "sweep", "inspect", "convert", "demo"})
+    @ValueSource(strings = {"solve", "ptycho", "fpm", "psf", "cdi", "simulate", "sweep", "inspect", "convert", "demo"})
     void everyFlagIsInTheManual(String command) throws IOException {
         String manual = Files.readString(DOCS.resolve("commands.md"))
                 + Files.readString(DOCS.resolve("sweeps.md"))
                 + Files.readString(DOCS.resolve("scans.md"))
+                + Files.readString(DOCS.resolve("priors.md"))
                 + Files.readString(DOCS.resolve("files.md"));
         List<String> flags = Pattern.compile("--([a-z-]+)")
                 .matcher(Cli.ok(folder, command + " --help").out())

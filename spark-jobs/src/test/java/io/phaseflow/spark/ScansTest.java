@@ -5,11 +5,17 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.phaseflow.internal.kernel.Fourier;
+import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Slab;
+import io.phaseflow.spark.internal.array.Views;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -107,5 +113,38 @@ class ScansTest {
                 "psf --intensities ~s/y.npy --wavelength 500nm --pixel 6.5um --step 1um --na 0.8 --out ~o",
                 "at the sample");
         assertFalse(Files.exists(folder.resolve("o")));
+    }
+
+    @Test
+    void theStartsOfOnePatternAndAPriorRunOnSpark() throws IOException {
+        Random random = new Random(1);
+        double[] x = IntStream.range(0, 1024)
+                .mapToDouble(j -> j / 32 + j % 32 < 14 ? 0.2 + random.nextDouble() : 0)
+                .toArray();
+        double[] re = x.clone();
+        double[] im = new double[1024];
+        Fourier.ofDoubles(new int[] {32, 32}).forward(new Planes<>(re, im, 0));
+        Cli.write(folder.resolve("x.npy"), Views.of(new long[] {32, 32}, new Slab(x, null)));
+        Cli.write(
+                folder.resolve("b.npy"),
+                Views.of(
+                        new long[] {32, 32},
+                        new Slab(
+                                IntStream.range(0, 1024)
+                                        .mapToDouble(j -> j == 0 ? Double.NaN : Math.hypot(re[j], im[j]))
+                                        .toArray(),
+                                null)));
+        Cli.ok(
+                folder,
+                "cdi --amplitudes ~b.npy --support ~x.npy --truth ~x.npy --nonnegative --starts 4 --master local[2] --out ~o");
+        assertEquals(0, Cli.number(folder.resolve("o"), "error"), 1e-6);
+        Cli.ok(folder, "simulate --model real --n 80 --m 60 --signal 3 --out ~s");
+        for (String prior : List.of("--sparse auto", "--support ~s/x.npy")) {
+            Cli.ok(
+                    folder,
+                    "solve --matrix ~s/A.npy --amplitudes ~s/b.npy --truth ~s/x.npy --master local[2] --overwrite --out ~p "
+                            + prior);
+            assertEquals(0, Cli.number(folder.resolve("p"), "error"), 1e-6);
+        }
     }
 }

@@ -112,7 +112,7 @@ final class Bench {
     }
 
     boolean tunable() {
-        return raw.layout().storage().tunable() && instrument.seen() == null;
+        return raw.layout().storage().tunable();
     }
 
     private MeasurementSystem system(Engine rows, boolean complexSignal) {

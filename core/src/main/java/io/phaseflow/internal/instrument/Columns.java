@@ -72,7 +72,7 @@ public final class Columns {
         BitSet left = new BitSet();
         left.set(0, count);
         left.andNot(done);
-        if (count == 1 || left.isEmpty() || !(settings.mends() || settings.asksForTerms())) {
+        if (count == 1 || settings.hasPrior() || left.isEmpty() || !(settings.mends() || settings.asksForTerms())) {
             workshop.complete(left, Plan.ALONE);
             return;
         }

@@ -1,12 +1,18 @@
 package io.phaseflow.internal.instrument;
 
+import io.phaseflow.Field;
 import io.phaseflow.IterationListener;
+import io.phaseflow.Signal;
+import io.phaseflow.Status;
 import io.phaseflow.Term;
 import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Signals;
+import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.prior.PriorSolver;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Fitted;
@@ -22,6 +28,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,11 +49,18 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
         Settings.require(
                 !settings.asksForTerms() || Model.of(layout).detected(),
                 "terms and modes belong to amplitudes and intensities, not to a quadratic system");
+        double[] support = settings.find(Key.SUPPORT);
+        Settings.require(
+                !settings.hasPrior() || Model.of(layout).detected(),
+                "a prior belongs to amplitudes and intensities, not to a quadratic system");
+        Settings.require(
+                support == null || (support.length == layout.n() && Vectors.norm(support) > 0),
+                "the support must have an entry for each of the " + layout.n() + " unknowns, and not all 0");
         for (Term term : settings.terms()) {
             Settings.require(
-                    TermSearch.possible(term, layout, columns),
+                    TermSearch.possible(term, layout, settings.hasPrior() ? 1 : columns),
                     term == Term.GAIN
-                            ? "the gain of a frame needs several readings of it: several columns, or patterns"
+                            ? "the gain of a frame needs several readings of it: patterns, or several columns with no prior"
                             : "the stroke needs phases, or masks as large as their patterns");
         }
     }
@@ -69,6 +83,13 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
     public Solution solve(Engine engine, int column, Settings settings, IterationListener listener) {
         Clock clock = new Clock();
         Engine counted = clock.counting(engine);
+        double[] support = settings.find(Key.SUPPORT);
+        if (support != null) {
+            return supported(engine, support, column, settings, listener);
+        }
+        if (settings.choosesSupport()) {
+            return new PriorSolver(engine, () -> clock.remaining(settings)).solve();
+        }
         if (calibration != null && !calibration.instrument().plain()) {
             return fitted(counted, calibration, sample.indexOf(column), settings(settings), clock, listener);
         }
@@ -166,5 +187,50 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
         return last.isEmpty()
                 ? ""
                 : "Fitted " + (names.isEmpty() ? "" : String.join(", ", names) + " and ") + last + ".";
+    }
+
+    /** Solves for the entries of the support alone. Where the rows allow, a solve without it then shows whether it is true. */
+    private Solution supported(
+            Engine engine, double[] support, int column, Settings settings, IterationListener listener) {
+        int n = support.length;
+        int[] kept = IntStream.range(0, n).filter(j -> support[j] != 0).toArray();
+        Signal start = settings.find(Key.START);
+        Settings inner = settings.with(Key.SUPPORT, null)
+                .with(Key.CENTER_IS_SURE, true)
+                .with(
+                        Key.START,
+                        start == null
+                                ? null
+                                : Signals.of(Restricted.select(Signals.values(start), kept, n), kept.length));
+        Solution found = solve(
+                engine.changed(new Restricted.To(kept, false)),
+                column,
+                inner,
+                iteration -> listener.onIteration(new Shown(iteration, z -> Restricted.expand(z, kept, n), n)));
+        Map<String, double[]> parts = new TreeMap<>(found.fitted().parts());
+        parts.computeIfPresent(Fitted.MODES, (name, modes) -> Restricted.expand(modes, kept, n));
+        Solution whole = found.with(
+                Restricted.expand(found.x(), kept, n), n, found.fitted().with(parts));
+        double spare = 1 - (double) whole.x().length / engine.layout().rows();
+        if (whole.status() == Status.EXACT || whole.status().compareTo(Status.BUDGET) >= 0 || whole.residual() < 1e-6) {
+            return whole;
+        }
+        if (spare < 0.25) {
+            return whole.status().usable()
+                    ? whole
+                    : whole.with(whole.verdict().and("Perhaps the data contradict the support."));
+        }
+        Solution free = Solver.solve(
+                engine,
+                Settings.DEFAULTS
+                        .with(Key.SIGNAL, whole.x().length > n ? Field.COMPLEX : Field.REAL)
+                        .with(Key.START, Signals.of(whole.x(), n))
+                        .with(Key.MAX_ITERATIONS, 200)
+                        .with(Key.MAX_SECONDS, settings.get(Key.MAX_SECONDS)),
+                iteration -> true);
+        return (free.residual() / Math.sqrt(spare) < 0.6 * whole.residual()
+                        ? whole.with(PriorSolver.contradiction(whole.residual(), free.residual()))
+                        : whole)
+                .charged(free.passes());
     }
 }

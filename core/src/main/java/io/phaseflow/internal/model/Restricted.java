@@ -8,10 +8,11 @@ import io.phaseflow.internal.pass.Components;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.Storage;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Rows of which only some columns count: the other unknowns are zero. */
-public final class Restricted implements RowOperator.Stored, RowOperator.Sampled {
+public final class Restricted implements RowOperator.Stored, RowOperator.Sampled, RowOperator.Tunable {
     private static final long serialVersionUID = 1;
 
     private final RowOperator rows;
@@ -147,5 +148,18 @@ public final class Restricted implements RowOperator.Stored, RowOperator.Sampled
         Components whole = new Components(rows.layout().n());
         rows.link(weights, whole);
         components.follow(whole, kept);
+    }
+
+    @Override
+    public List<RowOperator> at(double stroke, boolean withSlope) {
+        return ((Tunable) rows)
+                .at(stroke, withSlope).stream()
+                        .<RowOperator>map(tuned -> new Restricted(tuned, kept, storage, density))
+                        .toList();
+    }
+
+    @Override
+    public double[] angles() {
+        return ((Tunable) rows).angles();
     }
 }

@@ -46,4 +46,15 @@ public record Key<T>(String name, @Nullable T preset) {
     public static final Key<int[]> CENTER = new Key<>("center", null);
 
     public static final Key<Boolean> CENTER_IS_SURE = new Key<>("center-is-sure", false);
+
+    /** Not 0 where the signal may be. */
+    public static final Key<double[]> SUPPORT = new Key<>("support", null);
+
+    public static final Key<Boolean> NONNEGATIVE = new Key<>("nonnegative", false);
+
+    /** The most entries that are not 0; 0 leaves their number to the data. */
+    public static final Key<Integer> SPARSE = new Key<>("sparse", null);
+
+    /** Of a single pattern. */
+    public static final Key<Integer> STARTS = new Key<>("starts", 12);
 }

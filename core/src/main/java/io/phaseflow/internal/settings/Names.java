@@ -53,4 +53,11 @@ public final class Names {
                 ? "auto"
                 : terms.isEmpty() ? "none" : terms.stream().map(Names::of).collect(Collectors.joining(","));
     }
+
+    /** A count of entries, or 0 for {@code auto}. */
+    public static int sparsity(String text) {
+        Settings.require(
+                text.matches("auto|[1-9]\\d{0,8}"), "sparse takes a count of entries, or auto; not '" + text + "'");
+        return text.equals("auto") ? 0 : Integer.parseInt(text);
+    }
 }

@@ -72,10 +72,22 @@ public final class Settings implements Serializable {
         require(
                 get(Key.LOSS) != Loss.ROBUST || !asksForTerms(),
                 "the robust loss fits no terms or modes; mark the bad readings as missing instead");
+        require(
+                !choosesSupport()
+                        || (method == Method.AUTO
+                                && !asksForTerms()
+                                && get(Key.LOSS) == Loss.AMPLITUDE
+                                && init == null),
+                "nonnegative and sparse go with method auto and the amplitude loss, and with no init, terms or modes");
+        require(!get(Key.NONNEGATIVE) || find(Key.SIGNAL) != Field.COMPLEX, "a nonnegative signal is real");
+        require(
+                Objects.requireNonNullElse(find(Key.SPARSE), 0) >= 0 && get(Key.STARTS) >= 1 && get(Key.STARTS) <= 4096,
+                "sparse must be at least 1, and starts between 1 and 4096");
         require(start == null || init == null, "give either a start vector or an init, not both");
         require(
                 method == Method.AUTO || get(Key.LOSS) == Loss.AMPLITUDE,
                 "a published method has its own loss; use method auto with loss " + Names.of(get(Key.LOSS)));
+        require(method != Method.GS || !get(Key.BACKTRACKING), "gs takes whole steps, with no backtracking");
         require(
                 method != Method.AUTO || !get(Key.BACKTRACKING),
                 "backtracking belongs to the published methods; auto has its own line search");
@@ -151,7 +163,7 @@ public final class Settings implements Serializable {
             case RAF -> Init.WEIGHTED;
             case TAF, AF -> Init.ORTHOGONAL;
             case RWF -> Init.RESHAPED;
-            case TWF -> Init.TRUNCATED;
+            case TWF, GS -> Init.TRUNCATED;
             case WF -> Init.SPECTRAL;
         };
     }
@@ -171,7 +183,7 @@ public final class Settings implements Serializable {
             case AUTO -> 5000;
             case RAF -> 2000;
             case WF -> 2500;
-            case TAF, AF, RWF, TWF -> 1000;
+            case TAF, AF, RWF, TWF, GS -> 1000;
         };
         return Objects.requireNonNullElse(find(Key.MAX_ITERATIONS), published);
     }
@@ -182,7 +194,7 @@ public final class Settings implements Serializable {
     }
 
     public boolean complexSignal(Layout layout) {
-        return find(Key.SIGNAL) == null ? layout.complex() : get(Key.SIGNAL) == Field.COMPLEX;
+        return find(Key.SIGNAL) == null ? layout.complex() && !get(Key.NONNEGATIVE) : get(Key.SIGNAL) == Field.COMPLEX;
     }
 
     public double parameter(Parameter name, double published) {
@@ -204,5 +216,14 @@ public final class Settings implements Serializable {
     /** Whether the default method may put right what it finds wrong with the data. */
     public boolean mends() {
         return get(Key.METHOD) == Method.AUTO && (find(Key.FIT) == null || asksForTerms());
+    }
+
+    /** Whether a prior leaves the solver to find which entries are 0. */
+    public boolean choosesSupport() {
+        return get(Key.NONNEGATIVE) || find(Key.SPARSE) != null;
+    }
+
+    public boolean hasPrior() {
+        return choosesSupport() || find(Key.SUPPORT) != null;
     }
 }

@@ -29,6 +29,7 @@ public record Recipe(
         double outliers,
         long seed,
         Troubles troubles,
+        Sparsity sparsity,
         @Nullable Given given)
         implements Serializable {
     /** A matrix in C order; {@code im} is empty if it is real, or if {@code re} are its phases. */
@@ -44,7 +45,7 @@ public record Recipe(
             double snr,
             double outliers,
             long seed) {
-        this(model, ensemble, shape, m, q, noise, snr, outliers, seed, Troubles.NONE, null);
+        this(model, ensemble, shape, m, q, noise, snr, outliers, seed, Troubles.NONE, Sparsity.NONE, null);
     }
 
     public Recipe {
@@ -59,6 +60,7 @@ public record Recipe(
         Settings.require(
                 given == null || (n == given.n && m * n <= given.re.length),
                 "n must be the columns of the matrix, and m at most its rows");
+        Settings.require(sparsity.nonzeros() <= n, "a signal cannot have more non-zeros than entries");
         boolean phases = ensemble == Ensemble.PHASES || (given != null && given.phases);
         Settings.require(
                 !model.real()
@@ -116,7 +118,8 @@ public record Recipe(
 
     /** Standard normal, or complex normal with variance 1; column 0 is the signal of a single system. */
     public double[] signal(int column) {
-        return Vectors.scale(
+        double[] x = Vectors.scale(
                 new Draws(seed, "signal", column).normals(complex() ? 2 * n() : n()), complex() ? Math.sqrt(0.5) : 1);
+        return sparsity.equals(Sparsity.NONE) ? x : sparsity.shaped(x, n(), new Draws(seed, "support", 0));
     }
 }

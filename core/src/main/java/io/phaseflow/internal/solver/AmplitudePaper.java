@@ -1,10 +1,14 @@
 package io.phaseflow.internal.solver;
 
+import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.linear.Whitening;
+import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.verdict.Conditioning;
 
 /** The published methods for amplitudes. {@code complexStep} is TAF's μ for complex products. */
 public record AmplitudePaper(MeasurementSystem system, Settings settings, double complexStep)
@@ -21,6 +25,7 @@ public record AmplitudePaper(MeasurementSystem system, Settings settings, double
             case TAF, AF -> settings.parameter(Parameter.STEP, either(0.6, complexStep));
             case RWF -> settings.parameter(Parameter.STEP, either(0.8, 1.2));
             case TWF -> settings.parameter(Parameter.STEP, 0.2);
+            case GS -> settings.parameter(Parameter.STEP, 1);
             case WF ->
                 Math.min(
                         1 - Math.exp(-t / settings.parameter(Parameter.RAMP, 330)),
@@ -34,7 +39,7 @@ public record AmplitudePaper(MeasurementSystem system, Settings settings, double
         RowRule rule = switch (settings.get(Key.METHOD)) {
             case RAF, AUTO -> new Rules.Reweighted(settings.parameter(Parameter.BETA, either(10, 5)));
             case TAF -> new Rules.Amplitude(1 / (1 + settings.parameter(Parameter.GAMMA, 0.7)));
-            case AF, RWF -> new Rules.Amplitude(0);
+            case AF, RWF, GS -> new Rules.Amplitude(0);
             case WF -> new Rules.Wirtinger(startSquare);
             case TWF -> {
                 double norm = Vectors.norm(z);
@@ -51,5 +56,33 @@ public record AmplitudePaper(MeasurementSystem system, Settings settings, double
     @Override
     public double norm() {
         return 1;
+    }
+
+    /** GS is z ← A⁺(b·sgn u), a step along G⁻¹ times the gradient. Without a factor of G, conjugate gradients find that. */
+    @Override
+    public double[] direction(double[] gradient) {
+        if (settings.get(Key.METHOD) != Method.GS) {
+            return gradient;
+        }
+        Conditioning known = Gram.stored(system) && Gram.fits(system)
+                ? Conditioning.factored(system, true)
+                : Model.of(system.layout()).conditioning(system);
+        Whitening whitening = known.whitening();
+        double[] rest = whitening.applyTransposed(gradient);
+        if (known.white()) {
+            return whitening.apply(rest);
+        }
+        double[] sum = new double[rest.length];
+        double[] along = rest;
+        double first = Vectors.dot(rest, rest);
+        for (double square = first, steps = 0; square > 1e-16 * first && steps < 200; steps++) {
+            double[] image = Gram.times(system.whitened(whitening), along);
+            double length = square / Vectors.dot(along, image);
+            Vectors.add(sum, length, along);
+            rest = Vectors.sum(rest, -length, image);
+            along = Vectors.sum(rest, Vectors.dot(rest, rest) / square, along);
+            square = Vectors.dot(rest, rest);
+        }
+        return whitening.apply(sum);
     }
 }

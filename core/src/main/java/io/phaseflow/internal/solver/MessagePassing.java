@@ -28,6 +28,9 @@ final class MessagePassing {
     private final @Nullable Ridge ridge;
     private final int rows;
 
+    /** What is believed of each entry where there is no ridge; null for a Gaussian. */
+    private @Nullable Denoiser prior;
+
     /** Real unknowns for each real number in Az. */
     private final double ratio;
 
@@ -49,6 +52,11 @@ final class MessagePassing {
         z = Vectors.resize(start.clone(), 0.3);
         offset = new double[parts * rows];
         pulledBack = ridge == null ? z : Gram.times(system, z);
+    }
+
+    MessagePassing believing(Denoiser belief) {
+        prior = belief;
+        return this;
     }
 
     /** A point of unit length from which to descend. */
@@ -107,8 +115,16 @@ final class MessagePassing {
     private void shrink(double alpha, double[] gradient, double[] corrections) {
         double noise = ratio * v / (1 - alpha);
         double next = noise / (1 + noise);
-        z = Vectors.add(
-                Vectors.times(z, 1 - DAMPING + DAMPING / (1 + noise)), DAMPING / (1 + noise) / (1 - alpha), gradient);
+        if (prior == null) {
+            z = Vectors.add(
+                    Vectors.times(z, 1 - DAMPING + DAMPING / (1 + noise)),
+                    DAMPING / (1 + noise) / (1 - alpha),
+                    gradient);
+        } else {
+            double[] seen = Vectors.sum(z, 1 / (1 - alpha), gradient);
+            next = prior.denoise(seen, noise);
+            z = Vectors.add(Vectors.times(z, 1 - DAMPING), DAMPING, seen);
+        }
         offset = Vectors.add(Vectors.times(offset, 1 - DAMPING), -DAMPING * next / v, corrections);
         v = DAMPING * next + (1 - DAMPING) * v;
     }

@@ -38,6 +38,10 @@ public final class PublishedFlow {
 
         /** That of the signal, in the system's units. */
         double norm();
+
+        default double[] direction(double[] gradient) {
+            return gradient;
+        }
     }
 
     private final Run run;
@@ -121,7 +125,9 @@ public final class PublishedFlow {
         double step = longest;
         for (int halvings = 0; ; halvings++, step /= 2) {
             Point next = evaluate(
-                    Vectors.sum(from.z(), -step, from.gradient()), startSquare, SLACK * step * Math.sqrt(squared));
+                    Vectors.sum(from.z(), -step, paper.direction(from.gradient())),
+                    startSquare,
+                    SLACK * step * Math.sqrt(squared));
             double rounding = 1e-12 * from.loss() + 1e-15 * from.misfit();
             if (!settings.get(Key.BACKTRACKING)
                     || halvings == HALVINGS

@@ -98,7 +98,7 @@ public record Conditioning(
                 : new Conditioning(Whitening.NONE, false, false, -1, system.dimension(), 1);
     }
 
-    static Conditioning factored(MeasurementSystem system, boolean ill) {
+    public static Conditioning factored(MeasurementSystem system, boolean ill) {
         return system.fact("cholesky", Conditioning.class, plain -> {
             Cholesky factor = new Cholesky(Gram.of(plain));
             double amplification = amplification(factor, plain.dimension());

@@ -45,17 +45,30 @@ public record Evidence(
 
     /** The same for a fit with so many real unknowns in all. */
     public static Evidence of(MeasurementSystem system, Agreement fit, double amplification, long unknowns) {
+        return of(system, fit, amplification, unknowns, system.dimension(), 0);
+    }
+
+    /** The same for a signal of so many numbers, whose support was one of e^choices. */
+    public static Evidence of(
+            MeasurementSystem system,
+            Agreement fit,
+            double amplification,
+            long unknowns,
+            int dimension,
+            double choices) {
         double rows = Math.max(1, fit.rows());
         long outliers = system.rows() - fit.rows();
         // Choosing which rows to drop is freedom too, so each outlier costs two equations more.
         double equations = (rows - 2.0 * outliers) * system.equationsPerRow();
         double spare = Math.max(1e-9, 1 - unknowns / Math.max(1, equations));
         // Unknown phases, unlike signs, are not a finite search: fits to shuffled complex data end near 0.35·spare.
-        double chance = Math.max(chance(equations, spare), fit.phases() && spare * equations >= 20 ? 0.12 * spare : 0);
+        double chance = Math.max(
+                chance(equations, spare, choices),
+                choices == 0 && fit.phases() && spare * equations >= 20 ? 0.12 * spare : 0);
         double error = Math.sqrt(fit.misfit()
                         / rows
                         / spare
-                        * system.dimension()
+                        * dimension
                         / (rows * system.equationsPerRow())
                         * Math.max(amplification, 1 / spare))
                 / fit.sensitivity();
@@ -76,7 +89,12 @@ public record Evidence(
      * where f is the share of spare equations. This is the r at which under e⁻⁵ of a pattern is left.
      */
     static double chance(double equations, double spare) {
-        double needed = 2 * (Math.log(2) + 5 / Math.max(1, equations));
+        return chance(equations, spare, 0);
+    }
+
+    /** The same where the fit has also chosen among e^choices supports. */
+    private static double chance(double equations, double spare, double choices) {
+        double needed = 2 * (Math.log(2) + (5 + choices) / Math.max(1, equations));
         double low = -1400;
         double high = Math.log(spare);
         for (int i = 0; i < 60; i++) {

@@ -38,6 +38,12 @@ public interface Experiment extends Serializable {
     /** What no data of this kind can tell apart. */
     List<String> ambiguities();
 
+    /** Against a true picture, up to the ambiguities. */
+    default double error(Solution solution, double[] truth, int[] truthShape) {
+        Settings.require(truthShape.length == 2, "the truth must be a picture");
+        return Registration.error(solution, truth, truthShape);
+    }
+
     /** Refuses what does not go with a scan of these frames. */
     static void check(Camera camera, Settings settings, int numbersEach, double[] perFrame) {
         Settings.require(
@@ -45,8 +51,9 @@ public interface Experiment extends Serializable {
                         && settings.get(Key.LOSS) != Loss.ROBUST
                         && settings.find(Key.INIT) == null
                         && settings.find(Key.START) == null
-                        && settings.find(Key.SIGNAL) != Field.REAL,
-                "a scan is solved by method auto from its own start, as a complex signal, with the amplitude or the poisson loss");
+                        && settings.find(Key.SIGNAL) != Field.REAL
+                        && !settings.hasPrior(),
+                "a scan is solved by method auto from its own start, as a complex signal with no prior, with the amplitude or the poisson loss");
         Settings.require(
                 !settings.terms().contains(Term.REFERENCE) && !settings.terms().contains(Term.STROKE),
                 "a scan can fit a background and gains, but no reference or stroke");

@@ -3,6 +3,7 @@ package io.phaseflow.internal.model.scan;
 import static io.phaseflow.internal.settings.Names.brief;
 
 import io.phaseflow.Term;
+import io.phaseflow.internal.linear.Diagonal;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.settings.Key;
@@ -51,7 +52,7 @@ public record FocalStack(Microscope microscope, double step) implements Experime
                 microscope.defocus(flat, step),
                 IntStream.range(0, count).mapToDouble(k -> k - brightest[0]).toArray());
         Function<Fit, Solution> picture = fit -> Session.picture(
-                Phase.fixed(new Scalings.Diagonal(open).apply(fit.get(Geometry.OBJECT)), open.length),
+                Phase.fixed(new Diagonal(open).apply(fit.get(Geometry.OBJECT)), open.length),
                 shape,
                 new double[2],
                 open,

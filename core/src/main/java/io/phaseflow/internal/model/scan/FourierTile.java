@@ -31,6 +31,9 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
     /** The lamps nearest the axis, which that search uses. */
     private static final int TRIED = 25;
 
+    /** Pixels on each side of the pupil's edge that are in doubt. */
+    private static final double EDGE = 2;
+
     private int[] shape() {
         return new int[] {box[2], box[3]};
     }
@@ -47,7 +50,7 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
                 studio,
                 loading,
                 settings,
-                new Session.Support(0, microscope.pupil(optics, 1.05), true),
+                new Session.Support(0, microscope.pupil(optics, 1.02 + EDGE / radius()), true),
                 fit -> picture(fit, positions));
         BitSet all = new BitSet();
         all.set(0, positions.length / 2);
@@ -110,8 +113,22 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
                 .toArray();
     }
 
+    private double radius() {
+        return microscope.cutoff() * Math.min(box[2], box[3]);
+    }
+
+    /** Its edge is soft, since rounding may move a lamp that is just inside to just outside. */
     private double[] pupil(Optics optics, double distance) {
-        double[] open = microscope.pupil(optics, 1);
+        double[] open = IntStream.range(0, optics.size())
+                .mapToDouble(j -> Math.max(
+                        0,
+                        Math.min(
+                                1,
+                                0.5
+                                        + (1 - Math.sqrt(optics.offCentre(j)) / microscope.cutoff())
+                                                * radius()
+                                                / (2 * EDGE))))
+                .toArray();
         double[] phase = microscope.defocus(optics, distance);
         return Waves.polar(open.length, j -> open[j], j -> phase[j]);
     }

@@ -1,5 +1,6 @@
 package io.phaseflow.internal.model.scan;
 
+import io.phaseflow.internal.linear.Diagonal;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import java.util.ArrayList;
@@ -10,33 +11,6 @@ import java.util.stream.IntStream;
 /** The changes of variables under which each part of a scan curves the loss about alike. */
 final class Scalings {
     private Scalings() {}
-
-    /** A factor for each entry of each plane. One that is 0 holds its entry at 0. */
-    record Diagonal(double[] factors) implements Whitening {
-        @Override
-        public double[] apply(double[] w) {
-            double[] z = new double[w.length];
-            for (int at = 0; at < z.length; at += factors.length) {
-                for (int j = 0; j < factors.length; j++) {
-                    z[at + j] = w[at + j] * factors[j];
-                }
-            }
-            return z;
-        }
-
-        @Override
-        public double[] applyTransposed(double[] g) {
-            return apply(g);
-        }
-
-        @Override
-        public double[] invert(double[] z) {
-            return new Diagonal(Arrays.stream(factors)
-                            .map(factor -> factor > 0 ? 1 / factor : 0)
-                            .toArray())
-                    .apply(z);
-        }
-    }
 
     /** 1/√(curvature + a share of its largest value), on the support if there is one. */
     static Whitening of(double[] curvature, double share, double energy, double[] support) {

@@ -352,7 +352,7 @@ final class Session {
     /** A solution that has only a picture and its parts. */
     static Solution picture(double[] x, int[] shape, double[] pixel, double[] lit, Map<String, double[]> more) {
         Map<String, double[]> parts = new TreeMap<>(more);
-        parts.put(Experiment.SHAPE, new double[] {shape[0], shape[1]});
+        parts.put(Experiment.SHAPE, Arrays.stream(shape).asDoubleStream().toArray());
         parts.put(Experiment.PIXEL, pixel);
         parts.put(Experiment.LIT, lit);
         return Solution.blank(0, true, "").with(x, x.length / 2, new Fitted(parts, List.of(), 0));

@@ -49,7 +49,7 @@ final class Waves {
 
     /** The transform that keeps the energy, of a complex vector in double precision. */
     static double[] unitary(double[] z, int[] shape, boolean inverse) {
-        int size = shape[0] * shape[1];
+        int size = z.length / 2;
         double[] re = Arrays.copyOf(z, size);
         double[] im = Arrays.copyOfRange(z, size, 2 * size);
         Fourier.ofDoubles(shape).forward(inverse ? new Planes<>(im, re, 0) : new Planes<>(re, im, 0));
@@ -92,7 +92,7 @@ final class Waves {
                         Arrays.stream(shape)
                                 .map(length -> back ? length / 2 : -(length / 2))
                                 .toArray()),
-                shape[0] * shape[1]);
+                z.length / 2);
     }
 
     /** The box {top, left, height, width} of each plane of a picture, with zeros where it has none. */

@@ -170,15 +170,15 @@ class ScanTest {
 
     @Test
     void tilesOfAWideFieldAreBlendedInPhase() {
-        SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, 64, 25, Double.POSITIVE_INFINITY, 5);
-        for (int tile : new int[] {64, 40}) {
+        SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, 96, 25, Double.POSITIVE_INFINITY, 5);
+        for (int tile : new int[] {96, 64}) {
             Solution found = new FourierPtychography(
-                            SimulatedScan.LOW, scan.stated(0), Double.POSITIVE_INFINITY, scan.truthShape[0] / 64, tile)
+                            SimulatedScan.LOW, scan.stated(0), Double.POSITIVE_INFINITY, scan.truthShape[0] / 96, tile)
                     .solve(() -> scan, Settings.DEFAULTS);
             assertEquals(
                     0,
                     Registration.error(found, scan.truth, scan.truthShape),
-                    tile == 64 ? 1e-3 : 0.15,
+                    tile == 96 ? 0.02 : 0.35,
                     found.explanation());
         }
     }

@@ -66,6 +66,9 @@ public final class Fingerprint {
         // What format 1 did not have counts only where it is given.
         Stream.of(
                         "fit " + s.find(Key.FIT),
+                        "sparse " + s.find(Key.SPARSE),
+                        s.get(Key.NONNEGATIVE) ? "nonnegative" : "null",
+                        inputs.known.support() == null ? "null" : "support",
                         "modes " + s.find(Key.MODES),
                         "period " + inputs.known.period(),
                         "center " + Arrays.toString(inputs.known.center()),

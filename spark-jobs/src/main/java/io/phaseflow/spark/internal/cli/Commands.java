@@ -48,7 +48,7 @@ public final class Commands {
     }
 
     private static final List<String> NAMES =
-            List.of("solve", "ptycho", "fpm", "psf", "simulate", "sweep", "inspect", "convert", "demo");
+            List.of("solve", "ptycho", "fpm", "psf", "cdi", "simulate", "sweep", "inspect", "convert", "demo");
 
     @Option(
             names = "--verbose",
@@ -64,6 +64,7 @@ public final class Commands {
             case "ptycho" -> new PtychoCommand();
             case "fpm" -> new FpmCommand();
             case "psf" -> new PsfCommand();
+            case "cdi" -> new CdiCommand();
             case "simulate" -> new SimulateCommand();
             case "sweep" -> SweepCommand.withKeys();
             case "inspect" -> new InspectCommand();

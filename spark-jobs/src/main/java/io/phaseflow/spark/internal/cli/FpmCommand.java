@@ -56,7 +56,7 @@ final class FpmCommand implements Commands.Action, SparkOptions.User {
                 scan.request(
                         "fpm",
                         null,
-                        null,
+                        settings -> settings,
                         sources -> sources.fourier(optics, metres, upsample, tile),
                         "illumination",
                         illumination),

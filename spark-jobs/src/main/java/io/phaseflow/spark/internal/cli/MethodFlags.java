@@ -23,7 +23,7 @@ final class MethodFlags {
         return settings.validated();
     }
 
-    @Option(names = "--method", order = 1, paramLabel = "auto|raf|taf|af|rwf|twf|wf", description = "Default: auto.")
+    @Option(names = "--method", order = 1, paramLabel = "auto|raf|taf|af|rwf|twf|wf|gs", description = "Default: auto.")
     void method(Method value) {
         settings = settings.with(Key.METHOD, value);
     }

@@ -28,6 +28,7 @@ final class PsfCommand implements Commands.Action, SparkOptions.User {
     public int run(PrintWriter out, PrintWriter err) throws IOException {
         double[] optics = microscope.optics();
         double metres = ScanFlags.metres(step, "--step");
-        return ScanJob.run(scan.request("psf", null, null, sources -> sources.focal(optics, metres)), out, err);
+        return ScanJob.run(
+                scan.request("psf", null, settings -> settings, sources -> sources.focal(optics, metres)), out, err);
     }
 }

@@ -47,11 +47,8 @@ final class PtychoCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--detector-pixel", paramLabel = "L", description = "The pitch of the detector.")
     private @Nullable String pixel;
 
-    @Option(names = "--centered", description = "Zero frequency is in the middle (default: found from the data).")
-    private boolean centered;
-
-    @Option(names = "--center", paramLabel = "ROW,COLUMN", description = "The pixel that has zero frequency.")
-    private @Nullable String center;
+    @Mixin
+    private CenterFlags center;
 
     @Mixin
     private ScanFlags scan;
@@ -70,12 +67,12 @@ final class PtychoCommand implements Commands.Action, SparkOptions.User {
                 ScanFlags.length(distance, "--distance"),
                 ScanFlags.length(focus, "--focus-distance"));
         Settings.require(beam.focus() == null || beam.focus() > 0, "--focus-distance must be above 0");
-        // No coordinates stand for the middle.
+
         return ScanJob.run(
                 scan.request(
                         "ptycho",
                         cxi,
-                        center == null && centered ? new int[0] : Commands.pixel(center),
+                        center::applied,
                         sources -> sources.ptychography(beam, fixedProbe),
                         "positions",
                         positions,

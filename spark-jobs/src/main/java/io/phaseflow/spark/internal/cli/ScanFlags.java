@@ -1,7 +1,6 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.InputException;
-import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.checkpoint.Checkpoint;
 import io.phaseflow.spark.internal.format.ArrayRef;
@@ -16,6 +15,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -87,7 +87,7 @@ final class ScanFlags {
     ScanRequest request(
             String command,
             @Nullable String cxi,
-            int @Nullable [] center,
+            UnaryOperator<Settings> more,
             ScanRequest.Design design,
             @Nullable String... arrays)
             throws IOException {
@@ -114,7 +114,7 @@ final class ScanFlags {
                 text.options(),
                 inputs,
                 design,
-                method.settings().with(Key.CENTER, center),
+                more.apply(method.settings()).validated(),
                 spark.request(),
                 new ScanRequest.Output(
                         Location.of(out),

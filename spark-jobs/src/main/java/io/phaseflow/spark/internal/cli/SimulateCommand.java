@@ -8,6 +8,7 @@ import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Sparsity;
 import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.format.ArrayRef;
@@ -111,6 +112,12 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--phases", paramLabel = "P", description = "The same, given by its phases.")
     private @Nullable String phases;
 
+    @Option(
+            names = "--signal",
+            paramLabel = "KIND",
+            description = "dense, nonnegative, a count of non-zeros, or such as 40+nonnegative.")
+    private String signal = "dense";
+
     @Option(names = "--seed", paramLabel = "S", description = "Default: 0.")
     private long seed;
 
@@ -188,6 +195,7 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
                 outliers,
                 seed,
                 Troubles.parse(trouble),
+                Sparsity.parse(signal),
                 given);
         List<String> arguments = new SimulateJob(
                         recipe, scene, scene == null ? columns : scene.bands().size(), precision, shards)

@@ -1,6 +1,8 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.ArrayRef;
@@ -94,6 +96,12 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
             description = "One turn in the units of --phases, such as 256 or 360.")
     private @Nullable Double period;
 
+    @Option(names = "--sparse", paramLabel = "K|auto", description = "At most so many entries of the signal are not 0.")
+    private @Nullable String sparse;
+
+    @Mixin
+    private PriorFlags prior;
+
     @Mixin
     private SensorFlags sensor;
 
@@ -162,11 +170,19 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
                 start == null ? null : ArrayRef.parse(start),
                 new Inputs.Arrangement(
                         transposed, stackAxis, centered, Commands.lengths(shape, "--shape"), text.options()),
-                new Inputs.Known(sensor.dark(), sensor.badPixels(), period, Commands.pixel(center)));
+                new Inputs.Known(
+                        sensor.dark(),
+                        sensor.badPixels(),
+                        prior.support == null ? null : ArrayRef.parse(prior.support),
+                        period,
+                        Commands.pixel(center)));
         return SolveJob.run(
                 new SolveRequest(
                         inputs,
-                        method.settings(),
+                        method.settings()
+                                .with(Key.NONNEGATIVE, prior.nonnegative)
+                                .with(Key.SPARSE, sparse == null ? null : Names.sparsity(sparse))
+                                .validated(),
                         request,
                         truth == null ? null : ArrayRef.parse(truth),
                         Location.of(out),

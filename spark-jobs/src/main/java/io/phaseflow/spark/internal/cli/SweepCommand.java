@@ -42,6 +42,8 @@ final class SweepCommand implements Commands.Action, SparkOptions.User {
             List.of("matrix", "Your own matrix, of which each trial takes the first m rows."),
             List.of("phases", "The same, given by its phases."),
             List.of("fit", "auto, none, or terms joined by +."),
+            List.of("signal", "Kinds of signal, as in simulate."),
+            List.of("prior", "none, or support, nonnegative and sparse or sparse=K joined by +."),
             List.of("inits", "Starts, or default for each method's own."),
             List.of("eigensolver", "power, lanczos or default."),
             List.of("loss", "Losses of auto."),

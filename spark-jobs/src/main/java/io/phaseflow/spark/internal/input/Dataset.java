@@ -213,8 +213,14 @@ public final class Dataset implements Closeable {
     }
 
     /** The settings with what the diagnosis must know of how the readings were given. */
-    public Settings described(Settings settings) {
-        return settings.with(Key.INTENSITIES, inputs.intensities)
+    public Settings described(Settings settings) throws IOException {
+        ArrayRef support = inputs.known.support();
+        double[] inside = support == null
+                ? null
+                : SignalColumns.of(support.toString(), array(support), layout.n(), 1, true)
+                        .column(0);
+        return settings.with(Key.SUPPORT, inside)
+                .with(Key.INTENSITIES, inputs.intensities)
                 .with(Key.CENTER, center)
                 .with(Key.CENTER_IS_SURE, inputs.known.center() != null);
     }

@@ -47,9 +47,11 @@ public final class Inputs implements Serializable {
     public record Known(
             @Nullable ArrayRef dark,
             @Nullable ArrayRef badPixels,
+            @Nullable ArrayRef support,
             @Nullable Double period,
-            int @Nullable [] center) implements Serializable {
-        public static final Known NOTHING = new Known(null, null, null, null);
+            int @Nullable [] center)
+            implements Serializable {
+        public static final Known NOTHING = new Known(null, null, null, null, null);
     }
 
     public final Known known;
@@ -102,6 +104,7 @@ public final class Inputs implements Serializable {
         fields.put(Names.of(role), map.toString());
         fields.put(role.readings(intensities), readings.toString());
         Optional.ofNullable(start).ifPresent(ref -> fields.put("start", ref.toString()));
+        Optional.ofNullable(known.support).ifPresent(ref -> fields.put("support", ref.toString()));
         Optional.ofNullable(known.dark).ifPresent(ref -> fields.put("dark", ref.toString()));
         Optional.ofNullable(known.badPixels).ifPresent(ref -> fields.put("bad_pixels", ref.toString()));
         return fields;
@@ -109,7 +112,7 @@ public final class Inputs implements Serializable {
 
     /** All arrays that the answer depends on. */
     public List<ArrayRef> arrays() {
-        return Stream.of(map, readings, start, known.dark, known.badPixels)
+        return Stream.of(map, readings, start, known.dark, known.badPixels, known.support)
                 .filter(Objects::nonNull)
                 .toList();
     }

@@ -60,6 +60,7 @@ public final class ResultFiles {
                                 request.inputs().readings,
                                 request.inputs().known.dark(),
                                 request.inputs().known.badPixels(),
+                                request.inputs().known.support(),
                                 request.truth())
                         .filter(Objects::nonNull)
                         .toList(),

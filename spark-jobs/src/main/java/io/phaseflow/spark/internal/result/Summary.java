@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -183,6 +184,12 @@ public final class Summary {
                 .put("signal", parts.complexSignal() ? Field.COMPLEX : Field.REAL)
                 .put("loss", s.get(Key.LOSS))
                 .put("fit", Names.fit(s.find(Key.FIT)))
+                .put("nonnegative", s.get(Key.NONNEGATIVE))
+                .put(
+                        "sparse",
+                        Optional.ofNullable(s.find(Key.SPARSE))
+                                .<Object>map(count -> count > 0 ? count : "auto")
+                                .orElse("no"))
                 .put("precision", s.get(Key.PRECISION))
                 .put("max_iterations", s.iterationLimit())
                 .put("max_seconds", s.get(Key.MAX_SECONDS))

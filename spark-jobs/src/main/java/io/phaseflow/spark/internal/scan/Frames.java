@@ -17,6 +17,7 @@ import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,7 @@ public final class Frames implements Serializable, Closeable {
     final ArrayRef ref;
     final boolean intensities;
     final boolean last;
+    final boolean single;
     final TextOptions text;
     private final double[] dark;
     private final double saturation;
@@ -35,7 +37,15 @@ public final class Frames implements Serializable, Closeable {
     private transient @Nullable Camera camera;
 
     /** {@code last} says that the last axis counts the frames; {@code dark} is empty, or each pixel's level, with NaN for a bad one. */
-    Frames(ArrayRef ref, boolean intensities, boolean last, TextOptions text, double[] dark, double saturation) {
+    Frames(
+            ArrayRef ref,
+            boolean intensities,
+            boolean last,
+            boolean single,
+            TextOptions text,
+            double[] dark,
+            double saturation) {
+        this.single = single;
         this.ref = ref;
         this.intensities = intensities;
         this.last = last;
@@ -45,13 +55,23 @@ public final class Frames implements Serializable, Closeable {
     }
 
     /** As frames × height × width. */
-    static NdArray stack(ArrayRef ref, NdArray given, boolean last) {
-        NdArray array = Views.squeezed(given);
+    private NdArray stack(NdArray given) {
+        NdArray squeezed = Views.squeezed(given);
+        int rank = squeezed.shape().length;
+        NdArray array = single && rank > 0 && rank < 3
+                ? Views.permuted(
+                        squeezed,
+                        IntStream.range(0, 3)
+                                .map(axis -> Math.max(-1, axis + rank - 3))
+                                .toArray())
+                : squeezed;
         Settings.require(
                 array.shape().length == 3 && !array.complex() && array.size() > 0,
                 ref + " is " + Shapes.text(given.shape())
-                        + "; frames are real and K x H x W, or H x W x K with --stack-axis last");
-        return last ? Views.moved(array, 2, 0) : array;
+                        + (single
+                                ? "; a pattern is real, with one to three axes"
+                                : "; frames are real and K x H x W, or H x W x K with --stack-axis last"));
+        return last && !single ? Views.moved(array, 2, 0) : array;
     }
 
     synchronized Camera camera() {
@@ -61,7 +81,7 @@ public final class Frames implements Serializable, Closeable {
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
-            camera = new Open(stack(ref, file.get(ref.name()), last));
+            camera = new Open(stack(file.get(ref.name())));
         }
         return camera;
     }
@@ -113,7 +133,7 @@ public final class Frames implements Serializable, Closeable {
 
     /** With the levels of a sensor. */
     Frames seenBy(double[] levels) {
-        Frames seen = new Frames(ref, intensities, last, text, levels, saturation);
+        Frames seen = new Frames(ref, intensities, last, single, text, levels, saturation);
         // What is open stays open: a compressed file is unpacked only once.
         seen.file = file;
         seen.camera = camera instanceof Open open ? seen.new Open(open.array) : null;
@@ -136,5 +156,12 @@ public final class Frames implements Serializable, Closeable {
     List<String> names() {
         camera();
         return Objects.requireNonNull(file).names();
+    }
+
+    /** The axes of a single pattern. */
+    int[] lengths() {
+        return IntStream.concat(IntStream.of(camera().count()), Arrays.stream(camera().shape()))
+                .filter(length -> length > 1)
+                .toArray();
     }
 }

@@ -201,7 +201,7 @@ final class JobStudio implements Studio, AutoCloseable {
             for (int k = 0; k < some.size(); k++) {
                 keep(encoded(some.get(k), found.get(k)));
             }
-            err.println(resumed + from + some.size() + " of " + tasks.size() + " tiles done");
+            err.println(resumed + from + some.size() + " of " + tasks.size() + " tasks done");
         }
         return IntStream.range(0, tasks.size())
                 .mapToObj(k -> Objects.requireNonNull(remembered(k)))

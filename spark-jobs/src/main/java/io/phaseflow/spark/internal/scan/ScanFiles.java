@@ -218,10 +218,13 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
         double[] moves = part(Experiment.CORRECTIONS);
         double[] waves = part(FocalStack.ZERNIKE);
         if (rings.length > 0) {
-            page.figure(new Chart("Ring correlation of two half sets", "cycles for each pixel", "correlation")
+            page.figure(new Chart(
+                            request.single() ? "Agreement of the best starts" : "Ring correlation of two half sets",
+                            "cycles for each pixel",
+                            "correlation")
                     .fraction()
                     .line("measured", series(rings, 3, 1, k -> rings[3 * k]), true)
-                    .line("half bit", series(rings, 3, 2, k -> rings[3 * k]), false)
+                    .line("threshold", series(rings, 3, 2, k -> rings[3 * k]), false)
                     .svg());
         }
         if (Vectors.norm(moves) > 0) {

@@ -4,7 +4,6 @@ import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.model.scan.Experiment;
-import io.phaseflow.internal.model.scan.Registration;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
@@ -25,6 +24,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One {@code ptycho}, {@code fpm} or {@code psf}, from its arguments to its exit code. */
@@ -44,6 +44,7 @@ public final class ScanJob {
                         request.frames(),
                         request.intensities(),
                         request.stackLast(),
+                        request.single(),
                         request.text(),
                         new double[0],
                         settings.get(Key.SATURATION))) {
@@ -59,15 +60,18 @@ public final class ScanJob {
             Experiment experiment = request.design().of(sources);
             Frames frames = raw.seenBy(sources.levels());
             NdArray truth = where.truth() == null ? null : Views.squeezed(raw.beside(where.truth()));
-            Settings.require(truth == null || truth.shape().length == 2, "--truth must be a picture");
+
             int[] center = settings.find(Key.CENTER);
-            int[] shape = frames.camera().shape();
-            Settings used =
-                    center != null && center.length == 0 ? settings.with(Key.CENTER, Patterns.middle(shape)) : settings;
+            int[] shape = request.single() ? raw.lengths() : frames.camera().shape();
+            Settings used = (center != null && center.length == 0
+                            ? settings.with(Key.CENTER, Patterns.middle(shape))
+                            : settings)
+                    .with(Key.SUPPORT, sources.support());
             Settings.require(
                     center == null
                             || center.length == 0
-                            || (center.length == 2 && center[0] < shape[0] && center[1] < shape[1]),
+                            || (center.length == shape.length
+                                    && IntStream.range(0, shape.length).allMatch(axis -> center[axis] < shape[axis])),
                     "--center must be a pixel of the frames, counting from 0");
             String terms = Stream.of(
                             request.intensities(),
@@ -75,6 +79,9 @@ public final class ScanJob {
                             Arrays.toString(center),
                             settings.find(Key.FIT),
                             settings.modes(),
+                            settings.get(Key.NONNEGATIVE),
+                            settings.find(Key.SIGNAL),
+                            settings.get(Key.STARTS),
                             settings.get(Key.LOSS),
                             settings.get(Key.TOLERANCE),
                             settings.get(Key.SEED),
@@ -100,7 +107,7 @@ public final class ScanJob {
                 solution.fitted().mended().forEach(note -> err.println("note: " + note));
                 double error = truth == null
                         ? Double.NaN
-                        : Registration.error(
+                        : experiment.error(
                                 solution,
                                 Phase.complex(truth.readAll().vector(), (int) truth.size()),
                                 Shapes.ints(truth.shape()));

@@ -22,14 +22,18 @@ final class ScanPictures {
     private final Map<String, byte[]> files = new LinkedHashMap<>();
     private final Map<String, String> captions = new LinkedHashMap<>();
 
+    /** A volume shows its middle slice. */
     ScanPictures(Solution solution) throws IOException {
-        int[] shape = shape(solution, Experiment.SHAPE);
-        double[] lit = ScanFiles.part(solution, Experiment.LIT);
+        int[] all = shape(solution, Experiment.SHAPE);
+        int[] shape = {all.length > 1 ? all[all.length - 2] : 1, all[all.length - 1]};
+        int area = shape[0] * shape[1];
+        int from = solution.n() / area / 2 * area;
+        double[] lit = Arrays.copyOfRange(ScanFiles.part(solution, Experiment.LIT), from, from + area);
         double pixel = ScanFiles.part(solution, Experiment.PIXEL)[1];
         boolean pupil = ScanFiles.part(solution, FocalStack.ZERNIKE).length > 0;
         for (boolean phase : List.of(false, true)) {
             String name = phase ? "x-phase" : "x";
-            double[] values = plane(solution.x(), solution.n(), phase);
+            double[] values = Arrays.copyOfRange(plane(solution.x(), solution.n(), phase), from, from + area);
             draw(
                     name,
                     (pupil ? "Pupil, " : "Object, ") + (phase ? "phase" : "amplitude"),
@@ -107,7 +111,7 @@ final class ScanPictures {
                         .toArray())
                 .toList();
         String caption = title + ", from " + Names.brief(black) + " (black) to " + Names.brief(white) + " (white)";
-        if (pixel >= 0) {
+        if (pixel >= 0 && Math.min(shape[0], shape[1]) >= 8) {
             double unit = pixel > 0 ? pixel : 1;
             double quarter = unit * shape[1] / 4;
             double decade = Math.pow(10, Math.floor(Math.log10(quarter)));

@@ -28,6 +28,11 @@ public record ScanRequest(
         Settings settings,
         SparkRequest spark,
         Output output) {
+    /** Whether the frames are one pattern, of one to three axes. */
+    boolean single() {
+        return command.equals("cdi");
+    }
+
     /** Reads the geometry. */
     @FunctionalInterface
     public interface Design {

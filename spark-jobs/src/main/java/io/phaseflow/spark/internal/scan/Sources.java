@@ -7,6 +7,7 @@ import io.phaseflow.internal.model.scan.FocalStack;
 import io.phaseflow.internal.model.scan.FourierPtychography;
 import io.phaseflow.internal.model.scan.Microscope;
 import io.phaseflow.internal.model.scan.Ptychography;
+import io.phaseflow.internal.model.scan.SinglePattern;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Shapes;
@@ -199,5 +200,21 @@ public final class Sources {
     /** From the wavelength, the pixel, the NA and the index. */
     private static Microscope microscope(double[] optics) {
         return new Microscope(optics[0], optics[1], optics[2], optics[3]);
+    }
+
+    /** Null if there is none. */
+    double @Nullable [] support() throws IOException {
+        NdArray mask = find("support", "");
+        return mask == null ? null : mask.readAll().re();
+    }
+
+    public Experiment single() throws IOException {
+        NdArray mask = find("support", "");
+        Settings.require(Shapes.size(Shapes.longs(frames.lengths())) <= 1 << 28, "the pattern has over 2^28 readings");
+        return new SinglePattern(
+                frames.lengths(),
+                mask == null
+                        ? frames.lengths()
+                        : Shapes.ints(Views.squeezed(mask).shape()));
     }
 }

@@ -13,6 +13,7 @@ import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Recipe;
@@ -112,7 +113,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
         return (settings, listener) -> Plan.ALONE.solve(engine, 0, settings, listener);
     }
 
-    /** The true signal scores each answer; no solver sees it. */
+    /** The true signal scores each answer; no solver sees more of it than a prior of its support. */
     List<String> run(Solve solve, double oracleError, boolean recordFailures) {
         double[] truth = recipe().signal(0);
         List<String> lines = new ArrayList<>();
@@ -122,14 +123,25 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
             List<double[]> trace = new ArrayList<>();
             long began = System.nanoTime();
             try {
-                Solution s = solve.with(variant.settings(terms, recipe().seed()), iteration -> {
-                    if (iteration.index() == 0 || instance.trial() < TRACED) {
-                        trace.add(new double[] {
-                            iteration.passes(), Phase.error(Signals.values(iteration.signal()), truth, instance.n())
+                Solution s = solve.with(
+                        variant.settings(terms, recipe().seed())
+                                .with(
+                                        Key.SUPPORT,
+                                        variant.prior().contains("support")
+                                                ? IntStream.range(0, instance.n())
+                                                        .mapToDouble(
+                                                                j -> Phase.modulus(truth, instance.n(), j) > 0 ? 1 : 0)
+                                                        .toArray()
+                                                : null),
+                        iteration -> {
+                            if (iteration.index() == 0 || instance.trial() < TRACED) {
+                                trace.add(new double[] {
+                                    iteration.passes(),
+                                    Phase.error(Signals.values(iteration.signal()), truth, instance.n())
+                                });
+                            }
+                            return true;
                         });
-                    }
-                    return true;
-                });
                 double error = s.error(truth);
                 double misfit = s.residual() * Math.sqrt(s.residuals().energy());
                 double fit = misfit / Vectors.norm(truth);

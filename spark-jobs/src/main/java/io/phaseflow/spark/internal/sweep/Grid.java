@@ -14,6 +14,7 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
+import io.phaseflow.internal.simulation.Sparsity;
 import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.simulate.OwnMatrix;
 import java.math.BigDecimal;
@@ -105,9 +106,10 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
         List<Double> snrs = file.list(
                 "snr", text -> text.matches("(?i)inf(inity)?|none") ? Double.POSITIVE_INFINITY : number(text), "inf");
         List<Double> outliers = file.list("outliers", Grid::number, "0");
+        List<Sparsity> signals = file.list("signal", Sparsity::parse, "dense");
         List<Troubles> troubles = file.list("trouble", Troubles::parse, "none");
         List<Integer> columns = file.list("columns", text -> count(text, 1), "1");
-        return product(models, ensembles, ns, sizes, qs, noises, snrs, outliers, troubles, columns)
+        return product(models, ensembles, ns, sizes, qs, noises, snrs, outliers, troubles, columns, signals)
                 .map(at -> {
                     int n = ns.get(at[2]);
                     // Where there is no noise, or no signal, the other coordinate means nothing and the cells are one.
@@ -126,6 +128,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                             outliers.get(at[7]),
                             troubles.get(at[8]),
                             columns.get(at[9]),
+                            signals.get(at[10]),
                             0);
                 })
                 .distinct()
@@ -138,9 +141,10 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
         List<Optional<Eigensolver>> solvers =
                 file.list("eigensolver", text -> choice(Eigensolver.class, text), Variant.DEFAULT);
         List<Loss> losses = file.list("loss", text -> Names.parse(Loss.class, text), "amplitude");
+        List<String> priors = file.list("prior", Variant::prior, "none");
         List<String> fits =
                 file.list("fit", text -> Names.fit(Names.terms(text)).replace(',', '+'), "auto");
-        List<Variant> variants = product(methods, inits, solvers, losses, fits)
+        List<Variant> variants = product(methods, inits, solvers, losses, fits, priors)
                 .map(at -> {
                     Method method = methods.get(at[0]);
                     Init init = inits.get(at[1]).orElse(null);
@@ -154,6 +158,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                                     ? losses.get(at[3])
                                     : Loss.AMPLITUDE,
                             fits.get(at[4]),
+                            priors.get(at[5]),
                             Map.of());
                 })
                 .distinct()
@@ -183,6 +188,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                                     variant.eigensolver(),
                                     variant.loss(),
                                     variant.fit(),
+                                    variant.prior(),
                                     parameters);
                         }))
                 .toList();

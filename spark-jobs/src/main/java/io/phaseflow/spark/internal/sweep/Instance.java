@@ -6,6 +6,7 @@ import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Sparsity;
 import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.Serializable;
@@ -24,10 +25,11 @@ record Instance(
         double outliers,
         Troubles troubles,
         int columns,
+        Sparsity signal,
         int trial)
         implements Serializable {
     static final List<String> COLUMNS =
-            List.of("model", "ensemble", "n", "m", "q", "noise", "snr", "outliers", "trouble", "columns");
+            List.of("model", "ensemble", "n", "m", "q", "noise", "snr", "outliers", "trouble", "columns", "signal");
 
     /** The cells of {@link #COLUMNS}. */
     List<String> cells() {
@@ -41,10 +43,11 @@ record Instance(
                 Csv.number(snr),
                 Csv.number(outliers),
                 troubles.text(),
-                Integer.toString(columns));
+                Integer.toString(columns),
+                signal.text());
     }
 
-    /** Depends on nothing but the sweep's seed and these coordinates, but for the troubles and the columns, which so meet the same maps and signals. It has 53 bits so that any tool reads it whole. */
+    /** Depends on nothing but the sweep's seed and these coordinates, but for the troubles, the columns and the kind of signal, which so meet the same maps. It has 53 bits so that any tool reads it whole. */
     long seed(long sweepSeed) {
         return LongStream.of(
                                 Names.of(model).hashCode(),
@@ -72,10 +75,11 @@ record Instance(
                 outliers,
                 seed(terms.seed()),
                 troubles,
+                signal,
                 terms.given());
     }
 
     Instance withTrial(int index) {
-        return new Instance(model, ensemble, n, m, q, noise, snr, outliers, troubles, columns, index);
+        return new Instance(model, ensemble, n, m, q, noise, snr, outliers, troubles, columns, signal, index);
     }
 }

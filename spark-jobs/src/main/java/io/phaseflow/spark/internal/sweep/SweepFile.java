@@ -48,6 +48,8 @@ public final class SweepFile {
             "matrix",
             "phases",
             "fit",
+            "signal",
+            "prior",
             "methods",
             "inits",
             "eigensolver",

@@ -167,6 +167,8 @@ final class SweepPlots {
         return switch (column) {
             case "m" -> "m/n = " + value;
             case "trouble" -> value.equals("none") ? "no trouble" : value;
+            case "prior" -> value.equals("none") ? "no prior" : value + " prior";
+            case "signal" -> value.replaceFirst("^(\\d+)", "$1 non-zeros").replace("+", ", ");
             case "fitting" -> "fit " + value;
             case "n", "q", "outliers", "columns" -> column + " = " + value;
             case "snr" -> value.equals("inf") ? "no noise" : value + " dB";

@@ -37,8 +37,19 @@ record Trial(List<String> cells) {
             Stream.concat(REPEATABLE.stream(), Stream.of("seconds", "trace")).toList();
 
     /** The columns that format 1 lacks, with what they were then. */
-    static final Map<String, String> ADDED =
-            Map.of("trouble", "none", "columns", "1", "fitting", "auto", "expected_error", "");
+    static final Map<String, String> ADDED = Map.of(
+            "trouble",
+            "none",
+            "columns",
+            "1",
+            "fitting",
+            "auto",
+            "expected_error",
+            "",
+            "signal",
+            "dense",
+            "prior",
+            "none");
 
     /** The columns of a table, with those that came later at the end, so that no other moves. */
     static List<String> published(List<String> columns) {

@@ -23,9 +23,11 @@ record Variant(
         @Nullable Eigensolver eigensolver,
         Loss loss,
         String fit,
+        String prior,
         Map<Parameter, Double> parameters)
         implements Serializable {
-    static final List<String> COLUMNS = List.of("method", "init", "eigensolver", "loss", "fitting", "parameters");
+    static final List<String> COLUMNS =
+            List.of("method", "init", "eigensolver", "loss", "fitting", "prior", "parameters");
     static final String DEFAULT = "default";
 
     /** The cells of {@link #COLUMNS}. */
@@ -36,6 +38,7 @@ record Variant(
                 eigensolver == null ? DEFAULT : Names.of(eigensolver),
                 Names.of(loss),
                 fit,
+                prior,
                 parameters.entrySet().stream()
                         .map(entry -> Names.of(entry.getKey()) + "=" + Csv.number(entry.getValue()))
                         .collect(Collectors.joining(" ")));
@@ -45,6 +48,10 @@ record Variant(
         return Settings.DEFAULTS
                 .with(Key.METHOD, method)
                 .with(Key.LOSS, loss)
+                .with(Key.NONNEGATIVE, prior.contains("nonnegative"))
+                .with(
+                        Key.SPARSE,
+                        prior.contains("sparse") ? (Integer) Integer.parseInt("0" + prior.replaceAll("\\D", "")) : null)
                 .with(Key.FIT, Names.terms(fit))
                 .with(Key.TOLERANCE, terms.tolerance())
                 .with(Key.SEED, seed)
@@ -54,5 +61,15 @@ record Variant(
                 .with(Key.MAX_ITERATIONS, terms.maxIterations())
                 .with(Key.PARAMETERS, new TreeMap<>(parameters))
                 .validated();
+    }
+
+    /** Checks the text of a prior. */
+    static String prior(String text) {
+        String one = "(support|nonnegative|sparse(=[1-9]\\d{0,8})?)";
+        Settings.require(
+                text.matches("none|" + one + "(\\+" + one + "){0,2}"),
+                "a prior is none, or some of support, nonnegative and sparse or sparse=K with + between; not '" + text
+                        + "'");
+        return text;
     }
 }
