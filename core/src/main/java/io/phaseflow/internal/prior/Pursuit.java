@@ -51,7 +51,7 @@ final class Pursuit {
 
     /** The standard deviation that a misfit of this size gives one entry. */
     private double noise(Fit fit) {
-        return fit.residual / Math.sqrt(Math.max(1, system.rows() - fit.support.cardinality()));
+        return fit.residual / Math.sqrt((double) Math.max(1, system.rows() - fit.support.cardinality()));
     }
 
     /** So many of the entries that pass a size, the largest first. */

@@ -267,14 +267,19 @@ final class Session {
         Set<String> more = new TreeSet<>(free);
         more.add(part);
         int steps = history.size();
+        int iterations = part.equals(Geometry.GAIN) ? 5 : 12;
         Fit larger = descend(
                 fit.with(part, start)
                         .in(part.equals(Geometry.SHIFTS) ? fit.geometry().finer() : fit.geometry()),
                 more,
-                part.equals(Geometry.GAIN) ? 5 : 12,
+                iterations,
                 part);
+        // On nearly clean data the descent still gains by itself, which is no merit of the part.
+        double without = asked || fit.residual() > 0.01
+                ? fit.residual()
+                : trial(fit, free, iterations).residual();
         double chance = 2.0 * start.length / used.cardinality() / overview.mean().length;
-        if (!asked && Math.pow(larger.residual() / fit.residual(), 2) > 1 - WORTHWHILE - chance) {
+        if (!asked && Math.pow(larger.residual() / without, 2) > 1 - WORTHWHILE - chance) {
             history.subList(steps, history.size()).clear();
             return fit;
         }

@@ -170,15 +170,15 @@ class ScanTest {
 
     @Test
     void tilesOfAWideFieldAreBlendedInPhase() {
-        SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, 96, 25, Double.POSITIVE_INFINITY, 5);
-        for (int tile : new int[] {96, 64}) {
+        for (int side : new int[] {64, 96}) {
+            SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, side, 25, Double.POSITIVE_INFINITY, 5);
             Solution found = new FourierPtychography(
-                            SimulatedScan.LOW, scan.stated(0), Double.POSITIVE_INFINITY, scan.truthShape[0] / 96, tile)
+                            SimulatedScan.LOW, scan.stated(0), Double.POSITIVE_INFINITY, scan.truthShape[0] / side, 64)
                     .solve(() -> scan, Settings.DEFAULTS);
             assertEquals(
                     0,
                     Registration.error(found, scan.truth, scan.truthShape),
-                    tile == 96 ? 0.02 : 0.35,
+                    side == 64 ? 1e-3 : 0.35,
                     found.explanation());
         }
     }
