@@ -51,22 +51,6 @@
       <version>1.4.10</version>
     </dependency>
     <dependency>
-      <groupId>io.jhdf</groupId>
-      <artifactId>jhdf</artifactId>
-      <version>0.13.0</version>
-    </dependency>
-    <!-- jHDF needs these two at run time only, which would leave them out of Spark's jars. -->
-    <dependency>
-      <groupId>org.apache.commons</groupId>
-      <artifactId>commons-lang3</artifactId>
-      <version>3.20.0</version>
-    </dependency>
-    <dependency>
-      <groupId>com.ning</groupId>
-      <artifactId>compress-lzf</artifactId>
-      <version>1.2.0</version>
-    </dependency>
-    <dependency>
       <groupId>org.apache.hadoop</groupId>
       <artifactId>hadoop-client-minicluster</artifactId>
       <version>${hadoop.version}</version>
@@ -96,8 +80,6 @@
               <artifactSet>
                 <excludes>
                   <exclude>org.jspecify:*</exclude>
-                  <!-- Spark brings it, and its JNI symbols carry its package name. -->
-                  <exclude>*:lz4-java</exclude>
                 </excludes>
               </artifactSet>
               <filters>
@@ -124,18 +106,6 @@
                 <relocation>
                   <pattern>com.typesafe.config.</pattern>
                   <shadedPattern>io.phaseflow.internal.bundled.com.typesafe.config.</shadedPattern>
-                </relocation>
-                <relocation>
-                  <pattern>io.jhdf.</pattern>
-                  <shadedPattern>io.phaseflow.internal.bundled.io.jhdf.</shadedPattern>
-                </relocation>
-                <relocation>
-                  <pattern>com.ning.compress.</pattern>
-                  <shadedPattern>io.phaseflow.internal.bundled.com.ning.compress.</shadedPattern>
-                </relocation>
-                <relocation>
-                  <pattern>org.apache.commons.lang3.</pattern>
-                  <shadedPattern>io.phaseflow.internal.bundled.org.apache.commons.lang3.</shadedPattern>
                 </relocation>
                 <relocation>
                   <pattern>org.apache.commons.math3.</pattern>
@@ -177,7 +147,7 @@
             </goals>
             <configuration>
               <includeScope>compile</includeScope>
-              <excludeGroupIds>io.phaseflow,info.picocli,com.typesafe,io.jhdf,com.github.wendykierp,org.visnow,org.jspecify,dev.ludovic.netlib,net.sourceforge.f2j</excludeGroupIds>
+              <excludeGroupIds>io.phaseflow,info.picocli,com.typesafe,com.github.wendykierp,org.visnow,org.jspecify,dev.ludovic.netlib,net.sourceforge.f2j</excludeGroupIds>
               <excludeArtifactIds>commons-rng-core,commons-rng-sampling,commons-rng-client-api,rocksdbjni</excludeArtifactIds>
               <outputDirectory>${project.build.directory}/spark/jars</outputDirectory>
             </configuration>

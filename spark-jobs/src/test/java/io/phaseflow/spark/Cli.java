@@ -63,7 +63,7 @@ public record Cli(int code, String out, String err) {
     /** An array, copied into memory. */
     public static NdArray read(Object name) throws IOException {
         ArrayRef ref = ArrayRef.parse(name.toString());
-        try (ArrayFile file = Formats.open(ref.location(), TextOptions.DETECT)) {
+        try (ArrayFile file = Formats.open(ref, TextOptions.DETECT)) {
             NdArray array = file.get(ref.name());
             return Views.of(array.shape(), array.readAll());
         }

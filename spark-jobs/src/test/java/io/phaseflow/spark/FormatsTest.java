@@ -78,7 +78,11 @@ class FormatsTest {
             List<String> names = file.names();
             assertTrue(names.size() >= (fixture.getFileName().toString().startsWith("arrays") ? 3 : 1));
             for (String name : names) {
-                assertEntries(name.isEmpty() ? fixture.getFileName().toString() : name, file.get(name));
+                assertEntries(
+                        name.matches("real.*|cube.*|complex.*")
+                                ? name
+                                : fixture.getFileName().toString(),
+                        file.get(name));
                 assertEquals(
                         (name + fixture.getFileName()).matches(".*(sparse|csr|csc|coo).*"),
                         file.get(name).sparse() != null);
@@ -99,6 +103,12 @@ class FormatsTest {
         "complex,a.parquet",
         "cube,a.npy",
         "cube,a.mat",
+        "real,a.tif",
+        "complex,a.tiff",
+        "cube,a.tif",
+        "real,a.h5",
+        "complex,a.h5",
+        "cube,a.hdf5",
         "cube,a --shards 5"
     })
     void readsBackWhatItWrites(String name, String target) throws IOException {
@@ -187,7 +197,13 @@ class FormatsTest {
                 "arrays-v7.mat",
                 "arrays.h5",
                 "complex-coordinate.mtx",
-                "cube-rgb.png"
+                "cube-rgb.png",
+                "cube-16-bit.tif",
+                "cube-imagej.tif",
+                "cube-big.tif",
+                "arrays-octave.mat",
+                "real.pgm",
+                "real.xlsx"
             })
     void refusesATruncatedFile(String name) throws IOException {
         byte[] whole = Files.readAllBytes(FIXTURES.resolve(name));
@@ -209,13 +225,29 @@ class FormatsTest {
                 "complex-coordinate.mtx",
                 "real-array.mtx",
                 "complex-savetxt.csv",
-                "real-savetxt.txt"
+                "real-savetxt.txt",
+                "arrays.h5",
+                "arrays-latest.h5",
+                "arrays-octave.h5",
+                "arrays-octave.mat",
+                "cube-cells.mat",
+                "cube-big.tif",
+                "cube-predictor.tif",
+                "cube-imagej.tif",
+                "complex-tiles.tif",
+                "real-lzw.tif",
+                "real-packbits.tif",
+                "real-palette.png",
+                "real.pgm",
+                "real.fits",
+                "real.xlsx"
             })
     void survivesMutations(String name) throws IOException {
         byte[] original = Files.readAllBytes(FIXTURES.resolve(name));
         Random random = new Random(name.hashCode());
         var thread = (com.sun.management.ThreadMXBean) java.lang.management.ManagementFactory.getThreadMXBean();
         int refused = 0;
+        Files.copy(FIXTURES.resolve("arrays.h5"), folder.resolve("arrays.h5"));
         for (int round = 0; round < 400; round++) {
             byte[] mutant =
                     Arrays.copyOf(original, round % 8 == 0 ? 1 + random.nextInt(original.length) : original.length);
@@ -228,6 +260,7 @@ class FormatsTest {
             Files.write(folder.resolve(name), mutant);
             long allocated = thread.getCurrentThreadAllocatedBytes();
             try (ArrayFile file = Formats.open(Location.of(folder.resolve(name).toString()), TextOptions.DETECT)) {
+                refused += file.unreadable().keySet().stream().anyMatch(member -> !member.equals("unread")) ? 1 : 0;
                 for (String array : file.names()) {
                     Shapes.forEachSlab(
                             file.get(array).sparse() != null
@@ -244,6 +277,6 @@ class FormatsTest {
             }
             assertTrue(thread.getCurrentThreadAllocatedBytes() - allocated < 32 << 20, "round " + round);
         }
-        assertTrue(refused > 20);
+        assertTrue(refused > 20, refused + " refused");
     }
 }

@@ -45,7 +45,14 @@ class TextTest {
                 "sep=;\nname;a;b\nr1;1.5;-2\nr2;300;0.04\nr3;5;6.25\n",
                 "1.5,-2,\n300,0.04,\n5,6.25,\n",
                 "day,a,remark,b\n2024-01-05,１．５,ok,-2\n2024-01-06,300,,0.04\n2024-01-07,5,dim,6.25\n",
-                "Title\n\"\"\n1.5\n-2\n300\n0.04\n5\n6.25\n",
+                "Title\n\"\"\nb\n\n1.5\n-2\n300\n0.04\n5\n6.25\n",
+                "Exposure,10\nGain,2.5\n\n1.5,-2\n300,0.04\n5,6.25\nEnd of data\nChecksum,7\n",
+                "\"a\" \"b\"\n\"4\" 1.5 -2\n\"7\" 300 0.04\n\"9\" 5 6.25\n",
+                "a\tb\n1\t1.5\t-2\n2\t300\t0.04\n3\t5\t6.25\n",
+                ",450,532\n0,1.5,-2\n1,300,0.04\n2,5,6.25\n",
+                "########\n# a,b\n1.5,-2\n#7,8\n300,0.04\n5,6.25\n",
+                "name,a,b\nr1,1.5,-2\nr2,300,0.04\nr3,5,6.25\nTotal,306.5,4.29\n",
+                ",a,b\n,1.5,-2\n,300,0.04\n,5,6.25\n",
                 "1 1.5 -2\n2 300 0.04\n3 5 6.25\n"
             })
     void readsEachSpellingOfOneTable(String text) throws IOException {
@@ -87,16 +94,52 @@ class TextTest {
                 "1.5,2/3,x4/5,6|line 2, column 2",
                 "1.5x,2/3.5,4/5,6|line 1, column 1",
                 "1.5x/2/3|line 1, column 1",
+                "about 1.5,2/3.5,4/5,6|line 1, column 1",
                 "'#VALUE!/2.5/3'|line 1, column 1",
                 "1.5,2 mm/2.5,3 mm/4,5 mm|line 1, column 2",
                 "1,5/2,25|--decimal",
                 "1.234;2/3.500;4|--decimal",
-                "1.5/2.5/total|line 3",
+                "1.5/2.5/total/3|line 3",
+                "1.5,2/########,4/5,6|did not fit",
+                "1.5/########/5|did not fit",
+                "'1,5;2/#WERT!;3/2,5;1'|line 2, column 1",
+                "1\u00A0234,5/2\u00A0345,25|thousands",
+                "1\u00A0234/2\u00A0345/3\u00A0456|thousands",
+                "450,532/0.1,0.2/0.3,0.4/0.5,0.6|--header",
+                "1.5,-,2/2.5,-,3/4,-,5|column 2",
+                "%%MatrixMarket matrix array real general/2 1/1.25e-03/2.5|may be cut",
                 "a,b/c,d|no line"
             })
     void refusesWhatIsRaggedMistypedOrAmbiguous(String text, String cause) throws IOException {
         file(text.replace('/', '\n'));
         Cli.refused(folder, "inspect ~t.csv", cause);
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                ",1.5/,2.5|''|NaN 1.5 NaN 2.5",
+                "b/\"\"/1.5/2|''|NaN 1.5 2",
+                ",1.5/2.5,3/7,4|''|NaN 1.5 2.5 3 7 4",
+                "'#NV;3,5/2,5;1'|''|NaN 3.5 2.5 1",
+                "1 +2i 3 -4i|''|1 3 2 -4",
+                "'# a,b/1.5,2/3,4'|:b|2 4",
+                "\"a\" \"b\"/\"1\" 7 8/\"2\" 9 10|:a|7 9"
+            })
+    void keepsEveryValueInItsPlace(String text, String name, String values) throws IOException {
+        assertArrayEquals(
+                Arrays.stream(values.split(" "))
+                        .mapToDouble(Double::parseDouble)
+                        .toArray(),
+                Cli.values(file(text.replace('/', '\n')) + name));
+    }
+
+    @Test
+    void whatIsDroppedGetsANote() throws IOException {
+        file("Exposure,10\n# mV\n1.5,2,\n\n3,4,\nEND\n");
+        String notes = Cli.ok(folder, "inspect ~t.csv").err();
+        assertTrue(notes.contains("lines 1-2, 4, 6") && notes.contains("empty columns after column 2"), notes);
     }
 
     @Test

@@ -9,12 +9,15 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -36,8 +39,11 @@ public final class ArrayFile implements Closeable {
     private final Map<String, Loader> parts = new LinkedHashMap<>();
     private final Map<String, String> others = new LinkedHashMap<>();
     private final Map<String, NdArray> loaded = new HashMap<>();
-    private final Map<String, Loader> readings = new LinkedHashMap<>();
-    private final List<String> notes = new ArrayList<>();
+    private final Map<String, Map<String, Loader>> readings = new HashMap<>();
+    private final Set<String> minor = new HashSet<>();
+    private final Map<String, String> unreadable = new LinkedHashMap<>();
+    private final Set<String> notes = Collections.synchronizedSet(new LinkedHashSet<>());
+    private boolean picture;
     private final Deque<AutoCloseable> resources = new ArrayDeque<>();
 
     public ArrayFile(Location location) {
@@ -52,6 +58,48 @@ public final class ArrayFile implements Closeable {
         arrays.put(name, loader);
     }
 
+    /** Adds one that must be named if there are others, such as a link. */
+    public void addMinor(String name, Loader loader) {
+        add(name, loader);
+        minor.add(name);
+    }
+
+    /** Adds the only array of a picture, which in a folder is one frame of a stack. */
+    public void addPicture(String name, Loader loader) {
+        add(name, loader);
+        picture = true;
+    }
+
+    public boolean picture() {
+        return picture;
+    }
+
+    /** Lists a member, or else the reason why it cannot be read, which leaves the rest of the file readable. */
+    public void tryAdding(String name, boolean isMinor, Listing listing) {
+        try {
+            guard("member", () -> {
+                listing.list();
+                return name;
+            });
+        } catch (InputException e) {
+            unreadable.put(name, String.valueOf(e.getMessage()).replaceFirst("^member: ", ""));
+            if (isMinor) {
+                minor.add(name);
+            }
+        }
+    }
+
+    /** Adds the arrays of one member. */
+    @FunctionalInterface
+    public interface Listing {
+        void list() throws IOException;
+    }
+
+    /** The members that cannot be read, each with the reason. */
+    public Map<String, String> unreadable() {
+        return unreadable;
+    }
+
     /** Adds a piece of a listed array that has a name of its own, such as a column of a table. */
     public void addPart(String name, Loader loader) {
         parts.put(name, loader);
@@ -63,8 +111,8 @@ public final class ArrayFile implements Closeable {
     }
 
     /** Adds another way to understand an ambiguous file, which the sizes of a problem may settle. */
-    public void addReading(String description, Loader loader) {
-        readings.put(description, loader);
+    public void addReading(String name, String description, Loader loader) {
+        readings.computeIfAbsent(name, key -> new LinkedHashMap<>()).put(description, loader);
     }
 
     public void note(String text) {
@@ -90,12 +138,29 @@ public final class ArrayFile implements Closeable {
 
     /** What the reader decided that the user may want to know. */
     public List<String> notes() {
-        return notes;
+        return List.copyOf(notes);
     }
 
-    /** The array of this name, or with no name the only one. */
+    /** With no name, the only array is meant. A column of the only sheet needs no prefix. */
+    private String key(String name) {
+        List<String> all = Stream.concat(arrays.keySet().stream(), unreadable.keySet().stream())
+                .toList();
+        List<String> main = all.size() == 1
+                ? all
+                : all.stream().filter(one -> !minor.contains(one)).toList();
+        if (main.size() == 1 && (name.equals(ONLY) || parts.containsKey(main.get(0) + "/" + name))) {
+            return main.get(0) + (name.equals(ONLY) ? "" : "/" + name);
+        }
+        return name.replaceFirst("^/", "");
+    }
+
     public synchronized NdArray get(String name) {
-        String key = name.equals(ONLY) && arrays.size() == 1 ? names().get(0) : name.replaceFirst("^/", "");
+        String key = key(name);
+        unreadable.forEach((member, reason) -> {
+            if (key.equals(member) || key.startsWith(member + "/")) {
+                throw new InputException(location + ":" + member + ": " + reason);
+            }
+        });
         Loader loader = arrays.getOrDefault(key, parts.get(key));
         if (loader == null) {
             throw new InputException(location + ": " + whyNot(key));
@@ -104,8 +169,9 @@ public final class ArrayFile implements Closeable {
     }
 
     /** Another reading of the file that the test accepts, if there is one. */
-    public @Nullable NdArray otherReading(Predicate<NdArray> fits) {
-        for (Map.Entry<String, Loader> reading : readings.entrySet()) {
+    public @Nullable NdArray otherReading(String name, Predicate<NdArray> fits) {
+        for (Map.Entry<String, Loader> reading :
+                readings.getOrDefault(key(name), Map.of()).entrySet()) {
             NdArray array = guarded(ONLY, reading.getValue());
             if (fits.test(array)) {
                 note(reading.getKey() + ", since only then do the sizes match");
@@ -115,8 +181,14 @@ public final class ArrayFile implements Closeable {
         return null;
     }
 
+    /** Whether there is such an array, also if it cannot be read. */
+    public boolean has(String name) {
+        return arrays.containsKey(name) || unreadable.containsKey(name);
+    }
+
     private String whyNot(String name) {
-        List<String> named = Stream.concat(arrays.keySet().stream(), parts.keySet().stream())
+        List<String> named = Stream.of(arrays, unreadable, parts)
+                .flatMap(map -> map.keySet().stream())
                 .filter(key -> !key.equals(ONLY))
                 .limit(40)
                 .toList();

@@ -39,4 +39,13 @@ public record Slab(double[] re, double @Nullable [] im) {
             System.arraycopy(im, from, Objects.requireNonNull(target.im), at, count);
         }
     }
+
+    /** So many of its first entry. */
+    public Slab repeated(int count) {
+        return map(part -> {
+            double[] all = new double[count];
+            Arrays.fill(all, part[0]);
+            return all;
+        });
+    }
 }

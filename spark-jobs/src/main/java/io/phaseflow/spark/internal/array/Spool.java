@@ -32,7 +32,12 @@ public final class Spool {
     }
 
     public NdArray array(long... shape) {
+        return from(0, shape);
+    }
+
+    /** Beginning with this one of the numbers. */
+    public NdArray from(long first, long[] shape) {
         flush();
-        return new StoredArray(file, 0, shape, Encoding.DOUBLES);
+        return new StoredArray(file, 8 * first, shape, Encoding.DOUBLES);
     }
 }

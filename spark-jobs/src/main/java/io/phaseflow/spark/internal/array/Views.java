@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** Arrays made of other arrays, without copying them. */
@@ -215,5 +216,53 @@ public final class Views {
             }
         }
         return out;
+    }
+
+    private static NdArray pages(long[] lead, long[] page, boolean complex, Scalar scalar, Part parts) {
+        long[] strides = Shapes.strides(lead);
+        int rank = lead.length;
+        return of(
+                LongStream.concat(Arrays.stream(lead), Arrays.stream(page)).toArray(),
+                complex,
+                scalar,
+                (offset, count) -> {
+                    Slab out = Slab.zeros(Shapes.size(count), complex);
+                    int[] filled = {0};
+                    Shapes.forEachIndex(Shapes.longs(Arrays.copyOf(count, rank)), index -> {
+                        Slab slab = parts.get((int) IntStream.range(0, rank)
+                                        .mapToLong(k -> (offset[k] + index[k]) * strides[k])
+                                        .sum())
+                                .read(
+                                        Arrays.copyOfRange(offset, rank, offset.length),
+                                        Arrays.copyOfRange(count, rank, count.length));
+                        slab.copyTo(0, out, filled[0], slab.re().length);
+                        filled[0] += slab.re().length;
+                    });
+                    return out;
+                });
+    }
+
+    /** Arrays of one shape along leading axes, under a type that holds them all. */
+    public static NdArray pages(long[] lead, List<NdArray> pages) {
+        NdArray first = pages.get(0);
+        return pages(
+                lead,
+                first.shape(),
+                pages.stream().anyMatch(NdArray::complex),
+                pages.stream().allMatch(page -> page.scalar() == first.scalar()) ? first.scalar() : Scalar.FLOAT64,
+                pages::get);
+    }
+
+    /** An array that is made when it is first read. */
+    public static NdArray lazy(long[] shape, Encoding encoding, ArrayFile.Loader loader) {
+        List<NdArray> made = new ArrayList<>(1);
+        return of(shape, encoding.complex(), encoding.scalar(), (offset, count) -> {
+            synchronized (made) {
+                if (made.isEmpty()) {
+                    made.add(loader.load());
+                }
+            }
+            return made.get(0).read(offset, count);
+        });
     }
 }

@@ -13,6 +13,9 @@ import io.phaseflow.spark.internal.format.Shards;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -28,7 +31,7 @@ final class ConvertCommand implements Commands.Action {
     @Parameters(
             index = "1",
             paramLabel = "OUT",
-            description = "A name ending in .npy, .mat, .csv or .parquet; with --shards, a folder.")
+            description = "A name ending in .npy, .mat, .csv, .parquet, .tif or .h5; with --shards, a folder.")
     private String to = "";
 
     @Option(names = "--shards", paramLabel = "S", description = "Write a folder of this many .npy shards.")
@@ -37,7 +40,8 @@ final class ConvertCommand implements Commands.Action {
     @Option(
             names = "--name",
             paramLabel = "NAME",
-            description = "The MAT variable or Parquet column to write (default: the array's name, or x).")
+            description =
+                    "The MAT variable, Parquet column or HDF5 dataset to write (default: the array's name, or x).")
     private @Nullable String name;
 
     @Option(names = "--overwrite", description = "Replace OUT.")
@@ -53,10 +57,8 @@ final class ConvertCommand implements Commands.Action {
         if (name != null && !name.matches("[A-Za-z]\\w{0,62}")) {
             throw new InputException("--name must be a letter and then letters, digits or underscores");
         }
-        if (ref.location().sameAs(target)) {
-            throw new InputException(target + " is the input; choose another name");
-        }
-        try (ArrayFile file = Formats.open(ref.location(), text.options())) {
+        refuseOwnInput(ref.location(), target);
+        try (ArrayFile file = Formats.open(ref, text.options())) {
             NdArray array = file.get(ref.name());
             file.notes().forEach(note -> err.println("note: " + note));
             if (shards != null) {
@@ -75,17 +77,38 @@ final class ConvertCommand implements Commands.Action {
         return 0;
     }
 
+    /** The target may be no file of the input, nor hold one, nor join a folder of them. */
+    private static void refuseOwnInput(Location input, Location target) throws IOException {
+        List<Location> replaced =
+                Stream.concat(Stream.of(target), target.list().stream()).toList();
+        for (Location member : target.exists() ? Formats.members(input) : List.<Location>of()) {
+            for (Location old : replaced) {
+                if (member.sameAs(old) || input.sameAs(old)) {
+                    throw new InputException(target + " is the input, or holds it; choose another name");
+                }
+            }
+        }
+        if (input.isFolder() && input.sameAs(target.sibling("."))) {
+            throw new InputException(target + " would become one of the input's files; choose another folder");
+        }
+    }
+
     private Formats.Output format(Location target) throws IOException {
-        if (!target.name().matches("(?i).+\\.(npy|mat|csv|parquet)")) {
-            throw new InputException(
-                    target + " must end in .npy, .mat, .csv or .parquet; for a folder of shards, pass --shards");
+        if (!target.name().matches("(?i).+\\.(npy|mat|csv|parquet|tiff?|h(df)?5)")) {
+            throw new InputException(target
+                    + " must end in .npy, .mat, .csv, .parquet, .tif or .h5; for a folder of shards, pass --shards");
         }
         if (target.exists() && (!overwrite || target.isFolder())) {
             throw new InputException(
                     target + " exists; choose another name" + (target.isFolder() ? "" : ", or pass --overwrite"));
         }
         return Names.parse(
-                Formats.Output.class, target.name().substring(target.name().lastIndexOf('.') + 1));
+                Formats.Output.class,
+                target.name()
+                        .substring(target.name().lastIndexOf('.') + 1)
+                        .toLowerCase(Locale.ROOT)
+                        .replace("tiff", "tif")
+                        .replace("hdf5", "h5"));
     }
 
     /** The folder is filled under a hidden name and then moved, since some of the shards would pass for the array. */

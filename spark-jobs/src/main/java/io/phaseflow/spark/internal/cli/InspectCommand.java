@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -33,16 +34,28 @@ final class InspectCommand implements Commands.Action {
     @Override
     public int run(PrintWriter out, PrintWriter err) throws IOException {
         ArrayRef ref = ArrayRef.parse(name);
-        try (ArrayFile file = Formats.open(ref.location(), text.options())) {
+        try (ArrayFile file = Formats.open(ref, text.options())) {
             List<String> names = ref.name().isEmpty() ? file.names() : List.of(ref.name());
+            List<InputException> failures = new ArrayList<>();
             for (String array : names) {
-                out.println(
-                        printable(array.isEmpty() ? ref.location().name() : array) + "  " + describe(file.get(array)));
+                try {
+                    out.println(printable(array.isEmpty() ? ref.location().name() : array) + "  "
+                            + describe(file.get(array)));
+                } catch (InputException e) {
+                    failures.add(e);
+                }
             }
             if (ref.name().isEmpty()) {
                 file.others().forEach((other, what) -> out.println(printable(other) + "  not numeric: " + what));
+                file.unreadable().forEach((other, why) -> out.println(printable(other + "  not read: " + why)));
             }
             file.notes().forEach(note -> err.println("note: " + note));
+            if (!failures.isEmpty()) {
+                throw failures.get(0);
+            }
+            if (names.isEmpty() && !file.unreadable().isEmpty()) {
+                file.get(file.unreadable().keySet().iterator().next());
+            }
             if (names.isEmpty() && file.others().isEmpty()) {
                 throw new InputException(ref + ": it holds no array");
             }

@@ -43,7 +43,7 @@ final class ScanFlags {
     @Option(names = "--overwrite", description = "Replace the results in that folder.")
     private boolean overwrite;
 
-    @Option(names = "--format", paramLabel = "npy|mat|csv|parquet", description = "Write x in this format too.")
+    @Option(names = "--format", paramLabel = "npy|mat|csv|parquet|tif|h5", description = "Write x in this format too.")
     private Formats.Output format = Formats.Output.NPY;
 
     @Option(names = "--truth", paramLabel = "X", description = "Score the lit area against this picture.")

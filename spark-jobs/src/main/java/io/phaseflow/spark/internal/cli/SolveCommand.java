@@ -57,7 +57,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--overwrite", description = "Replace the results in that folder.")
     private boolean overwrite;
 
-    @Option(names = "--format", paramLabel = "npy|mat|csv|parquet", description = "Write x in this format too.")
+    @Option(names = "--format", paramLabel = "npy|mat|csv|parquet|tif|h5", description = "Write x in this format too.")
     private Formats.Output format = Formats.Output.NPY;
 
     @Option(names = "--start", paramLabel = "Z0", description = "Begin from this signal.")

@@ -3,7 +3,9 @@ package io.phaseflow.spark.internal.format;
 import io.phaseflow.InputException;
 import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
+import io.phaseflow.spark.internal.array.Zip;
 import io.phaseflow.spark.internal.format.hdf5.Hdf5;
+import io.phaseflow.spark.internal.format.hdf5.Hdf5Writer;
 import io.phaseflow.spark.internal.format.matlab.Mat4;
 import io.phaseflow.spark.internal.format.matlab.Mat5;
 import io.phaseflow.spark.internal.format.matlab.MatWriter;
@@ -11,15 +13,21 @@ import io.phaseflow.spark.internal.format.numpy.Npy;
 import io.phaseflow.spark.internal.format.numpy.Npz;
 import io.phaseflow.spark.internal.format.parquet.ParquetOutput;
 import io.phaseflow.spark.internal.format.parquet.ParquetReader;
+import io.phaseflow.spark.internal.format.picture.Fits;
+import io.phaseflow.spark.internal.format.picture.Netpbm;
 import io.phaseflow.spark.internal.format.picture.Pictures;
 import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.format.text.MatrixMarket;
+import io.phaseflow.spark.internal.format.text.OctaveText;
 import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.format.text.TextTable;
+import io.phaseflow.spark.internal.format.text.Workbook;
+import io.phaseflow.spark.internal.format.tiff.Tiff;
+import io.phaseflow.spark.internal.format.tiff.TiffWriter;
 import io.phaseflow.spark.internal.storage.Bytes;
+import io.phaseflow.spark.internal.storage.Codec;
 import io.phaseflow.spark.internal.storage.LocalBytes;
 import io.phaseflow.spark.internal.storage.Location;
-import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -27,23 +35,44 @@ import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.stream.Stream;
-import java.util.zip.GZIPInputStream;
-import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 
 /** Opens a file by what it contains, whatever its name, and writes one by its name's ending. */
 public final class Formats {
+    /** Formats that are known by their first bytes, and not read. */
+    private static final Map<String, String> REFUSED = Map.of(
+            "Octave-1-",
+            "in Octave's own binary format; save it with -v7",
+            "\320\317\21\340",
+            "an old or encrypted workbook; save it as .xlsx or CSV",
+            "GIF8",
+            "a GIF; save it as TIFF or PNG",
+            "\3757zXZ",
+            "compressed by xz; unpack it, or use gzip",
+            "(\265/\375",
+            "compressed by zstd; unpack it, or use gzip");
+
     private Formats() {}
 
     public static ArrayFile open(Location location, TextOptions text) throws IOException {
+        return open(new ArrayRef(location, ArrayFile.ONLY), text);
+    }
+
+    /** The file that has this array. */
+    public static ArrayFile open(ArrayRef ref, TextOptions text) throws IOException {
+        Location location = ref.location();
+        String layout = ref.file().name();
         ArrayFile file = new ArrayFile(location);
         try {
             return ArrayFile.guard(location.toString(), () -> {
-                List<Location> members = members(location);
-                if (members.size() == 1 && members.get(0).equals(location)) {
-                    read(file, file.keep(location.open()), text);
+                if (!location.exists() || location.isFolder()) {
+                    Shards.read(file, FileOrder.of(entries(location)), layout, text);
+                } else if (layout.isEmpty()) {
+                    read(file, file.keep(location.open()), text, 0);
                 } else {
-                    Shards.read(file, members, text);
+                    Bytes bytes = file.keep(location.open());
+                    Raw.read(file, location.name().matches(".*\\.(gz|bz2)") ? unpacked(file, bytes) : bytes, layout);
                 }
                 return file;
             });
@@ -55,12 +84,17 @@ public final class Formats {
 
     /** The file itself, or the shards of a folder or glob in their order. */
     public static List<Location> members(Location location) throws IOException {
-        if (location.exists() && !location.isFolder()) {
-            return List.of(location);
-        }
+        return location.exists() && !location.isFolder()
+                ? List.of(location)
+                : FileOrder.of(entries(location)).members();
+    }
+
+    private static List<Location> entries(Location location) throws IOException {
         boolean pattern = location.toString().matches(".*[*?\\[{].*");
-        List<Location> found =
-                Shards.ordered(location.exists() ? location.list() : pattern ? location.glob() : List.of());
+        List<Location> found = (location.exists() ? location.list() : pattern ? location.glob() : List.<Location>of())
+                .stream()
+                        .filter(entry -> !entry.name().matches("(?i)[._].*|thumbs\\.db|desktop\\.ini"))
+                        .toList();
         if (found.isEmpty()) {
             throw new InputException(location
                     + (location.exists() ? ": the folder is empty" : pattern ? ": no file matches" : ": no such file")
@@ -69,38 +103,55 @@ public final class Formats {
         return found;
     }
 
-    private static void read(ArrayFile file, Bytes bytes, TextOptions text) throws IOException {
+    private static void read(ArrayFile file, Bytes bytes, TextOptions text, int depth) throws IOException {
         if (bytes.size() == 0) {
             throw new InputException("the file is empty");
         }
         String head = new String(
-                bytes.buffer(0, (int) Math.min(bytes.size(), 132), ByteOrder.BIG_ENDIAN)
+                bytes.buffer(0, (int) Math.min(bytes.size(), 400), ByteOrder.BIG_ENDIAN)
                         .array(),
                 StandardCharsets.ISO_8859_1);
+        String name = file.location().name().toLowerCase(Locale.ROOT).replaceFirst("\\.(gz|bz2)$", "");
+        REFUSED.forEach((start, reason) -> {
+            if (head.startsWith(start)) {
+                throw new InputException("it is " + reason);
+            }
+        });
         if (head.startsWith(Npy.MAGIC)) {
             NdArray array = Npy.read(bytes);
             file.add(ArrayFile.ONLY, () -> array);
         } else if (head.startsWith("PK\3\4") || head.startsWith("PK\5\6")) {
-            Npz.read(file, bytes);
-        } else if (isHdf5(bytes)) {
+            archive(file, bytes, text);
+        } else if (Stream.of("II*\0", "MM\0*", "II+\0", "MM\0+").anyMatch(head::startsWith)) {
+            Tiff.read(file, bytes);
+        } else if (head.startsWith("\37\213") || head.matches("(?s)BZh[1-9]1AY&SY.*")) {
+            if (depth == 2) {
+                throw new InputException("it is compressed more than twice over; unpack it yourself");
+            }
+            read(file, unpacked(file, bytes), text, depth + 1);
+        } else if (Hdf5.recognises(bytes)) {
             Hdf5.read(file, bytes, head.startsWith("MATLAB"));
         } else if (head.startsWith("\0\1IM", 124) || head.startsWith("\1\0MI", 124)) {
             Mat5.read(file, bytes);
         } else if (head.startsWith("PAR1")) {
             ParquetReader.read(file, bytes);
-        } else if (Stream.of("\211PNG", "\377\330\377", "II*\0", "MM\0*", "II+\0", "MM\0+")
-                .anyMatch(head::startsWith)) {
+        } else if (head.startsWith("\211PNG")
+                || head.startsWith("\377\330\377")
+                || head.matches("(?s)BM.{13}\0{3}.*")) {
             Pictures.read(file, bytes);
-        } else if (head.startsWith("\37\213") || head.matches("(?s)BZh[1-9]1AY&SY.*")) {
-            LocalBytes plain = file.scratch();
-            plain.append(
-                    head.startsWith("BZh") ? Bzip2.open(bytes) : new GZIPInputStream(bytes.stream(0, bytes.size())),
-                    Long.MAX_VALUE);
-            read(file, plain, text);
+        } else if (head.startsWith("SIMPLE  =")) {
+            Fits.read(file, bytes);
+        } else if (head.matches(
+                name.matches(".*\\.p[bgpnaf]m") ? "(?s)P.*" : "(?s)P[2356]\\s+(#[^\n]*\n)*\\d+ \\d+\\s\\d+\\s.*")) {
+            Netpbm.read(file, bytes);
         } else if (Mat4.recognises(bytes)) {
             Mat4.read(file, bytes);
-        } else if (file.location().name().matches("(?i).*\\.(npy|npz|mat|h5|hdf5|parquet|png|jpe?g|tiff?)")
-                && !(file.location().name().endsWith(".mat") && head.matches("[\\d\\s.eE+-]*"))) {
+        } else if (OctaveText.recognises(head.replace("\0", ""))) {
+            OctaveText.read(file, bytes);
+        } else if (name.matches(".*\\.(raw|bin)") && !head.matches("[\\p{Print}\\s]*")) {
+            throw new InputException("it has no header; state its layout, as in FILE:raw=uint16,5x480x640");
+        } else if (name.matches(".*\\.(npy|npz|mat|h5|hdf5|cxi|nxs|parquet|png|jpe?g|tiff?|bmp|p[gp]m|fits|xlsx)")
+                && !(name.endsWith(".mat") && head.matches("[\\d\\s.eE+-]*"))) {
             throw new InputException(
                     "it does not begin as such a file must (byte 0); it is damaged, or of another format");
         } else if (head.replace("\0", "").toLowerCase(Locale.ROOT).contains("%%matrixmarket")) {
@@ -110,14 +161,25 @@ public final class Formats {
         }
     }
 
-    /** The signature may follow a user block of 512 bytes or any double of that; MATLAB's header is one. */
-    private static boolean isHdf5(Bytes bytes) throws IOException {
-        for (long at = 0; at + 8 <= Math.min(bytes.size(), 1 << 20); at = Math.max(512, 2 * at)) {
-            if (bytes.buffer(at, 8, ByteOrder.BIG_ENDIAN).getLong() == 0x894844460D0A1A0AL) {
-                return true;
-            }
+    private static void archive(ArrayFile file, Bytes bytes, TextOptions text) throws IOException {
+        Map<String, Zip.Member> members = Zip.directory(bytes);
+        if (members.containsKey(Workbook.MAIN)) {
+            Workbook.read(file, bytes, members, text);
+        } else if (members.containsKey("[Content_Types].xml") || members.containsKey("mimetype")) {
+            throw new InputException("it is a document or a workbook other than .xlsx; save the sheet as .xlsx or CSV");
+        } else {
+            Npz.read(file, bytes, members);
         }
-        return false;
+    }
+
+    private static Bytes unpacked(ArrayFile file, Bytes bytes) throws IOException {
+        LocalBytes plain = file.scratch();
+        Codec codec = bytes.buffer(0, 1, ByteOrder.BIG_ENDIAN).get() == 'B' ? Codec.BZIP2 : Codec.GZIP;
+        try (InputStream in = codec.open(bytes.stream(0, bytes.size()))) {
+            plain.append(in, Codec.limit(bytes.size()) + 1);
+        }
+        Codec.requireWithinLimit(bytes.size(), plain.size());
+        return plain;
     }
 
     /** The formats that can be written. */
@@ -125,7 +187,9 @@ public final class Formats {
         NPY,
         MAT,
         CSV,
-        PARQUET;
+        PARQUET,
+        TIF,
+        H5;
 
         /** {@code name} is that of the variable or column, where the format has names. */
         public void write(NdArray array, String name, Location place) throws IOException {
@@ -135,16 +199,10 @@ public final class Formats {
                     case MAT -> MatWriter.write(array, name, out);
                     case CSV -> Csv.write(array, out);
                     case PARQUET -> ParquetOutput.write(array, name, out);
+                    case TIF -> TiffWriter.write(array, out);
+                    case H5 -> Hdf5Writer.write(array, name, out);
                 }
             }
-        }
-    }
-
-    /** Apart, so that its library, which comes with Spark, is loaded only for such a file. */
-    private static final class Bzip2 {
-        static InputStream open(Bytes bytes) throws IOException {
-            return new BZip2CompressorInputStream(
-                    new BufferedInputStream(bytes.stream(0, bytes.size()), 1 << 16), true);
         }
     }
 }

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** A folder or glob of files as one array: shards end to end along the first axis, or pictures as a stack. */
@@ -30,61 +30,54 @@ public final class Shards {
         return String.format(Locale.ROOT, "part-%05d.npy", index);
     }
 
-    /** By name, with numbers compared by value, and without the hidden files and markers that Hadoop leaves. */
-    static List<Location> ordered(List<Location> entries) {
-        Pattern number = Pattern.compile("\\d+");
-        return entries.stream()
-                .filter(entry -> !entry.name().matches("[._].*"))
-                .map(entry -> Map.entry(
-                        number.matcher(entry.toString())
-                                .replaceAll(digits -> "0"
-                                                .repeat(Math.max(
-                                                        0, 24 - digits.group().length()))
-                                        + digits.group()),
-                        entry))
-                .sorted(Map.Entry.comparingByKey())
-                .map(Map.Entry::getValue)
+    /** The layout is that of raw files, or empty. */
+    static void read(ArrayFile file, FileOrder order, String layout, TextOptions text) throws IOException {
+        if (!order.sidecars().isEmpty()) {
+            file.note("passed over "
+                    + order.sidecars().stream().limit(5).map(Location::name).collect(Collectors.joining(", "))
+                    + (order.sidecars().size() > 5 ? " and more" : ""));
+        }
+        List<ArrayRef> members = order.members().stream()
+                .map(member -> new ArrayRef(member, layout))
                 .toList();
-    }
-
-    static void read(ArrayFile file, List<Location> members, TextOptions text) throws IOException {
         try (ArrayFile first = Formats.open(members.get(0), text)) {
             first.names().forEach(name -> file.add(name, () -> join(file, members, name, text)));
             first.others().forEach(file::addOther);
+            first.unreadable().keySet().forEach(name -> file.tryAdding(name, false, () -> first.get(name)));
+            first.notes().forEach(file::note);
         }
     }
 
     private static NdArray member(ArrayFile file, String name) {
         NdArray array = file.get(name);
         int rank = array.shape().length;
-        boolean picture = file.location().name().matches("(?i).*\\.(png|jpe?g|tiff?)");
-        return picture || rank == 0
+        return file.picture() || rank == 0
                 ? Views.permuted(array, IntStream.range(-1, rank).toArray())
                 : array;
     }
 
-    private static NdArray join(ArrayFile file, List<Location> all, String name, TextOptions text) throws IOException {
-        List<Location> members = new ArrayList<>();
+    private static NdArray join(ArrayFile file, List<ArrayRef> all, String name, TextOptions text) throws IOException {
+        List<ArrayRef> members = new ArrayList<>();
         List<Long> starts = new ArrayList<>(List.of(0L));
         long[] shape = {0};
         boolean complex = false;
         Scalar scalar = Scalar.FLOAT64;
-        for (Location location : all) {
-            try (ArrayFile shard = Formats.open(location, text)) {
+        for (ArrayRef ref : all) {
+            try (ArrayFile shard = Formats.open(ref, text)) {
                 NdArray array = member(shard, name);
                 long[] own = array.shape();
                 if (own[0] == 0) {
                     continue;
                 }
                 if (!members.isEmpty() && !Arrays.equals(own, 1, own.length, shape, 1, shape.length)) {
-                    throw new InputException(location.name() + " is " + Shapes.text(own) + " but "
-                            + members.get(0).name() + " is " + Shapes.text(shape)
+                    throw new InputException(ref.location().name() + " is " + Shapes.text(own) + " but "
+                            + members.get(0).location().name() + " is " + Shapes.text(shape)
                             + "; shards may differ in their first axis only, so pick the right ones with a glob");
                 }
                 scalar = members.isEmpty() || scalar == array.scalar() ? array.scalar() : Scalar.FLOAT64;
                 shape = members.isEmpty() ? own.clone() : shape;
                 complex |= array.complex();
-                members.add(location);
+                members.add(ref);
                 starts.add(starts.get(starts.size() - 1) + own[0]);
             }
         }

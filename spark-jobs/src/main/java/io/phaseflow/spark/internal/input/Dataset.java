@@ -20,7 +20,6 @@ import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
-import io.phaseflow.spark.internal.storage.Location;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -44,7 +43,7 @@ public final class Dataset implements Closeable {
     public final int[] shape;
 
     private final Inputs inputs;
-    private final Map<Location, ArrayFile> files = new LinkedHashMap<>();
+    private final Map<ArrayRef, ArrayFile> files = new LinkedHashMap<>();
     private final Orientation arrays;
     private final MapArray map;
     private final Sensor sensor;
@@ -94,10 +93,10 @@ public final class Dataset implements Closeable {
     }
 
     private ArrayFile file(ArrayRef ref) throws IOException {
-        ArrayFile file = files.get(ref.location());
+        ArrayFile file = files.get(ref.file());
         if (file == null) {
-            file = Formats.open(ref.location(), inputs.arrangement.text());
-            files.put(ref.location(), file);
+            file = Formats.open(ref, inputs.arrangement.text());
+            files.put(ref.file(), file);
         }
         return file;
     }
@@ -118,12 +117,15 @@ public final class Dataset implements Closeable {
         if (found != null) {
             return found;
         }
-        NdArray otherReadings =
-                file(inputs.readings).otherReading(other -> inputs.role.orient(inputs.arrangement, map, other) != null);
+        NdArray otherReadings = file(inputs.readings)
+                .otherReading(
+                        inputs.readings.name(), other -> inputs.role.orient(inputs.arrangement, map, other) != null);
         NdArray otherMap = otherReadings != null
                 ? map
                 : file(inputs.map)
-                        .otherReading(other -> inputs.role.orient(inputs.arrangement, other, readings) != null);
+                        .otherReading(
+                                inputs.map.name(),
+                                other -> inputs.role.orient(inputs.arrangement, other, readings) != null);
         if (otherMap == null) {
 
             throw new InputException(inputs.map + " is " + Shapes.text(map.shape()) + " but " + inputs.readings + " is "

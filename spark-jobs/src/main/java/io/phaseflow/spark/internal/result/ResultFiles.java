@@ -36,7 +36,7 @@ public final class ResultFiles {
     public static final int FORMAT = 1;
 
     private static final Pattern OURS = Pattern.compile(
-            "x\\.(npy|mat|csv|parquet|png)|x-phase\\.png|(modes|background|reference|gain)\\.npy|history\\.csv|columns\\.csv|report\\.html|result\\.json");
+            "x\\.(npy|mat|csv|parquet|tif|h5|png)|x-phase\\.png|(modes|background|reference|gain)\\.npy|history\\.csv|columns\\.csv|report\\.html|result\\.json");
 
     private final Finished solve;
     private final Dataset data;

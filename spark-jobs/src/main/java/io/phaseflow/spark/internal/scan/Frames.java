@@ -15,7 +15,6 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -77,7 +76,7 @@ public final class Frames implements Serializable, Closeable {
     synchronized Camera camera() {
         if (camera == null) {
             try {
-                file = Formats.open(ref.location(), text);
+                file = Formats.open(ref, text);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -143,19 +142,21 @@ public final class Frames implements Serializable, Closeable {
     /** Another array of the same file, or of another. */
     NdArray beside(ArrayRef other) throws IOException {
         camera();
-        if (file != null && other.location().sameAs(ref.location())) {
+        if (file != null
+                && other.location().sameAs(ref.location())
+                && other.file().name().equals(ref.file().name())) {
             return file.get(other.name());
         }
-        try (ArrayFile own = Formats.open(other.location(), text)) {
+        try (ArrayFile own = Formats.open(other, text)) {
             NdArray array = own.get(other.name());
             Memory.require(32.0 * array.size(), other.toString());
             return Views.of(array.shape(), array.readAll());
         }
     }
 
-    List<String> names() {
+    boolean has(String name) {
         camera();
-        return Objects.requireNonNull(file).names();
+        return Objects.requireNonNull(file).has(name);
     }
 
     /** The axes of a single pattern. */

@@ -41,7 +41,7 @@ import java.util.stream.Stream;
 /** Writes the files of a finished scan, and publishes them together with {@code result.json} last. */
 record ScanFiles(ScanRequest request, Solution solution, Execution execution, double error) {
     static final Pattern OURS = Pattern.compile(
-            "x\\.(npy|mat|csv|parquet)|(x|x-phase|probe|probe-phase|preview)\\.png|x(-phase)?\\.tif|(probe|pupil|positions|illumination|gain|background|lit|zernike)\\.npy|(history|rings)\\.csv|report\\.html|result\\.json");
+            "x\\.(npy|mat|csv|parquet|h5)|(x|x-phase|probe|probe-phase|preview)\\.png|x(-phase)?\\.tif|(probe|pupil|positions|illumination|gain|background|lit|zernike)\\.npy|(history|rings)\\.csv|report\\.html|result\\.json");
 
     /** Empty if there is none. */
     static double[] part(Solution solution, String name) {
@@ -100,7 +100,10 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
     void write(OutputFolder output, List<String> ambiguities, long began) throws IOException {
         long[] shape = lengths(part(Experiment.SHAPE));
         NdArray x = Views.of(shape, Slab.ofVector(solution.x(), solution.n()));
-        Formats.Output format = request.output().format();
+        // The picture already has the name of the TIFF.
+        Formats.Output format = request.output().format() == Formats.Output.TIF
+                ? Formats.Output.NPY
+                : request.output().format();
         for (Formats.Output each : new TreeSet<>(List.of(Formats.Output.NPY, format))) {
             each.write(x, "x", output.draft("x." + Names.of(each)));
         }

@@ -4,9 +4,13 @@ import io.phaseflow.internal.model.scan.Experiment;
 import io.phaseflow.internal.model.scan.FocalStack;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.spark.internal.format.picture.FloatTiff;
+import io.phaseflow.spark.internal.array.Scalar;
+import io.phaseflow.spark.internal.array.Slab;
+import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.picture.Pictures;
+import io.phaseflow.spark.internal.format.tiff.TiffWriter;
 import io.phaseflow.spark.internal.report.Page;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -41,14 +45,14 @@ final class ScanPictures {
                     lit,
                     shape,
                     pupil ? -1 : pixel);
-            files.put(
-                    name + ".tif",
-                    FloatTiff.of(
-                            shape[0],
-                            shape[1],
-                            IntStream.range(0, values.length)
-                                    .mapToDouble(j -> lit[j] > 0 ? values[j] : Double.NaN)
-                                    .toArray()));
+            ByteArrayOutputStream tiff = new ByteArrayOutputStream();
+            Slab shown = new Slab(
+                    IntStream.range(0, values.length)
+                            .mapToDouble(j -> lit[j] > 0 ? values[j] : Double.NaN)
+                            .toArray(),
+                    null);
+            TiffWriter.write(Views.join(Views.of(new long[] {shape[0], shape[1]}, shown), null, Scalar.FLOAT32), tiff);
+            files.put(name + ".tif", tiff.toByteArray());
         }
         for (String part : List.of("probe", Experiment.PUPIL)) {
             double[] probe = ScanFiles.part(solution, part);

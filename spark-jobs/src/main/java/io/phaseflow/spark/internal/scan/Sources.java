@@ -57,9 +57,7 @@ public final class Sources {
         ArrayRef ref = inputs.get(flag);
         return ref != null
                 ? frames.beside(ref)
-                : cxi() && frames.names().contains(inCxi)
-                        ? frames.beside(new ArrayRef(frames.ref.location(), inCxi))
-                        : null;
+                : cxi() && frames.has(inCxi) ? frames.beside(new ArrayRef(frames.ref.location(), inCxi)) : null;
     }
 
     /** Row and column for each frame. */

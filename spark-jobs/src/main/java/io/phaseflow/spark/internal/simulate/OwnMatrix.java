@@ -36,7 +36,7 @@ public final class OwnMatrix {
     }
 
     private static Recipe.Given read(ArrayRef ref, boolean phases) throws IOException {
-        try (ArrayFile file = Formats.open(ref.location(), TextOptions.DETECT)) {
+        try (ArrayFile file = Formats.open(ref, TextOptions.DETECT)) {
             NdArray array = file.get(ref.name());
             Settings.require(
                     array.shape().length >= 2

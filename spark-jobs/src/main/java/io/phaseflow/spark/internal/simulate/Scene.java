@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public record Scene(int[] shape, List<double[]> bands) implements Serializable {
     /** Reads a picture, or any array of its form, and resamples it to {@code size} if that is given. */
     public static Scene read(ArrayRef ref, int @Nullable [] size) throws IOException {
-        try (ArrayFile file = Formats.open(ref.location(), TextOptions.DETECT)) {
+        try (ArrayFile file = Formats.open(ref, TextOptions.DETECT)) {
             NdArray array = file.get(ref.name());
             long[] stored = array.shape();
             if (stored.length < 1

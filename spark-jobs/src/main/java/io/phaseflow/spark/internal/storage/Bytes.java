@@ -31,6 +31,12 @@ public interface Bytes extends Closeable {
                 new InputStream() {
                     private long position = from;
 
+                    /** Without this, gzip may take the end of one member for the end of the file. */
+                    @Override
+                    public int available() {
+                        return (int) Math.max(0, Math.min(Integer.MAX_VALUE, Math.min(to, size()) - position));
+                    }
+
                     @Override
                     public int read() throws IOException {
                         byte[] one = new byte[1];

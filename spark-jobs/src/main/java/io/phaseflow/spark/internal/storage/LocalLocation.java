@@ -12,6 +12,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
@@ -153,7 +154,7 @@ final class LocalLocation implements Location {
 
     @Override
     public OutputStream create() throws IOException {
-        Files.createDirectories(Objects.requireNonNull(path().getParent()));
+        makeFolder(Objects.requireNonNull(path().getParent()));
         FileOutputStream file = new FileOutputStream(absolute);
         return new BufferedOutputStream(file, 1 << 16) {
             @Override
@@ -171,7 +172,7 @@ final class LocalLocation implements Location {
     @Override
     public void moveTo(Location target) throws IOException {
         Path destination = ((LocalLocation) target).path();
-        Files.createDirectories(Objects.requireNonNull(destination.getParent()));
+        makeFolder(Objects.requireNonNull(destination.getParent()));
         Files.move(path(), destination, StandardCopyOption.ATOMIC_MOVE);
     }
 
@@ -180,15 +181,28 @@ final class LocalLocation implements Location {
         for (Location entry : Files.isSymbolicLink(path()) ? List.<Location>of() : list()) {
             entry.delete();
         }
-        Files.deleteIfExists(path());
+        if (Files.exists(path(), LinkOption.NOFOLLOW_LINKS)) {
+            Files.deleteIfExists(path());
+        }
+    }
+
+    private static void makeFolder(Path folder) throws IOException {
+        Path existing = folder;
+        while (existing != null && !Files.exists(existing)) {
+            existing = existing.getParent();
+        }
+        if (existing != null && !Files.isDirectory(existing)) {
+            throw new InputException("cannot write inside " + existing + ", which is a file; choose another name");
+        }
+        if (!folder.equals(existing)) {
+            Files.createDirectories(folder);
+        }
     }
 
     /** An operating-system lock, which ends with the process however that dies. */
     @Override
     public @Nullable Claim claim() throws IOException {
-        if (!isFolder()) {
-            Files.createDirectories(path());
-        }
+        makeFolder(path());
         Path lock = path().toRealPath().resolve(Claim.PREFIX);
         if (!CLAIMED.add(lock)) {
             return null;

@@ -1,171 +1,185 @@
 package io.phaseflow.spark.internal.format.hdf5;
 
-import io.jhdf.HdfFile;
-import io.jhdf.api.Attribute;
-import io.jhdf.api.Dataset;
-import io.jhdf.api.Group;
-import io.jhdf.api.Node;
-import io.jhdf.api.dataset.ChunkedDataset;
-import io.jhdf.api.dataset.ContiguousDataset;
-import io.jhdf.dataset.DatasetBase;
-import io.jhdf.object.datatype.CompoundDataType;
-import io.jhdf.object.datatype.CompoundDataType.CompoundDataMember;
-import io.jhdf.object.datatype.DataType;
-import io.jhdf.object.datatype.EnumDataType;
-import io.jhdf.object.datatype.FixedPoint;
-import io.jhdf.object.datatype.FloatingPoint;
 import io.phaseflow.InputException;
 import io.phaseflow.spark.internal.array.ArrayFile;
+import io.phaseflow.spark.internal.array.Cells;
 import io.phaseflow.spark.internal.array.Encoding;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.SparseArray;
-import io.phaseflow.spark.internal.array.StoredArray;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.storage.Bytes;
-import io.phaseflow.spark.internal.storage.BytesChannel;
+import io.phaseflow.spark.internal.storage.Fields;
 import java.io.IOException;
-import java.net.URI;
-import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** HDF5 and MATLAB's version 7.3. jHDF finds the data; they are decoded here, so that they can be read in slices. */
+/**
+ * Lists the arrays of HDF5 files, those of MATLAB's version 7.3 and of Octave included. The format is parsed here
+ * because jHDF misplaces chunks, and gives up on a whole group for one dataset that it does not know.
+ */
 public final class Hdf5 {
     private static final Pattern NUMERIC_CLASS = Pattern.compile("double|single|logical|u?int\\d+");
+    private static final int MOST_NAMES = 200_000;
 
     private final ArrayFile file;
-    private final Bytes bytes;
+    private final Linked files;
     private final boolean matlab;
-    private final Set<Long> visited = new HashSet<>();
+    private final Set<List<Object>> above = new HashSet<>();
+    private int names;
 
-    private Hdf5(ArrayFile file, Bytes bytes, boolean matlab) {
+    private Hdf5(ArrayFile file, Linked files, boolean matlab) {
         this.file = file;
-        this.bytes = bytes;
+        this.files = files;
         this.matlab = matlab;
     }
 
-    public static void read(ArrayFile file, Bytes bytes, boolean matlab) {
-        HdfFile hdf = file.keep(new HdfFile(new BytesChannel(bytes), URI.create("file:/input")));
-        long claimed = hdf.getHdfBackingStorage().getSuperblock().getEndOfFileAddress();
-        if (claimed > bytes.size()) {
-            throw new InputException("it ends at byte " + bytes.size() + " of " + claimed
-                    + "; it is truncated, so copy or write it again");
-        }
-        new Hdf5(file, bytes, matlab).list(hdf, "");
+    public static boolean recognises(Bytes bytes) throws IOException {
+        return Container.start(bytes) >= 0;
     }
 
-    private void list(Group group, String prefix) {
-        for (Node node : group) {
-            String name = prefix + node.getName();
-            if (node.isLink()) {
-                file.addOther(name, "a link");
-                continue;
-            }
-            Attribute marked = node.getAttribute("MATLAB_class");
-            String type = marked == null ? "double" : String.valueOf(marked.getData());
-            if (node instanceof Group sparse && node.getAttribute("MATLAB_sparse") != null) {
-                file.add(name, () -> sparse(sparse));
-            } else if (node instanceof Group inner) {
-                if (!(matlab && name.startsWith("#")) && visited.add(node.getAddress())) {
-                    list(inner, name + (matlab ? "." : "/"));
+    public static void read(ArrayFile file, Bytes bytes, boolean matlab) throws IOException {
+        Container container = new Container(file.location(), bytes);
+        new Hdf5(file, new Linked(file, container), matlab)
+                .list(new Node(container, container.root), "", matlab ? "." : "/", false);
+    }
+
+    /** Whatever is wrong with one member leaves the others readable. */
+    private void list(Node group, String prefix, String separator, boolean linked) throws IOException {
+        List<Object> key = List.of(group.file, group.address);
+        if (above.size() > 4 * Linked.DEEPEST || !above.add(key)) {
+            return;
+        }
+        try {
+            for (Map.Entry<String, Node.Link> entry : files.links(group).entrySet()) {
+                String name = prefix + entry.getKey();
+                Container.known(++names <= MOST_NAMES, "more than " + MOST_NAMES + " names");
+                if (matlab && name.startsWith("#")) {
+                    continue;
                 }
-            } else if (!NUMERIC_CLASS.matcher(type).matches()) {
-                file.addOther(name, type.equals("char") ? "text" : "a MATLAB " + type);
-            } else if (node instanceof Dataset dataset && encoding(dataset.getDataType()) != null) {
-                file.add(name, () -> variable(dataset, matlab || marked != null, type));
-            } else {
-                file.addOther(name, "text or records");
+                boolean link = linked || entry.getValue().address() == Container.NONE;
+                file.tryAdding(name, link, () -> member(files.follow(group, entry.getValue()), name, separator, link));
             }
+        } finally {
+            above.remove(key);
         }
     }
 
-    private NdArray variable(Dataset dataset, boolean columnMajor, String type) throws IOException {
-        NdArray array = array(dataset);
-        if (dataset.getAttribute("MATLAB_empty") != null) {
+    private void member(Node node, String name, String separator, boolean linked) throws IOException {
+        Node.Attribute marked = node.attribute("MATLAB_class");
+        String type = marked == null ? "" : marked.text();
+        Node.Attribute sparse = node.attribute("MATLAB_sparse");
+        if (node.attribute("OCTAVE_NEW_FORMAT") != null) {
+            octave(node, name);
+        } else if (sparse != null) {
+            long rows = sparse.data().number(sparse.type().size());
+            file.add(name, () -> sparse(node, rows, "jc", "ir"));
+        } else if (!node.has(Node.LAYOUT)) {
+            list(node, name + separator, separator, linked);
+        } else if (type.equals("cell") && node.attribute("MATLAB_empty") == null) {
+            cells(node, name);
+        } else if (!type.isEmpty() && !NUMERIC_CLASS.matcher(type).matches()) {
+            file.addOther(name, type.equals("char") ? "text" : "a MATLAB " + type);
+        } else {
+            dataset(node, name, linked, () -> variable(node, matlab || marked != null, type));
+        }
+    }
+
+    private void dataset(Node node, String name, boolean linked, ArrayFile.Loader loader) throws IOException {
+        Contents contents = new Contents(node);
+        if (!contents.type.numeric()) {
+            file.addOther(name, contents.type.what());
+            return;
+        }
+        contents.check();
+        if (linked) {
+            file.addMinor(name, loader);
+        } else {
+            file.add(name, loader);
+        }
+    }
+
+    private NdArray array(Node node) throws IOException {
+        return new Contents(node).open(files, 0);
+    }
+
+    private NdArray variable(Node node, boolean columnMajor, String type) throws IOException {
+        NdArray array = array(node);
+        if (node.attribute("MATLAB_empty") != null || node.attribute("OCTAVE_EMPTY_MATRIX") != null) {
             // An empty array is stored as its shape.
-            return Views.of(
-                    Arrays.stream(array.readAll().re())
-                            .mapToLong(length -> (long) length)
-                            .toArray(),
-                    Slab.zeros(0, false));
+            long[] shape = Arrays.stream(array.readAll().re())
+                    .mapToLong(length -> (long) length)
+                    .toArray();
+            Fields.require(Shapes.size(shape) == 0, "an empty array has entries");
+            return Views.of(shape, Slab.zeros(0, false));
         }
         array = type.equals("logical") ? Views.join(array, null, Scalar.BOOL) : array;
         return columnMajor ? Views.reversed(array) : array;
     }
 
-    private NdArray sparse(Group group) throws IOException {
-        long rows = ((Number) group.getAttribute("MATLAB_sparse").getData()).longValue();
+    private Node child(Node group, String name) throws IOException {
+        return files.follow(group, new Node.Link(Container.NONE, "", name));
+    }
+
+    private Slab values(Node group, String name) throws IOException {
+        return files.links(group).containsKey(name) ? array(child(group, name)).readAll() : Slab.zeros(0, false);
+    }
+
+    private NdArray sparse(Node group, long rows, String starts, String indices) throws IOException {
         return SparseArray.ofColumns(
-                rows, member(group, "jc").re(), member(group, "ir").re(), member(group, "data"));
+                rows, values(group, starts).re(), values(group, indices).re(), values(group, "data"));
     }
 
-    private Slab member(Group group, String name) throws IOException {
-        return group.getChild(name) instanceof Dataset dataset ? array(dataset).readAll() : Slab.zeros(0, false);
+    /** MATLAB's cells are the addresses of their contents. */
+    private void cells(Node node, String name) throws IOException {
+        Contents contents = new Contents(node);
+        Container.known(
+                contents.type.kind() == Datatype.REFERENCE
+                        && contents.type.size() == 8
+                        && Shapes.size(contents.shape()) <= MOST_NAMES,
+                "cells that are too many, or no references");
+        List<ArrayFile.@Nullable Loader> cells = new ArrayList<>();
+        for (double address : contents.open(Encoding.of(Scalar.UINT64, ByteOrder.LITTLE_ENDIAN, false), files, 0)
+                .readAll()
+                .re()) {
+            Node cell = new Node(node.file, (long) address);
+            Node.Attribute marked = cell.attribute("MATLAB_class");
+            String type = marked == null ? "" : marked.text();
+            cells.add(
+                    cell.has(Node.LAYOUT) && NUMERIC_CLASS.matcher(type).matches()
+                            ? () -> variable(cell, true, type)
+                            : null);
+        }
+        Cells.add(file, name, cells);
     }
 
-    private NdArray array(Dataset dataset) throws IOException {
-        Encoding encoding = Objects.requireNonNull(encoding(dataset.getDataType()));
-        long[] shape = dataset.getDimensionsAsLong();
-        if (dataset instanceof ChunkedDataset chunked) {
-            return new Hdf5Chunks(chunked, encoding, file.scratch());
+    /** Octave makes each variable a group of a type and a value. */
+    private void octave(Node variable, String name) throws IOException {
+        Contents label = new Contents(child(variable, "type"));
+        Fields.require(label.type.size() < 256, "a variable has no type");
+        String type = label.text(files);
+        Node value = child(variable, "value");
+        if (type.equals("scalar struct")) {
+            list(value, name + ".", ".", false);
+        } else if (type.startsWith("sparse")) {
+            file.add(name, () -> sparse(value, (long) values(value, "nr").re()[0], "cidx", "ridx"));
+        } else if (type.matches("bool|((float|complex|bool|u?int\\d+) )*(matrix|scalar)")) {
+            ArrayFile.Loader loader = () -> variable(value, true, "");
+            dataset(value, name, false, loader);
+            file.addPart(name + "/value", loader);
+        } else if (type.contains("string")) {
+            file.addOther(name, "text");
+        } else {
+            throw new InputException("it is Octave's " + type + ", which is not read from HDF5; save it with -v7");
         }
-        if (Shapes.size(shape) == 0) {
-            return Views.of(shape, Slab.zeros(0, encoding.complex()));
-        }
-        if (dataset.isEmpty()) {
-            throw new InputException("the dataset was created but never written");
-        }
-        if (dataset instanceof ContiguousDataset plain) {
-            return new StoredArray(
-                    bytes, plain.getDataAddress() + dataset.getHdfFile().getUserBlockSize(), shape, encoding);
-        }
-        ByteBuffer compact = ((DatasetBase) dataset).getDataBuffer().duplicate().rewind();
-        byte[] data = new byte[compact.remaining()];
-        compact.get(data);
-        return new StoredArray(Bytes.of(data), 0, shape, encoding);
-    }
-
-    /** Null for what is not a number. A complex number is a pair named real and imag by MATLAB, r and i by h5py. */
-    private static @Nullable Encoding encoding(DataType type) {
-        if (type instanceof EnumDataType bool) {
-            return encoding(bool.getBaseType());
-        }
-        if (type instanceof FloatingPoint real) {
-            return plain(Scalar.of('f', real.getSize()), real.getByteOrder());
-        }
-        if (type instanceof FixedPoint whole) {
-            return plain(Scalar.of(whole.isSigned() ? 'i' : 'u', whole.getSize()), whole.getByteOrder());
-        }
-        if (type instanceof CompoundDataType pair && pair.getMembers().size() == 2) {
-            List<CompoundDataMember> parts = pair.getMembers().stream()
-                    .sorted(Comparator.comparing(CompoundDataMember::getName))
-                    .toList();
-            Encoding re = encoding(parts.get(1).getDataType());
-            if (re != null
-                    && re.equals(encoding(parts.get(0).getDataType()))
-                    && (parts.get(0).getName() + " " + parts.get(1).getName()).matches("(?i)i(m|mag)? r(e|eal)?")) {
-                return new Encoding(
-                        re.scalar(),
-                        re.order(),
-                        pair.getSize(),
-                        parts.get(1).getOffset(),
-                        parts.get(0).getOffset());
-            }
-        }
-        return null;
-    }
-
-    private static @Nullable Encoding plain(@Nullable Scalar scalar, ByteOrder order) {
-        return scalar == null ? null : Encoding.of(scalar, order, false);
     }
 }

@@ -2,6 +2,7 @@ package io.phaseflow.spark.internal.format.matlab;
 
 import io.phaseflow.InputException;
 import io.phaseflow.spark.internal.array.ArrayFile;
+import io.phaseflow.spark.internal.array.Cells;
 import io.phaseflow.spark.internal.array.Encoding;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
@@ -17,6 +18,7 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -70,6 +72,7 @@ public final class Mat5 {
 
     static final int FIRST_NUMERIC = 6;
     private static final int COMPRESSED = 15;
+    private static final int CELL = 1;
     private static final int STRUCT = 2;
     private static final int SPARSE = 5;
     private static final int OPAQUE = 17;
@@ -88,6 +91,10 @@ public final class Mat5 {
     private record Header(int flags, long[] shape, String name, long next) {
         int kind() {
             return flags & 0xFF;
+        }
+
+        boolean numeric() {
+            return kind() >= FIRST_NUMERIC && kind() < FIRST_NUMERIC + CLASSES.size();
         }
     }
 
@@ -188,15 +195,26 @@ public final class Mat5 {
         }
         if (kind == SPARSE) {
             file.add(name, () -> sparse(header, body.bytes()));
-        } else if (kind >= FIRST_NUMERIC && kind < FIRST_NUMERIC + CLASSES.size()) {
+        } else if (header.numeric()) {
             file.add(name, () -> dense(header, body.bytes()));
         } else if (kind == STRUCT && Shapes.size(header.shape) == 1) {
             fields(name, header, body.bytes());
+        } else if (kind == CELL) {
+            cells(name, header, body.bytes());
         } else {
-            file.addOther(
-                    name,
-                    kind == 1 ? "a cell array" : kind == STRUCT ? "a struct array" : kind == 4 ? "text" : "an object");
+            file.addOther(name, kind == STRUCT ? "a struct array" : kind == 4 ? "text" : "an object");
         }
+    }
+
+    private void cells(String name, Header header, Bytes bytes) throws IOException {
+        List<ArrayFile.@Nullable Loader> cells = new ArrayList<>();
+        for (long left = Shapes.size(header.shape), at = header.next; left > 0; left--) {
+            Element element = element(bytes, at);
+            Header cell = element.size > 0 ? header(bytes, element.start) : header;
+            cells.add(cell.numeric() ? () -> dense(cell, bytes) : null);
+            at = element.next;
+        }
+        Cells.add(file, name, cells);
     }
 
     private void fields(String name, Header header, Bytes bytes) throws IOException {

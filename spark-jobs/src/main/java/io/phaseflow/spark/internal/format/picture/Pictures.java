@@ -9,136 +9,128 @@ import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.StoredArray;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.storage.Bytes;
+import io.phaseflow.spark.internal.storage.Fields;
 import io.phaseflow.spark.internal.storage.LocalBytes;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.awt.image.BufferedImage;
-import java.awt.image.DataBuffer;
 import java.awt.image.IndexColorModel;
 import java.awt.image.Raster;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
+import java.util.zip.CRC32;
 import javax.imageio.ImageIO;
 import javax.imageio.ImageReader;
 import javax.imageio.stream.ImageInputStreamImpl;
 import javax.imageio.stream.MemoryCacheImageOutputStream;
 import org.jspecify.annotations.Nullable;
 
-/** PNG, JPEG and TIFF as [pages ×] height × width [× 3] sample values, with no gamma applied and no alpha. */
+/** PNG, JPEG and BMP as height × width [× 3] sample values, with no gamma applied and no alpha. */
 public final class Pictures {
     private Pictures() {}
 
     public static void read(ArrayFile file, Bytes bytes) throws IOException {
+        boolean png = bytes.buffer(1, 1, ByteOrder.BIG_ENDIAN).get() == 'P';
+        BufferedImage stored = image(png ? bare(bytes) : bytes, 0);
+        // The JDK gives few bits of grey a palette too; only a file's own palette holds the values.
+        boolean indexed = !png || bytes.buffer(25, 1, ByteOrder.BIG_ENDIAN).get() == 3;
+        if (stored.getColorModel().hasAlpha()) {
+            file.note("passed over the alpha channel");
+        }
+        NdArray array = samples(
+                stored,
+                indexed && stored.getColorModel() instanceof IndexColorModel palette ? palette : null,
+                file.scratch());
+        file.addPicture(ArrayFile.ONLY, () -> array);
+    }
+
+    /** A page of a TIFF in a compression that only the JDK decodes. */
+    public static NdArray page(Bytes bytes, int index) throws IOException {
+        try (LocalBytes scratch = LocalBytes.scratch()) {
+            NdArray page = samples(image(bytes, index), null, scratch);
+            return Views.of(page.shape(), page.readAll());
+        }
+    }
+
+    /** A PNG with its checksums verified, which the JDK omits, and without what is for display, for which it rescales. */
+    private static Bytes bare(Bytes bytes) throws IOException {
+        Fields in = new Fields(bytes, 0, ByteOrder.BIG_ENDIAN);
+        ByteArrayOutputStream kept = new ByteArrayOutputStream();
+        kept.write(in.take(8));
+        for (String type = ""; !type.equals("IEND"); ) {
+            long length = in.number(4);
+            byte[] chunk = in.skip(-4).take(length + 12);
+            CRC32 sum = new CRC32();
+            sum.update(chunk, 4, chunk.length - 8);
+            Fields.require(
+                    (int) sum.getValue() == ByteBuffer.wrap(chunk).getInt(chunk.length - 4),
+                    "the chunk before byte " + in.position() + " fails its checksum");
+            type = new String(chunk, 4, 4, StandardCharsets.ISO_8859_1);
+            if (type.equals("acTL")) {
+                throw new InputException("it is an animated PNG, which is not read; save the frames as a TIFF stack");
+            }
+            kept.write(chunk, 0, Character.isUpperCase(type.charAt(0)) ? chunk.length : 0);
+        }
+        return Bytes.of(kept.toByteArray());
+    }
+
+    private static BufferedImage image(Bytes bytes, int index) throws IOException {
         Input input = new Input(bytes);
         Iterator<ImageReader> readers = ImageIO.getImageReaders(input);
         if (!readers.hasNext()) {
             throw new InputException(
-                    "this kind of picture is not read (BigTIFF, for one); save it as plain TIFF or PNG");
+                    "this kind of picture is not read (a BigTIFF with JPEG inside, for one); save it as plain TIFF or PNG");
         }
         ImageReader reader = readers.next();
-        file.keep(reader::dispose);
-        reader.setInput(input);
-        // Cameras embed previews in a JPEG; only a TIFF is a stack.
-        int pages = reader.getFormatName().matches("(?i)tif+") ? reader.getNumImages(true) : 1;
-        Pages source = new Pages(reader, file.scratch());
-        NdArray first = source.get(0);
-        long[] shape = first.shape().clone();
-        shape[0] = pages;
-        NdArray stack = Views.stacked(
-                shape, false, source.scalar, LongStream.rangeClosed(0, pages).toArray(), index -> {
-                    NdArray page = source.get(index);
-                    if (!Arrays.equals(page.shape(), first.shape())) {
-                        throw new InputException("page " + (index + 1)
-                                + " differs in size from page 1; the frames of a stack must be alike");
-                    }
-                    return page;
-                });
-        file.add(
-                ArrayFile.ONLY,
-                () -> pages > 1
-                        ? stack
-                        : Views.permuted(stack, IntStream.range(1, shape.length).toArray()));
+        try {
+            List<String> warnings = new ArrayList<>();
+            reader.addIIOReadWarningListener((source, text) -> warnings.add(text));
+            reader.setInput(input);
+            Memory.require(
+                    40.0 * reader.getWidth(index) * reader.getHeight(index),
+                    "a picture of " + reader.getHeight(index) + "x" + reader.getWidth(index));
+            BufferedImage image = reader.read(index);
+            warnings.forEach(text -> Fields.require(!text.matches("(?i).*(truncat|premature|corrupt).*"), text));
+            return image;
+        } finally {
+            reader.dispose();
+        }
     }
 
-    /** Decodes each page once, into a scratch file, since a solve reads a few pixels of every page at a time. */
-    private static final class Pages {
-        private final ImageReader reader;
-        private final LocalBytes scratch;
-        private final Map<Integer, NdArray> decoded = new HashMap<>();
-        private Scalar scalar = Scalar.UINT8;
-        private @Nullable String warning;
-
-        Pages(ImageReader reader, LocalBytes scratch) {
-            this.scratch = scratch;
-            this.reader = reader;
-            reader.addIIOReadWarningListener(
-                    (source, text) -> warning = text.matches("(?i).*(truncat|premature|corrupt).*") ? text : warning);
-        }
-
-        synchronized NdArray get(int wanted) throws IOException {
-            NdArray page = decoded.get(wanted);
-            if (page == null) {
-                Memory.require(
-                        40.0 * reader.getWidth(wanted) * reader.getHeight(wanted),
-                        "a picture of " + reader.getHeight(wanted) + "x" + reader.getWidth(wanted));
-                page = samples(reader.read(wanted));
-                decoded.put(wanted, page);
+    private static NdArray samples(BufferedImage image, @Nullable IndexColorModel palette, LocalBytes scratch) {
+        Raster raster = image.getRaster();
+        int bands = (palette != null ? grey(palette) : raster.getNumBands() < 3) ? 1 : 3;
+        double[] plane = new double[image.getWidth() * image.getHeight()];
+        double[] values = new double[plane.length * bands];
+        for (int band = 0; band < bands; band++) {
+            raster.getSamples(0, 0, image.getWidth(), image.getHeight(), palette != null ? 0 : band, plane);
+            for (int i = 0; i < plane.length; i++) {
+                values[i * bands + band] =
+                        palette != null ? (palette.getRGB((int) plane[i]) >> (16 - 8 * band)) & 0xFF : plane[i];
             }
-            if (warning != null) {
-                throw new IOException(warning);
-            }
-            return page;
         }
+        Encoding encoding = Encoding.of(
+                raster.getSampleModel().getSampleSize(0) <= 8 ? Scalar.UINT8 : Scalar.UINT16,
+                ByteOrder.LITTLE_ENDIAN,
+                false);
+        byte[] bytes = encoding.encode(new Slab(values, null));
+        return new StoredArray(
+                scratch,
+                scratch.append(bytes, 0, bytes.length),
+                Arrays.copyOf(new long[] {image.getHeight(), image.getWidth(), 3}, bands == 1 ? 2 : 3),
+                encoding);
+    }
 
-        private NdArray samples(BufferedImage stored) {
-            // An 8-bit camera's false-colour table is for display; only a palette in a PNG holds the colours.
-            BufferedImage image = stored.getColorModel() instanceof IndexColorModel palette
-                            && !grey(palette)
-                            && reader.getOriginatingProvider()
-                                    .getFormatNames()[0]
-                                    .equalsIgnoreCase("png")
-                    ? palette.convertToIntDiscrete(stored.getRaster(), false)
-                    : stored;
-            Raster raster = image.getRaster();
-            int bands = raster.getNumBands() >= 3 ? 3 : 1;
-            int pixels = image.getWidth() * image.getHeight();
-            double[] values = new double[pixels * bands];
-            double[] plane = new double[pixels];
-            for (int band = 0; band < bands; band++) {
-                raster.getSamples(0, 0, image.getWidth(), image.getHeight(), band, plane);
-                IndexColorModel greys = image.getColorModel() instanceof IndexColorModel table
-                                && grey(table)
-                                && raster.getSampleModel().getSampleSize(0) == 8
-                        ? table
-                        : null;
-                for (int i = 0; i < pixels; i++) {
-                    values[i * bands + band] = greys != null ? greys.getRed((int) plane[i]) : plane[i];
-                }
-            }
-            int bits = raster.getSampleModel().getSampleSize(0);
-            scalar = bits <= 8
-                    ? Scalar.UINT8
-                    : raster.getTransferType() == DataBuffer.TYPE_USHORT ? Scalar.UINT16 : Scalar.FLOAT64;
-            Encoding encoding = Encoding.of(scalar, ByteOrder.LITTLE_ENDIAN, false);
-            byte[] bytes = encoding.encode(new Slab(values, null));
-            return new StoredArray(
-                    scratch,
-                    scratch.append(bytes, 0, bytes.length),
-                    Arrays.copyOf(new long[] {1, image.getHeight(), image.getWidth(), 3}, bands == 1 ? 3 : 4),
-                    encoding);
-        }
-
-        private static boolean grey(IndexColorModel palette) {
-            return IntStream.range(0, palette.getMapSize())
-                    .allMatch(i -> palette.getRed(i) == palette.getGreen(i) && palette.getRed(i) == palette.getBlue(i));
-        }
+    private static boolean grey(IndexColorModel palette) {
+        return IntStream.range(0, palette.getMapSize())
+                .allMatch(i -> palette.getRed(i) == palette.getGreen(i) && palette.getRed(i) == palette.getBlue(i));
     }
 
     /** A PNG from one or three planes of values between 0 and 1. */

@@ -7,8 +7,28 @@ import org.jspecify.annotations.Nullable;
 /** A real or complex number as text files spell it. */
 record Cell(double re, double im, boolean complex) {
     private static final Cell MISSING = new Cell(Double.NaN, 0, false);
-    private static final Set<String> MISSING_WORDS =
-            Set.of("", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "none", "<na>");
+    private static final Set<String> MISSING_WORDS = Set.of(
+            "",
+            "nan",
+            "-nan",
+            "+nan",
+            "na",
+            "n/a",
+            "#n/a",
+            "null",
+            "none",
+            "<na>",
+            "n.a.",
+            "missing",
+            "#nv",
+            "#n/d",
+            "#n/b",
+            "#i/t",
+            "#\u043d/\u0434",
+            "nan(ind)",
+            "-nan(ind)",
+            "1.#qnan",
+            "-1.#ind");
 
     /** Null if the text is not a number. An empty cell is NaN. */
     static @Nullable Cell parse(String text, boolean decimalComma) {
@@ -28,6 +48,13 @@ record Cell(double re, double im, boolean complex) {
             return new Cell(plain.equals("true") ? 1 : 0, 0, false);
         }
         return complex(plain.startsWith("(") && plain.endsWith(")") ? plain.substring(1, plain.length() - 1) : plain);
+    }
+
+    /** A spreadsheet's error or overflow, or a number but for one character: neither must pass for a title or a label. */
+    static boolean mistyped(String cell) {
+        return cell.matches("#[\\p{Lu}/0\u00A1\u00BF]+[!?]|#{3,}")
+                || (cell.matches("[+-]?[\\d.,\\xA0]+([eE][+-]?\\d+)?.?[\\d.,]*([eE][+-]?\\d+)?")
+                        && !cell.matches("\\d+([.,-])\\d+\\1\\d+"));
     }
 
     private static @Nullable Cell complex(String text) {

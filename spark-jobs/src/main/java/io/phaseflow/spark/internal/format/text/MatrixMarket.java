@@ -127,6 +127,11 @@ public final class MatrixMarket {
             throw new InputException("it ends at line " + lines.number()
                     + ", before all its entries; it is truncated, so copy or write it again");
         }
+        if (!lines.ended()) {
+            throw new InputException(
+                    "line " + lines.number()
+                            + " has no end, so its last number may be cut; copy or write it again, or if it is whole, add a line break");
+        }
         List<String> cells = new TextDialect(' ', false).cells(line);
         double[] values = cells.stream()
                 .map(Cell::real)

@@ -10,15 +10,20 @@ import org.jspecify.annotations.Nullable;
 record TextDialect(char separator, boolean decimalComma) {
     private static final Pattern GROUPED_BY_COMMA = Pattern.compile("[+-]?[1-9]\\d{0,2},\\d{3}");
     private static final Pattern GROUPED_BY_POINT = Pattern.compile("[+-]?[1-9]\\d{0,2}\\.\\d{3}");
-    private static final Pattern SPACED_COMPLEX = Pattern.compile(" +([+-]) +(?=\\S+[ij])");
+    private static final Pattern SPACED_COMPLEX =
+            Pattern.compile("(?<=[\\d.]) +([+-]) *(?=[\\d.]+([eE][+-]?\\d+)?[ij])| +([+-]) +(?=\\S+[ij])");
 
+    /** A first cell such as #N/A, #VALUE! or ######## is a spreadsheet's, and begins a row. */
     static boolean isComment(String line) {
         String text = line.stripLeading();
         text = text.startsWith("\"") ? text.substring(1) : text;
-        return (text.startsWith("#") && !text.matches("#(N/A|[A-Z/0]+[!?]).*"))
-                || text.startsWith("%")
-                || text.startsWith("//")
-                || text.matches("(?i)sep=.\"?");
+        if (!text.startsWith("#")) {
+            return text.startsWith("%") || text.startsWith("//") || text.matches("(?i)sep=.\"?");
+        }
+        String first = text.replaceFirst("(?s)[\\s,;|\"].*", "");
+        return first.matches("#+")
+                ? !text.matches("(?s)#{3,}\"?( *[,;|\t].*\\d.*| +[\\d\\s.,eE+-]+)")
+                : Cell.parse(first, false) == null && !Cell.mistyped(first);
     }
 
     /** Splits at the separator, outside quotes. */
@@ -27,7 +32,7 @@ record TextDialect(char separator, boolean decimalComma) {
                 ? line
                 : (line.indexOf('i') < 0 && line.indexOf('j') < 0
                                 ? line
-                                : SPACED_COMPLEX.matcher(line).replaceAll("$1"))
+                                : SPACED_COMPLEX.matcher(line).replaceAll("$1$3"))
                         .strip();
         List<String> cells = new ArrayList<>();
         boolean quoted = false;

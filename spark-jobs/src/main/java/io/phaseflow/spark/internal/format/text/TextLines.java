@@ -11,10 +11,16 @@ import java.nio.ByteOrder;
 import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The lines of a text file in any common encoding, with their numbers. */
 public final class TextLines {
+    /** A no-break space is kept where it may group thousands, so that one number is never taken for two. */
+    static final char GROUPING = '\u00A0';
+
+    private static final Pattern SPACING =
+            Pattern.compile("(?<!\\d)\\xA0|\\xA0(?!\\d{3}(?!\\d))|(?<=\\.\\d{1,30})\\xA0(?=\\d{3}\\.)");
     private static final int LONGEST_LINE = 1 << 26;
 
     private final Reader reader;
@@ -23,6 +29,7 @@ public final class TextLines {
     private int limit;
     private boolean afterReturn;
     private long number;
+    private boolean ended = true;
 
     public TextLines(Bytes bytes) throws IOException {
         reader = new InputStreamReader(bytes.stream(0, bytes.size()), charset(bytes));
@@ -54,6 +61,11 @@ public final class TextLines {
         return number;
     }
 
+    /** False once a last line has been returned that has no end, as when a file is cut. */
+    public boolean ended() {
+        return ended;
+    }
+
     /** The next line, ended by LF, CRLF or CR; null after the last. */
     public @Nullable String next() throws IOException {
         StringBuilder line = new StringBuilder();
@@ -62,6 +74,7 @@ public final class TextLines {
                 limit = Math.max(0, reader.read(buffer));
                 position = 0;
                 if (limit == 0) {
+                    ended &= line.toString().isBlank();
                     return line.isEmpty() ? null : finished(line);
                 }
                 if (line.length() > Math.min(LONGEST_LINE, Memory.heap() / 64)) {
@@ -82,7 +95,8 @@ public final class TextLines {
             }
             switch (c) {
                 case '\n', '\uFEFF', '\u200B', '\u001A' -> {}
-                case '\u00A0', '\u202F', '\u2009', '\u3000' -> line.append(' ');
+                case '\u00A0', '\u202F', '\u2009' -> line.append(GROUPING);
+                case '\u3000' -> line.append(' ');
                 case '\u2212', '\u2013' -> line.append('-');
                 // Full-width digits and signs lie at a fixed distance from their ASCII forms.
                 default -> line.append(c >= '\uFF01' && c <= '\uFF5E' ? (char) (c - 0xFEE0) : c);
@@ -92,6 +106,7 @@ public final class TextLines {
 
     private String finished(StringBuilder line) {
         number++;
-        return line.toString();
+        String text = line.toString();
+        return text.indexOf(GROUPING) < 0 ? text : SPACING.matcher(text).replaceAll(" ");
     }
 }

@@ -9,33 +9,31 @@ import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.text.TextOptions.Answer;
 import io.phaseflow.spark.internal.storage.Bytes;
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A table of numbers in a text file, under any titles, comments and header, and beside any index column. */
+/** A table of numbers in a text file, between any preamble, header and footer, and beside any index column. */
 public final class TextTable {
-    private static final int SAMPLE_LINES = 200;
     private static final Pattern INDEX_NAME = Pattern.compile("(?i)|index|idx|id|row|no\\.?|nr\\.?|unnamed: 0");
+    private static final Pattern TOTAL = Pattern.compile("(?i)(total|sum|mean|average)s?:?");
 
     private final ArrayFile file;
     private final TextOptions options;
     private final boolean blankRowsMissing;
-    private final TextDialect dialect;
+    private final TableSample sample;
+    private final Omissions omitted = new Omissions();
     private final Spool re;
     private @Nullable Spool im;
-
-    private final int commonWidth;
-    private final int fullWidth;
-    private final BitSet textColumns = new BitSet();
-    private long headerLine;
-    private final boolean fractions;
     private List<String> header = List.of();
+    /** The cells of the last comment above the numbers, where NumPy puts a header. */
+    private List<String> commented = List.of();
+
+    private long headerLine;
     private int width = -1;
     private long rows;
     private long firstRowLine;
@@ -44,143 +42,21 @@ public final class TextTable {
     private double firstIndex;
     private boolean doubtfulHeader;
     private long blankRows;
+    private long pendingBlanks;
+    private long leadingMissing;
+    /** Why a line that began a footer was wrong, should more rows follow it. */
+    private @Nullable InputException footer;
 
-    private TextTable(ArrayFile file, Bytes bytes, TextOptions options, boolean blankRowsMissing) throws IOException {
+    private TextTable(ArrayFile file, Bytes bytes, TextOptions options, TableSample sample, boolean blankRowsMissing)
+            throws IOException {
         this.file = file;
         this.options = options;
+        this.sample = sample;
         this.blankRowsMissing = blankRowsMissing;
         re = new Spool(file.scratch());
-        List<String> sample = new ArrayList<>();
         TextLines lines = new TextLines(bytes);
-        long firstLine = 0;
-        long characters = 0;
-        for (String line = lines.next();
-                line != null && sample.size() < SAMPLE_LINES && (characters < 1 << 18 || sample.size() < 4);
-                line = lines.next()) {
-            if (!line.isBlank() && !TextDialect.isComment(line)) {
-                firstLine = sample.isEmpty() ? lines.number() : firstLine;
-                sample.add(line);
-                characters += line.length();
-            }
-        }
-        dialect = TextDialect.detect(sample, firstLine, options.decimal());
-        List<List<String>> data = sample.stream()
-                .map(dialect::cells)
-                .filter(cells -> numbers(cells) > 0)
-                .toList();
-        List<List<String>> later = data.subList(data.size() / 2, data.size());
-        commonWidth = later.stream().mapToInt(this::numbers).max().orElse(0);
-        fullWidth = later.stream().mapToInt(List::size).min().orElse(0);
-        IntStream.range(0, data.size() > 1 ? fullWidth : 0)
-                .filter(k -> isText(data.stream()
-                        .filter(cells -> cells.size() >= fullWidth)
-                        .map(cells -> cells.get(k))
-                        .toList()))
-                .forEach(textColumns::set);
-        fractions = data.stream()
-                .skip(1)
-                .flatMap(List::stream)
-                .anyMatch(cell -> parse(cell) != null && cell.matches(".*\\d[.,eE].*"));
-        parse(new TextLines(bytes));
-    }
-
-    public static void read(ArrayFile file, Bytes bytes, TextOptions options) throws IOException {
-        TextTable table = new TextTable(file, bytes, options, false);
-        NdArray array = table.array();
-        file.add(ArrayFile.ONLY, () -> array);
-        for (int k = 0; k < Math.min(table.header.size(), table.width); k++) {
-            int column = k;
-            if (!table.header.get(k).isEmpty()) {
-                file.addPart(table.header.get(k), () -> table.columns(column, column + 1));
-            }
-        }
-        if (table.firstColumn() > 0 && table.filled[0]) {
-            file.note("took the first column for an index; --index-column no keeps it");
-        }
-        if (!table.textColumns.isEmpty()) {
-            file.note("passed over the text in column "
-                    + table.textColumns.stream()
-                            .mapToObj(k -> Integer.toString(k + 1))
-                            .collect(Collectors.joining(", ")));
-        }
-        if (table.width == 1 && table.header.size() == 1 && table.header.get(0).matches(".*\\d.*")) {
-            file.note("took line " + table.headerLine + ", '" + table.header.get(0) + "', for a heading");
-        }
-        TextOptions headed = new TextOptions(options.decimal(), Answer.YES, options.indexColumn());
-        if (table.doubtfulHeader) {
-            file.note("line " + table.firstRowLine
-                    + " may be a header of column numbers; it is data unless the sizes or --header yes say otherwise");
-            file.addReading(
-                    "line " + table.firstRowLine + " is a header",
-                    () -> new TextTable(file, bytes, headed, false).array());
-        }
-        if (table.blankRows > 0) {
-            file.addReading(
-                    "blank rows are missing measurements", () -> new TextTable(file, bytes, options, true).array());
-        }
-    }
-
-    private @Nullable Cell parse(String cell) {
-        return Cell.parse(cell, dialect.decimalComma());
-    }
-
-    private int numbers(List<String> cells) {
-        return (int) cells.stream()
-                .filter(cell -> !cell.isEmpty() && parse(cell) != null)
-                .count();
-    }
-
-    /** A spreadsheet's error, or a number but for one character: neither must pass for a title or a label. */
-    private static boolean mistyped(String cell) {
-        return cell.matches("#[A-Z/0]+[!?]")
-                || (cell.matches("[+-]?[\\d.,]+([eE][+-]?\\d+)?.?[\\d.,]*([eE][+-]?\\d+)?")
-                        && !cell.matches("\\d+([.,-])\\d+\\1\\d+"));
-    }
-
-    /** Whether a column holds labels, dates or remarks: no numbers, also none with a unit or a slip in it. */
-    private boolean isText(List<String> column) {
-        List<String> filled = column.stream().filter(cell -> !cell.isEmpty()).toList();
-        return filled.size() > 1
-                && filled.stream()
-                        .allMatch(cell ->
-                                parse(cell) == null && !mistyped(cell) && !cell.matches("[($]?[+-]?[\\d., ]+\\D*"));
-    }
-
-    private List<String> cells(String line) {
-        List<String> all = dialect.cells(line);
-        return textColumns.isEmpty() || all.size() < fullWidth
-                ? all
-                : IntStream.range(0, all.size())
-                        .filter(k -> !textColumns.get(k))
-                        .mapToObj(all::get)
-                        .toList();
-    }
-
-    private void parse(TextLines lines) throws IOException {
-        long pendingBlanks = 0;
-        boolean skipFirst = options.header() == Answer.YES;
         for (String line = lines.next(); line != null; line = lines.next()) {
-            if (TextDialect.isComment(line)) {
-                continue;
-            }
-            List<String> cells = cells(line);
-            // pandas writes a missing value that is alone in its row as two quotes; so do others a blank row.
-            boolean quotes = line.strip().equals("\"\"");
-            if (cells.stream().allMatch(String::isEmpty) && !(quotes && width == 1)) {
-                pendingBlanks += rows > 0 || quotes ? 1 : 0;
-            } else if (rows == 0 && (isHeading(cells) || (skipFirst && header.size() != cells.size()))) {
-                header = cells;
-                headerLine = lines.number();
-                pendingBlanks = 0;
-            } else {
-                blankRows += pendingBlanks;
-                for (; pendingBlanks > 0; pendingBlanks--) {
-                    if (blankRowsMissing) {
-                        add(Collections.nCopies(width < 0 ? cells.size() : width, ""), lines.number());
-                    }
-                }
-                add(cells, lines.number());
-            }
+            line(line, lines.number());
         }
         if (rows == 0) {
             throw new InputException(
@@ -188,27 +64,181 @@ public final class TextTable {
         }
     }
 
-    private boolean isHeading(List<String> cells) {
-        if (cells.stream().anyMatch(cell -> parse(cell) == null)) {
-            int numbers = numbers(cells);
-            boolean title = parse(cells.get(0)) == null
-                    && cells.stream().filter(cell -> !cell.isEmpty()).count() != commonWidth;
-            return (numbers == 0 || title || numbered(cells.subList(1, cells.size())))
-                    && !((cells.size() == 1 || numbers > 0) && mistyped(cells.get(0)));
+    public static void read(ArrayFile file, Bytes bytes, TextOptions options) throws IOException {
+        read(file, bytes, options, ArrayFile.ONLY, null);
+    }
+
+    /** As the array of this name. */
+    static void read(ArrayFile file, Bytes bytes, TextOptions options, String name, @Nullable TextDialect known)
+            throws IOException {
+        TableSample sample = new TableSample(bytes, options, known);
+        TextTable table = new TextTable(file, bytes, options, sample, false);
+        NdArray array = table.array();
+        String prefix = name.isEmpty() ? "" : name + "/";
+        file.add(name, () -> array);
+        List<String> names =
+                table.header.isEmpty() && table.commented.size() == table.width ? table.commented : table.header;
+        for (int k = 0; k < Math.min(names.size(), table.width); k++) {
+            int column = k;
+            if (!names.get(k).isEmpty()) {
+                file.addPart(prefix + names.get(k), () -> table.columns(column, column + 1));
+            }
         }
-        // pandas numbers the columns that have no names.
-        if (options.header() == Answer.NO || !header.isEmpty()) {
+        table.notes().forEach(note -> file.note((name.isEmpty() ? "" : name + ": ") + note));
+        TextOptions headed = new TextOptions(options.decimal(), Answer.YES, options.indexColumn());
+        if (table.doubtfulHeader) {
+            file.addReading(
+                    name,
+                    "line " + table.firstRowLine + " is a header",
+                    () -> new TextTable(file, bytes, headed, sample, false).array());
+        }
+        if (table.blankRows > 0) {
+            file.addReading(
+                    name,
+                    "blank rows are missing measurements",
+                    () -> new TextTable(file, bytes, options, sample, true).array());
+        }
+        if (table.endColumn() < table.width) {
+            file.addReading(
+                    name,
+                    "the empty columns at the end are missing measurements",
+                    () -> table.columns(table.firstColumn(), table.width));
+        }
+        if (table.firstColumn() == 0 && table.width > 1 && table.unused(0)) {
+            file.addReading(name, "the empty first column is no data", () -> table.columns(1, table.endColumn()));
+        }
+    }
+
+    private List<String> notes() {
+        return Stream.of(
+                        omitted.text(),
+                        firstColumn() == 0
+                                ? ""
+                                : filled[0]
+                                        ? "took the first column for an index; --index-column no keeps it"
+                                        : "passed over the empty columns before the first heading",
+                        firstColumn() == 0 && unused(0)
+                                ? "the first column is empty, and counts as missing values; --index-column yes drops it"
+                                : "",
+                        endColumn() < width
+                                ? "passed over the empty columns after column " + endColumn()
+                                        + "; write NaN in them if they are missing values"
+                                : "",
+                        sample.textColumns.isEmpty()
+                                ? ""
+                                : "passed over the text in column "
+                                        + sample.textColumns.stream()
+                                                .mapToObj(k -> Integer.toString(k + 1))
+                                                .collect(Collectors.joining(", ")),
+                        width == 1 && header.size() == 1 && header.get(0).matches(".*\\d.*")
+                                ? "took line " + headerLine + ", '" + header.get(0) + "', for a heading"
+                                : "",
+                        doubtfulHeader
+                                ? "line " + firstRowLine
+                                        + " may be a header of column numbers; it is data unless the sizes or --header yes say otherwise"
+                                : "")
+                .filter(note -> !note.isEmpty())
+                .toList();
+    }
+
+    private List<String> withoutText(List<String> all) {
+        return sample.textColumns.isEmpty() || all.size() < sample.width
+                ? all
+                : IntStream.range(0, all.size())
+                        .filter(k -> !sample.textColumns.get(k))
+                        .mapToObj(all::get)
+                        .toList();
+    }
+
+    private void line(String line, long number) throws IOException {
+        if (TextDialect.isComment(line) && !(width == 1 && line.strip().matches("#{3,}"))) {
+            commented = rows == 0 ? sample.dialect.cells(line.replaceFirst("^[\\s#%/]+", "")) : commented;
+            omitted.add(number);
+            return;
+        }
+        List<String> all = sample.dialect.cells(line);
+        List<String> cells = withoutText(all);
+        // pandas writes a missing value that is alone in its row as two quotes.
+        boolean quotes = line.strip().equals("\"\"") && sample.width == 1;
+        if (cells.stream().allMatch(String::isEmpty) && !quotes) {
+            pendingBlanks += rows > 0 || !header.isEmpty() ? 1 : 0;
+            omitted.add(number);
+        } else if (rows == 0 && quotes) {
+            leadingMissing++;
+        } else if (rows == 0
+                && (isHeading(cells) || (options.header() == Answer.YES && header.size() != cells.size()))) {
+            header = all.size() == sample.width - 1 && sample.rowNames()
+                    ? withoutText(Stream.concat(Stream.of(""), all.stream()).toList())
+                    : cells;
+            headerLine = number;
+            leadingMissing = 0;
+            pendingBlanks = 0;
+            omitted.add(number);
+        } else if (rows > 0
+                && !quotes
+                && (sample.isWords(cells.get(0))
+                        || TOTAL.matcher(all.get(0)).matches()
+                        || line.strip().matches("#{3,}"))) {
+            footer = footer != null ? footer : notANumber(number, 0, all.get(0));
+            if (line.strip().matches("#{3,}")) {
+                throw footer;
+            }
+            omitted.add(number);
+        } else {
+            if (footer != null) {
+                throw footer;
+            }
+            for (; leadingMissing > 0; leadingMissing--) {
+                add(List.of(""), number);
+            }
+            blankRows += pendingBlanks;
+            for (; pendingBlanks > 0; pendingBlanks--) {
+                if (blankRowsMissing) {
+                    add(Collections.nCopies(width < 0 ? cells.size() : width, ""), number);
+                }
+            }
+            add(quotes ? List.of("") : cells, number);
+        }
+    }
+
+    private boolean isHeading(List<String> cells) {
+        List<String> rest = cells.subList(1, cells.size());
+        if (cells.stream().anyMatch(cell -> sample.parse(cell) == null)) {
+            int numbers = sample.numbers(cells);
+            boolean title = sample.isWords(cells.get(0))
+                    || (sample.parse(cells.get(0)) == null
+                            && cells.stream().filter(cell -> !cell.isEmpty()).count() != sample.numbers);
+            return (numbers == 0 || title || numbered(rest))
+                    && !((cells.size() == 1 || numbers > 0) && Cell.mistyped(cells.get(0)));
+        }
+        if (options.header() == Answer.NO || header.size() == cells.size()) {
             return false;
         }
+        // pandas numbers the columns that have no names, and leaves the corner above its index empty.
         boolean sure = cells.size() > 1
-                && (cells.get(0).isEmpty() ? numbered(cells.subList(1, cells.size())) : numbered(cells) && fractions);
-        doubtfulHeader = !sure && options.header() == null && numbered(cells);
+                && (cells.get(0).isEmpty()
+                        ? sample.labelled(1) || (numbered(rest) && rest.size() > 1)
+                        : numbered(cells) && sample.fractions);
+        doubtfulHeader = !sure && options.header() == null && header.isEmpty() && numbered(cells);
+        if (!sure && options.header() == null && sample.numericHeading()) {
+            throw new InputException(
+                    "its first row, rising whole numbers above fractions, may be a header or data; pass --header yes or --header no");
+        }
         return sure;
     }
 
     private static boolean numbered(List<String> cells) {
         return !cells.isEmpty()
                 && IntStream.range(0, cells.size()).allMatch(k -> cells.get(k).equals(Integer.toString(k)));
+    }
+
+    private InputException notANumber(long line, int column, String text) {
+        return new InputException("line " + line + ", column " + (column + 1) + ": '"
+                + (text.length() > 40 ? text.substring(0, 40) + "..." : text)
+                + (text.matches("#{3,}")
+                        ? "' is a number that did not fit its column; widen that, and save it again"
+                        : "' is not a number with a decimal " + (sample.dialect.decimalComma() ? "comma" : "point")
+                                + "; correct it, or remove units and thousands separators"));
     }
 
     private void add(List<String> cells, long line) throws IOException {
@@ -226,12 +256,9 @@ public final class TextTable {
         }
         for (int k = 0; k < width; k++) {
             String text = k < cells.size() ? cells.get(k) : "";
-            Cell cell = parse(text);
+            Cell cell = sample.parse(text);
             if (cell == null) {
-                throw new InputException("line " + line + ", column " + (k + 1) + ": '"
-                        + (text.length() > 40 ? text.substring(0, 40) + "..." : text)
-                        + "' is not a number with a decimal " + (dialect.decimalComma() ? "comma" : "point")
-                        + "; correct it, or remove units and thousands separators");
+                throw notANumber(line, k, text);
             }
             filled[k] |= !text.isEmpty();
             if (k == 0) {
@@ -260,30 +287,34 @@ public final class TextTable {
         return !filled[column] && (column >= header.size() || header.get(column).isEmpty());
     }
 
+    /** Without a header to show otherwise, an empty first column is a dead pixel, whose loss would shift all the others. */
     private int firstColumn() {
         int first = 0;
-        while (first < width - 1 && unused(first)) {
+        while (first < width - 1 && unused(first) && header.size() >= endColumn()) {
             first++;
         }
-        boolean named = header.size() == width
-                && INDEX_NAME.matcher(header.get(0)).matches()
-                && !(width > 1 && header.get(1).matches("(?i)col(umn)?"));
+        boolean pair = header.size() > 1 && header.get(1).matches("(?i)col(umn)?");
+        boolean named =
+                header.size() == width && INDEX_NAME.matcher(header.get(0)).matches() && !pair;
         boolean counts = counting
-                && !(header.size() == 2 && header.get(1).matches("(?i)col(umn)?"))
+                && !(pair && header.size() == 2)
                 && firstIndex <= 1
                 && rows >= 3
-                && (fractions || header.size() == width || rows >= 20);
+                && (sample.fractions || header.size() == width || rows >= 20);
         boolean index = options.indexColumn() == null ? named || counts : options.indexColumn() == Answer.YES;
-        return first == 0 && index && width > 1 && !textColumns.get(0) ? 1 : first;
+        return first == 0 && index && width > 1 && !sample.textColumns.get(0) ? 1 : first;
+    }
+
+    private int endColumn() {
+        int end = width;
+        while (end > 1 && unused(end - 1)) {
+            end--;
+        }
+        return end;
     }
 
     private NdArray array() {
-        int first = firstColumn();
-        int end = width;
-        while (end > first + 1 && unused(end - 1)) {
-            end--;
-        }
-        return columns(first, end);
+        return columns(firstColumn(), Math.max(firstColumn() + 1, endColumn()));
     }
 
     private NdArray columns(int from, int to) {

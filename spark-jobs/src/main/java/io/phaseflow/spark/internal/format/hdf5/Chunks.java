@@ -1,8 +1,6 @@
 package io.phaseflow.spark.internal.format.hdf5;
 
-import io.jhdf.api.dataset.ChunkedDataset;
-import io.jhdf.exceptions.HdfException;
-import io.phaseflow.InputException;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.Encoding;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
@@ -11,37 +9,60 @@ import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.StoredArray;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.storage.Bytes;
+import io.phaseflow.spark.internal.storage.Fields;
 import io.phaseflow.spark.internal.storage.LocalBytes;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
  * A chunked HDF5 dataset. A chunk that a read uses only in part is kept unpacked in a scratch file: MATLAB's chunks
  * are often whole columns, and reading by rows would otherwise inflate the whole dataset for every block.
  */
-final class Hdf5Chunks implements NdArray {
-    private final ChunkedDataset dataset;
+final class Chunks implements NdArray {
+    private final Container file;
+    private final ChunkIndex index;
+    private final Filters filters;
+    private final Slab fill;
     private final Encoding encoding;
     private final LocalBytes scratch;
     private final long[] shape;
     private final long[] chunk;
     private final Map<Long, NdArray> kept = new ConcurrentHashMap<>();
 
-    Hdf5Chunks(ChunkedDataset dataset, Encoding encoding, LocalBytes scratch) {
-        this.dataset = dataset;
+    Chunks(
+            Container file,
+            ChunkIndex index,
+            Filters filters,
+            long[] shape,
+            Encoding encoding,
+            Slab fill,
+            ArrayFile owner)
+            throws IOException {
+        this.file = file;
+        this.index = index;
+        this.filters = filters;
+        this.shape = shape;
         this.encoding = encoding;
-        this.scratch = scratch;
-        shape = dataset.getDimensionsAsLong();
-        chunk = Shapes.longs(dataset.getChunkDimensions());
-        Memory.require((double) Shapes.size(chunk) * encoding.size(), "one chunk of the dataset");
-        if ((double) size() * encoding.size() > 1e6 * (dataset.getStorageInBytes() + 1e3)) {
-            throw new InputException("it claims the shape " + Shapes.text(shape) + " but stores only "
-                    + dataset.getStorageInBytes() + " bytes; it is damaged or was never filled");
+        this.fill = fill;
+        scratch = owner.scratch();
+        chunk = index.chunk;
+        Memory.require(3.0 * index.size, "one chunk of the dataset");
+        Fields.require(
+                (double) size() * encoding.size()
+                        <= 1e6
+                                * (1e3
+                                        + index.entries.values().stream()
+                                                .mapToDouble(ChunkIndex.Entry::size)
+                                                .sum()),
+                "it claims the shape " + Shapes.text(shape) + ", but stores next to nothing");
+        long unwritten = Shapes.size(index.counts) - index.entries.size();
+        if (unwritten > 0) {
+            owner.note(unwritten + " of " + Shapes.size(index.counts) + " chunks of a " + Shapes.text(shape)
+                    + " dataset were never written, and read as " + fill.re()[0]);
         }
     }
 
@@ -68,13 +89,13 @@ final class Hdf5Chunks implements NdArray {
         long[] touched = IntStream.range(0, rank)
                 .mapToLong(k -> count[k] == 0 ? 0 : (offset[k] + count[k] - 1) / chunk[k] - offset[k] / chunk[k] + 1)
                 .toArray();
-        Shapes.forEachIndex(touched, index -> {
+        Shapes.forEachIndex(touched, touch -> {
             long[] corner = new long[rank];
             long[] within = new long[rank];
             int[] box = new int[rank];
             boolean whole = true;
             for (int k = 0; k < rank; k++) {
-                corner[k] = (offset[k] / chunk[k] + index[k]) * chunk[k];
+                corner[k] = (offset[k] / chunk[k] + touch[k]) * chunk[k];
                 within[k] = Math.max(0, offset[k] - corner[k]);
                 box[k] = (int) (Math.min(chunk[k], offset[k] + count[k] - corner[k]) - within[k]);
                 whole &= box[k] == Math.min(chunk[k], shape[k] - corner[k]);
@@ -93,37 +114,24 @@ final class Hdf5Chunks implements NdArray {
         return out;
     }
 
-    private NdArray chunk(long[] corner, boolean usedWhole) {
-        long[] strides = Shapes.strides(shape);
-        long key = IntStream.range(0, corner.length)
-                .mapToLong(k -> corner[k] * strides[k])
-                .sum();
+    private NdArray chunk(long[] corner, boolean usedWhole) throws IOException {
+        long key = index.key(IntStream.range(0, corner.length)
+                .mapToLong(k -> corner[k] / chunk[k])
+                .toArray());
         NdArray known = kept.get(key);
         if (known != null) {
             return known;
         }
-        byte[] data;
-        try {
-            data = dataset.getDecompressedChunk(Shapes.ints(corner));
-        } catch (HdfException e) {
-            if (!String.valueOf(e.getMessage()).startsWith("No chunk")) {
-                throw e;
-            }
-            double fill = dataset.getFillValue() instanceof Number number ? number.doubleValue() : 0;
-            return Views.of(
-                    chunk,
-                    false,
-                    scalar(),
-                    (offset, count) -> new Slab(
-                            DoubleStream.generate(() -> fill)
-                                    .limit(Shapes.size(count))
-                                    .toArray(),
-                            null));
+        ChunkIndex.Entry entry = index.entries.get(key);
+        if (entry == null) {
+            return Views.of(chunk, complex(), scalar(), (offset, count) -> fill.repeated(Shapes.size(count)));
         }
-        NdArray inMemory = new StoredArray(Bytes.of(data), 0, chunk, encoding);
+        boolean plain =
+                index.plainEdges && IntStream.range(0, corner.length).anyMatch(k -> corner[k] + chunk[k] > shape[k]);
+        byte[] data = filters.undo(file.at(entry.address()).take(entry.size()), plain ? -1 : entry.mask(), index.size);
         if (!usedWhole) {
             kept.put(key, new StoredArray(scratch, scratch.append(data, 0, data.length), chunk, encoding));
         }
-        return inMemory;
+        return new StoredArray(Bytes.of(data), 0, chunk, encoding);
     }
 }

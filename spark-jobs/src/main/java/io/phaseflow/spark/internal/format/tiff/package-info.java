@@ -1,0 +1,5 @@
+/** TIFF, read as stored samples and written. */
+@NullMarked
+package io.phaseflow.spark.internal.format.tiff;
+
+import org.jspecify.annotations.NullMarked;
