@@ -26,6 +26,8 @@
     <maven.compiler.target>17</maven.compiler.target>
     <!-- Public data sets that some tests read. Those tests skip when this is empty. -->
     <phaseflow.data/>
+    <!-- A Python with the packages that .ci/run installs, beside Octave. The slow tests that need those skip without it. -->
+    <phaseflow.python/>
     <test.jvm>-Xmx3g --add-modules=jdk.incubator.vector -Djava.awt.headless=true</test.jvm>
     <errorprone>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.phaseflow -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Spec,picocli.CommandLine.Mixin -Xep:ArrayRecordComponent:OFF -Xep:EnumOrdinal:OFF</errorprone>
   </properties>
@@ -111,6 +113,7 @@
             <argLine>${test.jvm}</argLine>
             <systemPropertyVariables>
               <phaseflow.data>${phaseflow.data}</phaseflow.data>
+              <phaseflow.python>${phaseflow.python}</phaseflow.python>
               <maven.home>${maven.home}</maven.home>
             </systemPropertyVariables>
           </configuration>

@@ -158,7 +158,7 @@
   </build>
 
   <profiles>
-    <!-- The archive and the tests that run it. The launcher's own build leaves them out with -Dquick. -->
+    <!-- The archive. The launcher's own build leaves it out with -Dquick. -->
     <profile>
       <id>archive</id>
       <activation>
@@ -188,6 +188,34 @@
               </execution>
             </executions>
           </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- The slow tests, which start clusters and other programs. -->
+    <profile>
+      <id>cluster</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.spark</groupId>
+          <artifactId>spark-yarn_2.13</artifactId>
+          <version>${spark.version}</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.bouncycastle</groupId>
+          <artifactId>bcpkix-jdk18on</artifactId>
+          <version>1.78.1</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>javax.xml.bind</groupId>
+          <artifactId>jaxb-api</artifactId>
+          <version>2.3.1</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
           <plugin>
             <artifactId>maven-failsafe-plugin</artifactId>
             <executions>

@@ -5,4 +5,6 @@ set -euo pipefail
 # shellcheck source=submit/common.sh
 source "$(dirname "$0")/common.sh"
 
-submit --master "${MASTER:?set MASTER to spark://HOST:PORT}" ${TOTAL_CORES:+--total-executor-cores "$TOTAL_CORES"} -- "$@"
+options=(--master "${MASTER:?set MASTER to spark://HOST:PORT}" ${TOTAL_CORES:+--total-executor-cores "$TOTAL_CORES"})
+choose_sizes
+submit "$@"

@@ -1,9 +1,12 @@
 #!/usr/bin/env bash
-# Submits to YARN, with the driver on this machine so that the summary and the exit code come back here.
+# Submits to YARN, with the driver on this machine, or with DEPLOY_MODE=cluster in a container; then give files as URIs.
 #   HADOOP_CONF_DIR=/etc/hadoop/conf EXECUTORS=20 submit/yarn.sh sweep conf/sweeps/raf-success.conf --out hdfs:///sweeps/raf
 set -euo pipefail
 # shellcheck source=submit/common.sh
 source "$(dirname "$0")/common.sh"
 
-submit --master yarn --deploy-mode client --queue "${QUEUE:-default}" --num-executors "${EXECUTORS:-4}" \
-  --conf spark.scheduler.minRegisteredResourcesRatio=1 -- "$@"
+options=(--master yarn --deploy-mode "${DEPLOY_MODE:-client}")
+choose spark.yarn.queue "${QUEUE-}"
+choose_sizes
+choose_executors
+submit "$@"

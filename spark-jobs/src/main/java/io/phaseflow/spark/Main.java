@@ -1,6 +1,11 @@
 package io.phaseflow.spark;
 
 import io.phaseflow.spark.internal.cli.Commands;
+import io.phaseflow.spark.internal.cluster.Deployment;
+import io.phaseflow.spark.internal.cluster.YarnReport;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 
@@ -10,14 +15,36 @@ public final class Main {
 
     public static void main(String[] args) {
         System.setProperty("java.awt.headless", "true");
-
+        if (Deployment.inYarn()) {
+            ByteArrayOutputStream printed = new ByteArrayOutputStream();
+            int code = Commands.run(args, copied(System.out, printed), copied(System.err, printed));
+            YarnReport.finish(code, printed.toString(StandardCharsets.UTF_8));
+            return;
+        }
         int code = Commands.run(
                 args,
                 new PrintWriter(System.out, true, StandardCharsets.UTF_8),
                 new PrintWriter(System.err, true, StandardCharsets.UTF_8));
-        // YARN counts a driver that calls exit as failed, even with code 0.
         if (code != 0) {
             System.exit(code);
         }
+    }
+
+    private static PrintWriter copied(OutputStream stream, OutputStream copy) {
+        return new PrintWriter(
+                new OutputStream() {
+                    @Override
+                    public void write(int value) throws IOException {
+                        write(new byte[] {(byte) value}, 0, 1);
+                    }
+
+                    @Override
+                    public void write(byte[] bytes, int from, int count) throws IOException {
+                        stream.write(bytes, from, count);
+                        copy.write(bytes, from, count);
+                    }
+                },
+                true,
+                StandardCharsets.UTF_8);
     }
 }

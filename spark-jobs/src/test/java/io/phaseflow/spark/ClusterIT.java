@@ -24,7 +24,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** The packaged jar on separate JVMs, reading and writing HDFS, while processes die. */
 class ClusterIT {
     private static final String FLAGS =
-            " --method taf --parameter start-iterations=15 --partitions 2 --checkpoint-seconds 0.2 --out ";
+            " --method taf --parameter start-iterations=15 --partitions 6 --checkpoint-seconds 0.2 --out ";
 
     @TempDir
     static Path folder;
@@ -82,7 +82,7 @@ class ClusterIT {
         awaitFiles(job, hdfs + "/executor/.phaseflow-checkpoint", 4);
         cluster.killAnExecutor();
         assertFalse(Location.of(hdfs + "/executor/result.json").exists());
-        processes.finish(job, 0);
+        assertTrue(processes.finish(job, 0).contains("was lost"));
         assertArrayEquals(unbroken, Cli.values(hdfs + "/executor/x.npy"));
     }
 
@@ -118,6 +118,33 @@ class ClusterIT {
         Process job = submit(solve + " --conf spark.executor.memory=64g --out ~waiting");
         processes.await(job, () -> processes.log(job).contains("warning: still waiting for an executor"));
         Processes.kill(job);
+    }
+
+    @Test
+    void executorsThatCannotStartGiveSparksReason() throws Exception {
+        String log = processes.finish(
+                submit(solve + " --conf spark.executor.extraJavaOptions=--add-modules=none.such --out ~unborn"), 1);
+        assertTrue(log.contains("Command exited with code 1") && !log.contains("Cannot call methods"), log);
+    }
+
+    @Test
+    void dynamicAllocationNeitherWaitsNorSizesForTwoCores() throws Exception {
+        Cli.ok(folder, "simulate --model real --n 100 --m 12000 --out ~wide");
+        String dynamic = " --conf spark.dynamicAllocation.";
+        String log = processes.finish(
+                submit("solve --matrix ~wide/A.npy --amplitudes ~wide/b.npy --out ~dynamic" + dynamic + "enabled=true"
+                        + dynamic + "maxExecutors=6" + dynamic + "shuffleTracking.enabled=true"),
+                0);
+        assertFalse(log.contains("still waiting") || log.contains("was lost"), log);
+        assertEquals(6, Cli.number(folder.resolve("dynamic"), "partitions"));
+    }
+
+    @Test
+    void columnsUnderAMapTooLargeForATaskAreSolvedTogether() throws Exception {
+        Cli.ok(folder, "simulate --model real --n 200 --m 180000 --columns 5 --out ~tall");
+        processes.finish(
+                submit("solve --matrix ~tall/A.npy --amplitudes ~tall/b.npy --truth ~tall/x.npy --out ~columns"), 0);
+        assertEquals(0, Cli.number(folder.resolve("columns"), "worst_error"), 1e-8);
     }
 
     @Test

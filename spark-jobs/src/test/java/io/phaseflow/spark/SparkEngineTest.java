@@ -187,7 +187,8 @@ class SparkEngineTest {
                     MeasurementSystem system = pass % 40 == 0 ? broadcast : narrow;
                     Gram.times(system, new Draws(pass, "test", 0).direction(system.dimension()));
                 }
-                assertEquals(2, cluster.context().getPersistentRDDs().size());
+                assertEquals(
+                        4, cluster.context().getPersistentRDDs().size(), "the blocks of each engine, and its marks");
             }
             long left = Long.MAX_VALUE;
             for (int wait = 0; wait < 300 && left > 200_000; wait++) {

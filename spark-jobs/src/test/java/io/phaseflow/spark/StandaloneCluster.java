@@ -31,11 +31,8 @@ final class StandaloneCluster {
     StandaloneCluster(Processes processes, Path home, Path jars, String scala, String executorMemory) throws Exception {
         this.processes = processes;
         this.home = home;
-        Files.createDirectories(home.resolve("bin"));
+        install(home);
         Files.createSymbolicLink(home.resolve("jars"), jars.toAbsolutePath());
-        assertTrue(Files.writeString(home.resolve("bin/spark-submit"), SPARK_SUBMIT)
-                .toFile()
-                .setExecutable(true));
         Path properties = Files.writeString(
                 home.resolve("job.conf"),
                 Files.readString(Path.of("../conf/spark-defaults.conf"))
@@ -75,6 +72,13 @@ final class StandaloneCluster {
         for (Process worker : workers) {
             processes.await(worker, () -> processes.log(worker).contains("Successfully registered"));
         }
+    }
+
+    static void install(Path home) throws IOException {
+        Files.createDirectories(home.resolve("bin"));
+        assertTrue(Files.writeString(home.resolve("bin/spark-submit"), SPARK_SUBMIT)
+                .toFile()
+                .setExecutable(true));
     }
 
     private static int freePort() throws IOException {

@@ -62,12 +62,12 @@ public final class Checkpoint {
         return ArrayFile.guard("the input", fingerprint);
     }
 
-    boolean due() {
+    synchronized boolean due() {
         return (System.nanoTime() - savedAt) * 1e-9 >= seconds;
     }
 
     /** Stores bytes under a name, followed by their CRC-32. */
-    void save(String name, InputStream content) throws IOException {
+    synchronized void save(String name, InputStream content) throws IOException {
         if (!begun) {
             output.commit(
                     folder.child(MANIFEST),

@@ -8,23 +8,29 @@ import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
+import io.phaseflow.Status;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
+import io.phaseflow.spark.internal.cluster.Deployment;
+import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.format.text.TextOptions.Answer;
 import io.phaseflow.spark.internal.input.Inputs.StackAxis;
 import io.phaseflow.spark.internal.input.Inputs.Transposed;
 import io.phaseflow.spark.internal.input.Role;
+import io.phaseflow.spark.internal.report.Json;
 import io.phaseflow.spark.internal.report.Version;
+import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.FileSystemException;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -45,6 +51,11 @@ public final class Commands {
     /** A command's work. */
     interface Action {
         int run(PrintWriter out, PrintWriter err) throws IOException;
+
+        /** Where it writes; empty if nowhere. */
+        default String output(CommandLine.ParseResult flags) {
+            return flags.matchedOptionValue("--out", "");
+        }
     }
 
     private static final List<String> NAMES =
@@ -117,6 +128,15 @@ public final class Commands {
                 user.spark().verbose = root.verbose;
                 user.spark().warnings = warning -> err.println("warning: " + warning);
             }
+            SparkRequest.configureStores(parsed.subcommand().matchedOptionValue("--conf", Map.<String, String>of()));
+            String folder = action.output(parsed.subcommand());
+            if (!folder.isEmpty()) {
+                Deployment.checkLasting(folder, warning -> err.println("warning: " + warning));
+                Integer earlier = earlierAttempt(Location.of(folder), out);
+                if (earlier != null) {
+                    return earlier;
+                }
+            }
             return action.run(out, err);
         } catch (CommandLine.ParameterException e) {
             List<String> similar =
@@ -142,6 +162,19 @@ public final class Commands {
             out.flush();
             err.flush();
         }
+    }
+
+    /** The exit code of a result that this same application has already written, before YARN started it again. */
+    private static @Nullable Integer earlierAttempt(Location folder, PrintWriter out) throws IOException {
+        if (Deployment.application().isEmpty() || !folder.child("result.json").exists()) {
+            return null;
+        }
+        Map<String, Object> result = Json.read(folder.child("result.json"));
+        if (!Deployment.application().equals(result.get("application"))) {
+            return null;
+        }
+        out.println(result.get("status") + ": " + result.get("explanation") + "\nan earlier attempt wrote " + folder);
+        return Names.parse(Status.class, String.valueOf(result.get("status"))).usable() ? 0 : 3;
     }
 
     private static <T extends Enum<?>> void register(CommandLine line, Class<T> type) {

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -50,6 +51,14 @@ final class ConvertCommand implements Commands.Action {
     @Mixin
     private TextFlags text;
 
+    @Mixin
+    ConfFlags conf;
+
+    @Override
+    public String output(CommandLine.ParseResult flags) {
+        return to;
+    }
+
     @Override
     public int run(PrintWriter out, PrintWriter err) throws IOException {
         ArrayRef ref = ArrayRef.parse(from);
@@ -65,7 +74,7 @@ final class ConvertCommand implements Commands.Action {
                 shards(array, shards, target);
             } else {
                 Formats.Output format = format(target);
-                target.writeWhole(draft -> format.write(
+                target.writeFile(draft -> format.write(
                         array,
                         name != null
                                 ? name
@@ -125,7 +134,7 @@ final class ConvertCommand implements Commands.Action {
             throw new InputException(
                     target + " is in use; choose another name (--overwrite replaces a folder that holds only shards)");
         }
-        target.writeWhole(draft -> {
+        target.writeWhole(target.draft(), draft -> {
             for (int k = 0; k < count; k++) {
                 long first = Units.boundary(rows, k, count);
                 Formats.Output.NPY.write(

@@ -13,6 +13,7 @@ import java.io.Writer;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -34,6 +35,11 @@ final class DemoCommand implements Commands.Action, SparkOptions.User {
     @Override
     public SparkOptions spark() {
         return spark;
+    }
+
+    @Override
+    public String output(CommandLine.ParseResult flags) {
+        return out;
     }
 
     @Override

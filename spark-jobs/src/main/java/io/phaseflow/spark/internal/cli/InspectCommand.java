@@ -31,6 +31,9 @@ final class InspectCommand implements Commands.Action {
     @Mixin
     private TextFlags text;
 
+    @Mixin
+    ConfFlags conf;
+
     @Override
     public int run(PrintWriter out, PrintWriter err) throws IOException {
         ArrayRef ref = ArrayRef.parse(name);

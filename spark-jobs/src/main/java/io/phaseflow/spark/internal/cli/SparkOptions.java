@@ -2,12 +2,11 @@ package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags that choose and tune Spark. */
@@ -29,14 +28,14 @@ final class SparkOptions {
             description = "Spark partitions (default: by the data's size and the cores).")
     private @Nullable Integer partitions;
 
-    @Option(names = "--conf", paramLabel = "KEY=VALUE", description = "A Spark setting; may be repeated.")
-    private Map<String, String> conf = new LinkedHashMap<>();
+    @Mixin
+    private ConfFlags conf;
 
     boolean verbose;
     Consumer<String> warnings = warning -> {};
 
     SparkRequest request() {
-        return new SparkRequest(master, partitions, conf, verbose, warnings);
+        return new SparkRequest(master, partitions, conf.values, verbose, warnings);
     }
 
     /** The same flags for another command. */
@@ -44,7 +43,7 @@ final class SparkOptions {
         List<String> words = new ArrayList<>(verbose ? List.of("--verbose") : List.of());
         Optional.ofNullable(master).ifPresent(url -> words.add("--master=" + url));
         Optional.ofNullable(partitions).ifPresent(count -> words.add("--partitions=" + count));
-        conf.forEach((key, value) -> words.add("--conf=" + key + "=" + value));
+        conf.values.forEach((key, value) -> words.add("--conf=" + key + "=" + value));
         return words;
     }
 }

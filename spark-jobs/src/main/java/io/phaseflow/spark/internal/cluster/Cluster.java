@@ -6,15 +6,11 @@ import io.phaseflow.internal.kernel.Netlib;
 import io.phaseflow.spark.internal.storage.HadoopSettings;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
-import java.io.StringReader;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Properties;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.locks.LockSupport;
@@ -22,6 +18,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.SparkConf;
@@ -48,6 +45,8 @@ public final class Cluster implements AutoCloseable {
             "1",
             "spark.kryoserializer.buffer.max",
             "2047m",
+            "spark.driver.maxResultSize",
+            "0",
             "spark.ui.showConsoleProgress",
             "false",
             "spark.ui.retainedJobs",
@@ -57,10 +56,15 @@ public final class Cluster implements AutoCloseable {
             "spark.cleaner.periodicGC.interval",
             "5min");
 
-    private final JavaSparkContext context;
+    /** What dynamic allocation is taken to allow where it sets no lower limit. */
+    private static final int MOST_EXECUTORS = 100;
 
-    private Cluster(JavaSparkContext context) {
+    private final JavaSparkContext context;
+    private final Casualties casualties;
+
+    private Cluster(JavaSparkContext context, Casualties casualties) {
         this.context = context;
+        this.casualties = casualties;
     }
 
     public static Cluster start(SparkRequest request) throws IOException {
@@ -77,6 +81,7 @@ public final class Cluster implements AutoCloseable {
                     "'" + master + "' is not a Spark master; use local[N], spark://HOST:PORT, yarn or k8s://URL");
         }
         conf.setMaster(master);
+        requireManager(master);
         boolean local = master.matches("local(\\[.*)?");
         if (local) {
             conf.setIfMissing("spark.driver.host", "127.0.0.1").setIfMissing("spark.driver.bindAddress", "127.0.0.1");
@@ -90,35 +95,59 @@ public final class Cluster implements AutoCloseable {
         conf.set(
                 "spark.executor.extraJavaOptions",
                 VECTOR_FLAGS + " " + conf.get("spark.executor.extraJavaOptions", ""));
-        Cluster cluster = new Cluster(new JavaSparkContext(conf));
+        Casualties casualties = new Casualties(request.warnings());
+        Cluster cluster = new Cluster(casualties.watch(() -> new JavaSparkContext(conf)), casualties);
         Map<String, String> hadoop = new HashMap<>();
         cluster.context.hadoopConfiguration().forEach(entry -> hadoop.put(entry.getKey(), entry.getValue()));
         HadoopSettings.use(hadoop);
-        if (!local) {
+        // With dynamic allocation, none comes before there is work.
+        if (!local && !cluster.dynamic()) {
             cluster.awaitExecutors(request.warnings());
+        }
+        if (cluster.context.sc().isStopped()) {
+            throw new IOException(casualties.reason());
         }
         return cluster;
     }
 
+    private static void requireManager(String master) {
+        String manager =
+                master.equals("yarn") ? "yarn/Client" : master.startsWith("k8s") ? "k8s/Config" : "SparkSubmit";
+        if (SparkConf.class.getResource("/org/apache/spark/deploy/" + manager + ".class") == null) {
+            throw new InputException("the bundled Spark cannot reach " + master
+                    + "; install your cluster's Spark 3.5 or 4, and set SPARK_HOME to it"
+                    + (master.equals("yarn") ? " and HADOOP_CONF_DIR to Hadoop's settings" : ""));
+        }
+    }
+
+    private boolean dynamic() {
+        return !context.isLocal() && context.getConf().getBoolean("spark.dynamicAllocation.enabled", false);
+    }
+
+    /** What one job may safely return to the driver. */
+    public static long resultBytes(SparkContext context) {
+        long limit = context.getConf().getSizeAsBytes("spark.driver.maxResultSize", "1g");
+        return limit > 0 ? limit / 2 : Long.MAX_VALUE;
+    }
+
     /** What spark-submit would otherwise have done: read the defaults, and ship the jar. */
     private static void launcherDefaults(SparkConf conf, boolean local) throws IOException {
-        String file = System.getProperty("phaseflow.spark.defaults");
-        if (file != null && Files.exists(Path.of(file))) {
-            Properties defaults = new Properties();
-            defaults.load(new StringReader(Files.readString(Path.of(file))));
-            defaults.stringPropertyNames()
-                    .forEach(key ->
-                            conf.setIfMissing(key, defaults.getProperty(key).strip()));
-        }
+        SparkRequest.defaults().forEach(conf::setIfMissing);
         conf.setIfMissing("spark.ui.enabled", "false");
         if (!local) {
-            conf.setIfMissing(
+            conf.set(
                     "spark.jars",
-                    Cluster.class
-                            .getProtectionDomain()
-                            .getCodeSource()
-                            .getLocation()
-                            .toString());
+                    Stream.of(
+                                    Cluster.class
+                                            .getProtectionDomain()
+                                            .getCodeSource()
+                                            .getLocation()
+                                            .toString(),
+                                    System.getProperty("phaseflow.jars", ""),
+                                    conf.get("spark.jars", ""))
+                            .filter(jars -> !jars.isEmpty())
+                            .distinct()
+                            .collect(Collectors.joining(",")));
         }
     }
 
@@ -144,8 +173,15 @@ public final class Cluster implements AutoCloseable {
         return context;
     }
 
+    /** With dynamic allocation, those that the job can come to have. */
     public int cores() {
-        return context.defaultParallelism();
+        SparkConf conf = context.getConf();
+        return Math.max(
+                context.defaultParallelism(),
+                dynamic()
+                        ? Math.min(MOST_EXECUTORS, conf.getInt("spark.dynamicAllocation.maxExecutors", MOST_EXECUTORS))
+                                * conf.getInt("spark.executor.cores", 1)
+                        : 1);
     }
 
     /** The heap that one task can count on. */
@@ -157,7 +193,7 @@ public final class Cluster implements AutoCloseable {
         SparkConf conf = context.getConf();
         return (double) conf.getSizeAsMb("spark.executor.memory", "1g")
                 * 0x1p20
-                / conf.getInt("spark.executor.cores", Math.max(1, cores() / executors));
+                / conf.getInt("spark.executor.cores", Math.max(1, context.defaultParallelism() / executors));
     }
 
     public String memoryRemedy() {
@@ -177,14 +213,18 @@ public final class Cluster implements AutoCloseable {
     }
 
     public Set<String> kernels() {
-        return new TreeSet<>(indices(cores()).map(index -> Kernels.BEST.name()).collect());
+        return new TreeSet<>(indices(context.defaultParallelism())
+                .map(index -> Kernels.BEST.name())
+                .collect());
     }
 
     /** What of netlib has run on the executors. */
     public List<String> netlib() {
         return context.isLocal()
                 ? List.of()
-                : indices(cores()).flatMap(index -> Netlib.ran().iterator()).collect();
+                : indices(context.defaultParallelism())
+                        .flatMap(index -> Netlib.ran().iterator())
+                        .collect();
     }
 
     /** The memory in which all executors together can cache blocks. */
@@ -212,6 +252,7 @@ public final class Cluster implements AutoCloseable {
 
     @Override
     public void close() {
+        casualties.end(context.sc().isStopped());
         context.close();
     }
 }

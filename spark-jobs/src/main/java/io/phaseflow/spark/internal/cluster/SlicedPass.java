@@ -11,6 +11,7 @@ import java.util.BitSet;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Function;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.FlatMapFunction2;
@@ -51,12 +52,15 @@ final class SlicedPass implements FlatMapFunction2<Iterator<Block>, Iterator<Sli
         return sliced ? List.of(new Slice(marks)) : List.of();
     }
 
-    static Sums run(JavaRDD<Block> blocks, List<Slice> slices, RowPass pass) {
+    static Sums run(JavaRDD<Block> blocks, List<Slice> slices, RowPass pass, Function<Share, List<Sums>> runner) {
         List<Piece> pieces = new ArrayList<>();
         slices.forEach(slice -> pieces.add(new Piece(slice, pass.point())));
-        List<Sums> parts = SparkEngine.collect(blocks.zipPartitions(
-                JavaSparkContext.fromSparkContext(blocks.context()).parallelize(pieces, pieces.size()),
-                new SlicedPass(pass)));
+        List<Sums> parts = runner.apply(new Share(
+                blocks.zipPartitions(
+                        JavaSparkContext.fromSparkContext(blocks.context()).parallelize(pieces, pieces.size()),
+                        new SlicedPass(pass)),
+                pieces.stream().mapToLong(piece -> piece.values.length).max().orElse(0),
+                true));
         Sums total = pass.over(Collections.emptyIterator());
         for (int k = 0; k < parts.size(); k++) {
             if (pass.gradient()) {

@@ -21,14 +21,19 @@ import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Narrowing;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.FlatMapFunction;
@@ -43,16 +48,17 @@ public final class SparkEngine implements Engine, AutoCloseable {
     /** A longer vector is broadcast; a shorter one is quicker inside the task. */
     private static final int BROADCAST_NUMBERS = 1 << 16;
 
-    /** What one node of the tree may receive, in numbers and in results. */
-    private static final int FAN_IN_NUMBERS = 1 << 23;
-
-    private static final int FAN_IN = 128;
-
     /** What Spark takes to schedule a job, on a cluster of a few executors. */
     private static final double JOB_SECONDS = 0.02;
 
     private final JavaRDD<Block> blocks;
     private final Layout layout;
+    private final PassJobs jobs;
+    /** Runs a pass, alone or together with those of other columns. */
+    private final Function<Share, List<Sums>> runner;
+    /** The narrow copy of a width. */
+    private final IntFunction<JavaRDD<Block>> copies;
+
     private final Set<String> kernels = new TreeSet<>();
 
     /** One for each partition, if every block says what it touches. */
@@ -61,8 +67,9 @@ public final class SparkEngine implements Engine, AutoCloseable {
     /** Engines that were made from this one. */
     private final List<SparkEngine> children = new ArrayList<>();
 
-    private @Nullable JavaRDD<Block> copy;
-    private int copyBits;
+    /** By their bits. There is one at most, unless columns share them. */
+    private final Map<Integer, JavaRDD<Block>> narrow = new HashMap<>();
+
     private @Nullable Held held;
 
     /** A partition's anchors, and the sums of the pass that made them. */
@@ -86,6 +93,8 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
         @Nullable
         JavaRDD<Block> anchored;
+
+        int bits;
 
         Held(JavaRDD<Block> blocks, Trip anchoring) {
             Broadcast<Shipped<Trip>> shared =
@@ -124,6 +133,9 @@ public final class SparkEngine implements Engine, AutoCloseable {
     private SparkEngine(JavaRDD<Block> blocks, Layout layout, StorageLevel level) {
         this.blocks = blocks.persist(level);
         this.layout = layout;
+        jobs = new PassJobs(this.blocks);
+        runner = share -> jobs.run(List.of(share)).get(0);
+        copies = this::onlyCopy;
         try {
             for (Tuple2<String, Slice[]> found :
                     Cluster.unwrapped(() -> blocks.mapPartitions(partition -> List.of(new Tuple2<>(
@@ -144,6 +156,9 @@ public final class SparkEngine implements Engine, AutoCloseable {
         Shipped<Change> shipped = Shipped.of(change);
         blocks = parent.blocks.map(new Changing(shipped));
         layout = change.layout(parent.layout);
+        jobs = parent.jobs;
+        runner = parent.runner;
+        copies = this::onlyCopy;
         if (change.heavy()) {
             blocks.persist(StorageLevel.MEMORY_AND_DISK());
         }
@@ -153,6 +168,54 @@ public final class SparkEngine implements Engine, AutoCloseable {
                     .collect());
         } else if (layout.n() == parent.layout.n()) {
             slices.addAll(parent.slices);
+        }
+    }
+
+    /** One of the columns of another engine's readings, on the same cached rows and copies. */
+    private SparkEngine(SparkEngine parent, int column, Lockstep lockstep) {
+        Changing select = new Changing(Shipped.of(new Selecting(column)));
+        blocks = parent.blocks.map(select);
+        layout = parent.layout;
+        jobs = parent.jobs;
+        runner = lockstep::run;
+        copies = bits -> parent.copy(bits).map(select);
+    }
+
+    private record Selecting(int column) implements Change {
+        @Override
+        public Block apply(Block block) {
+            return new Block(block.operator, block.readings.column(column), block.first);
+        }
+    }
+
+    /** Solves each of the columns that the readings carry, so many at a time. Their passes share each job. */
+    public void forEachColumn(int columns, int atOnce, BiConsumer<Integer, Engine> solver) {
+        int lanes = Math.min(columns, atOnce);
+        Lockstep lockstep = new Lockstep(jobs, lanes);
+        AtomicInteger next = new AtomicInteger();
+        Runnable lane = () -> {
+            try {
+                for (int k = next.getAndIncrement(); k < columns; k = next.getAndIncrement()) {
+                    SparkEngine engine = new SparkEngine(this, k, lockstep);
+                    try {
+                        solver.accept(k, engine);
+                    } finally {
+                        engine.release();
+                    }
+                }
+            } finally {
+                next.set(columns);
+                lockstep.leave();
+            }
+        };
+        try {
+            CompletableFuture.allOf(Stream.generate(() -> CompletableFuture.runAsync(
+                                    lane, task -> new Thread(task, "phaseflow-column").start()))
+                            .limit(lanes)
+                            .toArray(CompletableFuture<?>[]::new))
+                    .join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
     }
 
@@ -212,26 +275,40 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     @Override
     public Sums run(Pass pass) {
-        long numbers = (long) pass.vectorSize() + pass.statisticsSize();
-        int fanIn = (int) Math.max(4, Math.min(FAN_IN, FAN_IN_NUMBERS / Math.max(1, numbers)));
         if (pass instanceof Trip trip && trip.anchors()) {
-            return total(hold(trip).made.map(made -> made.sums), fanIn);
+            return total(hold(trip).made.map(made -> made.sums), pass);
         }
         if (pass instanceof RowPass rows && rows.point().length > 0 && slices.size() == partitions()) {
-            return SlicedPass.run(blocks, slices, rows);
+            return SlicedPass.run(blocks, slices, rows, runner);
         }
-        JavaRDD<Block> source = pass.bits() == 0 ? blocks : copy(pass.bits());
         if (pass instanceof Trip trip && trip.anchor() != null) {
-            return run(anchored(source, trip.anchor()), trip.withoutAnchor(), fanIn);
+            return run(anchored(pass.bits(), trip.anchor()), trip.withoutAnchor());
         }
-        return run(source, pass, fanIn);
+        return run(rows(pass.bits()), pass);
     }
 
-    private JavaRDD<Block> copy(int bits) {
-        if (copy == null || bits != copyBits) {
-            releaseCopy();
+    private JavaRDD<Block> rows(int bits) {
+        return bits == 0 ? blocks : copies.apply(bits);
+    }
+
+    private Sums total(JavaRDD<Sums> partial, Pass pass) {
+        return runner.apply(new Share(partial, (long) pass.vectorSize() + pass.statisticsSize(), false)).stream()
+                .reduce(Sums::add)
+                .orElseThrow();
+    }
+
+    private JavaRDD<Block> onlyCopy(int bits) {
+        if (!narrow.containsKey(bits)) {
+            releaseCopies();
+        }
+        return copy(bits);
+    }
+
+    private synchronized JavaRDD<Block> copy(int bits) {
+        JavaRDD<Block> copy = narrow.get(bits);
+        if (copy == null) {
             copy = blocks.map(block -> block.narrowed(bits));
-            copyBits = bits;
+            narrow.put(bits, copy);
             // Dense floats are the stored ones, which a second cache would count, and spill, twice.
             if (layout.copyBytes(bits) > 0) {
                 copy.persist(StorageLevel.MEMORY_AND_DISK());
@@ -240,13 +317,12 @@ public final class SparkEngine implements Engine, AutoCloseable {
         return copy;
     }
 
-    private void releaseCopy() {
+    private void releaseCopies() {
         if (held != null) {
             held.anchored = null;
         }
-        if (copy != null) {
-            copy.unpersist(true);
-        }
+        narrow.values().forEach(copy -> copy.unpersist(true));
+        narrow.clear();
     }
 
     private Held hold(Trip anchoring) {
@@ -257,10 +333,11 @@ public final class SparkEngine implements Engine, AutoCloseable {
         return held;
     }
 
-    private JavaRDD<Block> anchored(JavaRDD<Block> narrow, RowPass anchor) {
+    private JavaRDD<Block> anchored(int bits, RowPass anchor) {
         Held current = held != null && anchor.is(held.pass) ? held : hold(Trip.anchoring(anchor));
-        if (current.anchored == null) {
-            current.anchored = narrow.zipPartitions(current.made, new Anchoring());
+        if (current.anchored == null || current.bits != bits) {
+            current.anchored = rows(bits).zipPartitions(current.made, new Anchoring());
+            current.bits = bits;
         }
         return current.anchored;
     }
@@ -286,9 +363,9 @@ public final class SparkEngine implements Engine, AutoCloseable {
         }
     }
 
-    private static Sums run(JavaRDD<Block> blocks, Pass pass, int fanIn) {
+    private Sums run(JavaRDD<Block> blocks, Pass pass) {
         if (Math.max(pass.point().length, pass.statisticsSize()) <= BROADCAST_NUMBERS) {
-            return total(blocks.mapPartitions(new Inline(pass)), fanIn);
+            return total(blocks.mapPartitions(new Inline(pass)), pass);
         }
         Broadcast<Shipped<Pass>> shared =
                 JavaSparkContext.fromSparkContext(blocks.context()).broadcast(Shipped.of(pass));
@@ -296,7 +373,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
             return total(
                     blocks.mapPartitions(partition ->
                             List.of(shared.value().get().over(partition)).iterator()),
-                    fanIn);
+                    pass);
         } finally {
             shared.destroy();
         }
@@ -318,46 +395,19 @@ public final class SparkEngine implements Engine, AutoCloseable {
         }
     }
 
-    /** Spark's own treeAggregate adds results as tasks finish, which changes the last bits from run to run. */
-    private static Sums total(JavaRDD<Sums> partial, int fanIn) {
-        JavaRDD<Sums> level = partial;
-        while (level.getNumPartitions() > fanIn) {
-            int groups = (level.getNumPartitions() + fanIn - 1) / fanIn;
-            level = level.mapPartitionsWithIndex(
-                            (index, one) ->
-                                    List.of(new Tuple2<>(index, one.next())).iterator(),
-                            false)
-                    .groupBy(indexed -> indexed._1() / fanIn, groups)
-                    .map(group -> {
-                        Map<Integer, Sums> ordered = new TreeMap<>();
-                        group._2().forEach(indexed -> ordered.put(indexed._1(), indexed._2()));
-                        return ordered.values().stream().reduce(Sums::add).orElseThrow();
-                    });
-        }
-        // The files of a shuffle go with the driver's next garbage collection, which the context forces now and then.
-        return collect(level).stream().reduce(Sums::add).orElseThrow();
-    }
-
-    /** As collect, in the order of the partitions; but that spends milliseconds on inspecting Spark's own closures. */
-    static List<Sums> collect(JavaRDD<Sums> results) {
-        Future<List<Sums>> job = results.collectAsync();
-        try {
-            return job.get();
-        } catch (InterruptedException e) {
-            job.cancel(true);
-            Thread.currentThread().interrupt();
-            throw new IllegalStateException("interrupted during a pass", e);
-        } catch (ExecutionException e) {
-            throw new IllegalStateException("a pass failed", e);
-        }
-    }
-
     /** Waits for the executors, since a context that stops while they still answer prints stack traces. */
     @Override
     public void close() {
+        release();
+        if (!blocks.context().isStopped()) {
+            jobs.release();
+        }
+    }
+
+    private void release() {
         try {
-            children.forEach(SparkEngine::close);
-            releaseCopy();
+            children.forEach(SparkEngine::release);
+            releaseCopies();
             if (held != null) {
                 held.release();
             }

@@ -36,7 +36,9 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Opens a file by what it contains, whatever its name, and writes one by its name's ending. */
 public final class Formats {
@@ -61,17 +63,23 @@ public final class Formats {
 
     /** The file that has this array. */
     public static ArrayFile open(ArrayRef ref, TextOptions text) throws IOException {
+        return open(ref, text, index -> {});
+    }
+
+    /** The index of each array of shards is handed on once it is made. */
+    static ArrayFile open(ArrayRef ref, TextOptions text, Consumer<Shards.Index> indexes) throws IOException {
         Location location = ref.location();
         String layout = ref.file().name();
         ArrayFile file = new ArrayFile(location);
         try {
             return ArrayFile.guard(location.toString(), () -> {
-                if (!location.exists() || location.isFolder()) {
-                    Shards.read(file, FileOrder.of(entries(location)), layout, text);
+                Location found = location.probed();
+                if (found == null || found.isFolder()) {
+                    Shards.read(file, FileOrder.of(entries(location, found)), layout, text, indexes);
                 } else if (layout.isEmpty()) {
-                    read(file, file.keep(location.open()), text, 0);
+                    read(file, file.keep(found.open()), text, 0);
                 } else {
-                    Bytes bytes = file.keep(location.open());
+                    Bytes bytes = file.keep(found.open());
                     Raw.read(file, location.name().matches(".*\\.(gz|bz2)") ? unpacked(file, bytes) : bytes, layout);
                 }
                 return file;
@@ -84,20 +92,21 @@ public final class Formats {
 
     /** The file itself, or the shards of a folder or glob in their order. */
     public static List<Location> members(Location location) throws IOException {
-        return location.exists() && !location.isFolder()
-                ? List.of(location)
-                : FileOrder.of(entries(location)).members();
+        Location found = location.probed();
+        return found != null && !found.isFolder()
+                ? List.of(found)
+                : FileOrder.of(entries(location, found)).members();
     }
 
-    private static List<Location> entries(Location location) throws IOException {
+    private static List<Location> entries(Location location, @Nullable Location folder) throws IOException {
         boolean pattern = location.toString().matches(".*[*?\\[{].*");
-        List<Location> found = (location.exists() ? location.list() : pattern ? location.glob() : List.<Location>of())
+        List<Location> found = (folder != null ? folder.list() : pattern ? location.glob() : List.<Location>of())
                 .stream()
                         .filter(entry -> !entry.name().matches("(?i)[._].*|thumbs\\.db|desktop\\.ini"))
                         .toList();
         if (found.isEmpty()) {
             throw new InputException(location
-                    + (location.exists() ? ": the folder is empty" : pattern ? ": no file matches" : ": no such file")
+                    + (folder != null ? ": the folder is empty" : pattern ? ": no file matches" : ": no such file")
                     + "; check the path");
         }
         return found;

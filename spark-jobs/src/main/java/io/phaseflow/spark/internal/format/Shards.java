@@ -1,27 +1,32 @@
 package io.phaseflow.spark.internal.format;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Shapes;
+import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A folder or glob of files as one array: shards end to end along the first axis, or pictures as a stack. */
 public final class Shards {
     private static final int OPEN_AT_ONCE = 32;
+    private static final int REQUESTS_AT_ONCE = 16;
 
     private Shards() {}
 
@@ -31,7 +36,8 @@ public final class Shards {
     }
 
     /** The layout is that of raw files, or empty. */
-    static void read(ArrayFile file, FileOrder order, String layout, TextOptions text) throws IOException {
+    static void read(ArrayFile file, FileOrder order, String layout, TextOptions text, Consumer<Index> indexes)
+            throws IOException {
         if (!order.sidecars().isEmpty()) {
             file.note("passed over "
                     + order.sidecars().stream().limit(5).map(Location::name).collect(Collectors.joining(", "))
@@ -40,12 +46,16 @@ public final class Shards {
         List<ArrayRef> members = order.members().stream()
                 .map(member -> new ArrayRef(member, layout))
                 .toList();
-        try (ArrayFile first = Formats.open(members.get(0), text)) {
-            first.names().forEach(name -> file.add(name, () -> join(file, members, name, text)));
-            first.others().forEach(file::addOther);
-            first.unreadable().keySet().forEach(name -> file.tryAdding(name, false, () -> first.get(name)));
-            first.notes().forEach(file::note);
-        }
+        ArrayFile first = file.keep(Formats.open(members.get(0), text));
+        first.names()
+                .forEach(name -> file.add(name, () -> {
+                    Index index = index(members, first, name, text);
+                    indexes.accept(index);
+                    return join(file, index, first, text);
+                }));
+        first.others().forEach(file::addOther);
+        first.unreadable().keySet().forEach(name -> file.tryAdding(name, false, () -> first.get(name)));
+        first.notes().forEach(file::note);
     }
 
     private static NdArray member(ArrayFile file, String name) {
@@ -56,59 +66,84 @@ public final class Shards {
                 : array;
     }
 
-    private static NdArray join(ArrayFile file, List<ArrayRef> all, String name, TextOptions text) throws IOException {
-        List<ArrayRef> members = new ArrayList<>();
-        List<Long> starts = new ArrayList<>(List.of(0L));
-        long[] shape = {0};
-        boolean complex = false;
-        Scalar scalar = Scalar.FLOAT64;
-        for (ArrayRef ref : all) {
-            try (ArrayFile shard = Formats.open(ref, text)) {
-                NdArray array = member(shard, name);
-                long[] own = array.shape();
-                if (own[0] == 0) {
-                    continue;
-                }
-                if (!members.isEmpty() && !Arrays.equals(own, 1, own.length, shape, 1, shape.length)) {
-                    throw new InputException(ref.location().name() + " is " + Shapes.text(own) + " but "
-                            + members.get(0).location().name() + " is " + Shapes.text(shape)
-                            + "; shards may differ in their first axis only, so pick the right ones with a glob");
-                }
-                scalar = members.isEmpty() || scalar == array.scalar() ? array.scalar() : Scalar.FLOAT64;
-                shape = members.isEmpty() ? own.clone() : shape;
-                complex |= array.complex();
-                members.add(ref);
-                starts.add(starts.get(starts.size() - 1) + own[0]);
+    /** The shards of an array that are not empty. Shard k begins at row {@code starts[k]}, and the last start is the total. */
+    record Index(String name, List<ArrayRef> members, long[] starts, long[] shape, boolean complex, Scalar scalar)
+            implements Serializable {}
+
+    /** On a store the time goes into waiting, so the headers are read side by side. */
+    private static Index index(List<ArrayRef> all, ArrayFile opened, String name, TextOptions text) {
+        NdArray[] headers = new NdArray[all.size()];
+        Parallel.within(all.get(0).location().remote() ? REQUESTS_AT_ONCE : 1, () -> {
+            Parallel.forEach(
+                    headers.length,
+                    k -> headers[k] = ArrayFile.guard(all.get(k).location().toString(), () -> {
+                        if (k == 0) {
+                            return member(opened, name);
+                        }
+                        try (ArrayFile shard = Formats.open(all.get(k), text)) {
+                            NdArray array = member(shard, name);
+                            return Views.of(
+                                    array.shape(),
+                                    array.complex(),
+                                    array.scalar(),
+                                    (offset, count) -> Slab.zeros(0, false));
+                        }
+                    }));
+            return headers;
+        });
+        int[] kept = IntStream.range(0, headers.length)
+                .filter(k -> headers[k].shape()[0] > 0)
+                .toArray();
+        int first = kept.length > 0 ? kept[0] : 0;
+        long[] shape = headers[first].shape().clone();
+        long[] starts = new long[kept.length + 1];
+        for (int k = 0; k < kept.length; k++) {
+            long[] own = headers[kept[k]].shape();
+            if (!Arrays.equals(own, 1, own.length, shape, 1, shape.length)) {
+                throw new InputException(all.get(kept[k]).location().name() + " is " + Shapes.text(own) + " but "
+                        + all.get(first).location().name() + " is " + Shapes.text(shape)
+                        + "; shards may differ in their first axis only, so pick the right ones with a glob");
             }
+            starts[k + 1] = starts[k] + own[0];
         }
-        shape[0] = starts.get(starts.size() - 1);
+        shape[0] = starts[kept.length];
+        return new Index(
+                name,
+                Arrays.stream(kept).mapToObj(all::get).toList(),
+                starts,
+                shape,
+                Arrays.stream(kept).anyMatch(k -> headers[k].complex()),
+                Arrays.stream(kept).allMatch(k -> headers[k].scalar() == headers[first].scalar())
+                        ? headers[first].scalar()
+                        : Scalar.FLOAT64);
+    }
+
+    /** One shard may be open already. */
+    static NdArray join(ArrayFile file, Index known, @Nullable ArrayFile opened, TextOptions text) {
         Map<Integer, ArrayFile> open = new LinkedHashMap<>(16, 0.75f, true);
         file.keep(() -> {
             for (ArrayFile shard : open.values()) {
                 shard.close();
             }
         });
-        return Views.stacked(
-                shape,
-                complex,
-                scalar,
-                starts.stream().mapToLong(Long::longValue).toArray(),
-                index -> {
-                    synchronized (open) {
-                        ArrayFile shard = open.get(index);
-                        if (shard == null) {
-                            shard = Formats.open(members.get(index), text);
-                            open.put(index, shard);
-                        }
-                        // Each thread is in one shard at a time, so none can still be in the one used longest ago.
-                        if (open.size()
-                                > OPEN_AT_ONCE + 2 * Runtime.getRuntime().availableProcessors()) {
-                            Objects.requireNonNull(
-                                            open.remove(open.keySet().iterator().next()))
-                                    .close();
-                        }
-                        return member(shard, name);
-                    }
-                });
+        return Views.stacked(known.shape, known.complex, known.scalar, known.starts, index -> {
+            if (opened != null
+                    && opened.location().equals(known.members.get(index).location())) {
+                return member(opened, known.name);
+            }
+            synchronized (open) {
+                ArrayFile shard = open.get(index);
+                if (shard == null) {
+                    shard = Formats.open(known.members.get(index), text);
+                    open.put(index, shard);
+                }
+                // Each thread is in one shard at a time, so none can still be in the one used longest ago.
+                if (open.size() > OPEN_AT_ONCE + 2 * Runtime.getRuntime().availableProcessors()) {
+                    Objects.requireNonNull(open.remove(open.keySet().iterator().next()))
+                            .close();
+                }
+                return member(shard, known.name);
+            }
+        });
     }
 }

@@ -19,7 +19,6 @@ import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.ArrayRef;
-import io.phaseflow.spark.internal.format.Formats;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -30,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -95,7 +95,7 @@ public final class Dataset implements Closeable {
     private ArrayFile file(ArrayRef ref) throws IOException {
         ArrayFile file = files.get(ref.file());
         if (file == null) {
-            file = Formats.open(ref, inputs.arrangement.text());
+            file = inputs.catalog.open(ref);
             files.put(ref.file(), file);
         }
         return file;
@@ -172,10 +172,15 @@ public final class Dataset implements Closeable {
     public List<RowOperator> operators(Precision precision) {
         int size = layout.perBlock(layout.units());
         RowOperator[] operators = new RowOperator[(int) ((layout.units() + size - 1) / size)];
+        // Each thread reads one run of blocks, so that its stream from a store never jumps.
+        int runs = Math.min(operators.length, Parallel.threads());
         Parallel.forEach(
-                operators.length,
-                k -> operators[k] =
-                        operator((long) k * size, (int) Math.min(size, layout.units() - (long) k * size), precision));
+                runs,
+                run -> LongStream.range(
+                                Units.boundary(operators.length, run, runs),
+                                Units.boundary(operators.length, run + 1, runs))
+                        .forEach(k -> operators[(int) k] =
+                                operator(k * size, (int) Math.min(size, layout.units() - k * size), precision)));
         return List.of(operators);
     }
 
@@ -229,6 +234,10 @@ public final class Dataset implements Closeable {
 
     /** The measurements that these units make in the first of these columns, carrying the others. */
     public Readings readings(long first, int count, List<Integer> chosen, Settings settings) {
+        int low = chosen.get(0);
+        if (IntStream.range(0, chosen.size()).allMatch(k -> chosen.get(k) == low + k)) {
+            return Readings.together(readings(first, count, low, chosen.size(), settings));
+        }
         return Readings.together(chosen.stream()
                 .map(column -> readings(first, count, column, 1, settings).get(0))
                 .toList());

@@ -3,6 +3,7 @@ package io.phaseflow.spark.internal.input;
 import io.phaseflow.InputException;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Catalog;
 import io.phaseflow.spark.internal.format.text.TextOptions;
 import java.io.IOException;
 import java.io.Serializable;
@@ -61,6 +62,7 @@ public final class Inputs implements Serializable {
     public final boolean intensities;
     public final @Nullable ArrayRef start;
     public final Arrangement arrangement;
+    final Catalog catalog;
     private transient @Nullable Dataset dataset;
 
     public Inputs(
@@ -78,6 +80,7 @@ public final class Inputs implements Serializable {
         this.intensities = intensities;
         this.start = start;
         this.arrangement = arrangement;
+        catalog = new Catalog(arrangement.text());
     }
 
     public synchronized Dataset open() throws IOException {

@@ -11,6 +11,7 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Column;
 import io.phaseflow.internal.solver.Flaws;
 import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.spark.internal.cluster.Deployment;
 import io.phaseflow.spark.internal.report.Durations;
 import io.phaseflow.spark.internal.report.Json;
 import io.phaseflow.spark.internal.report.Version;
@@ -201,6 +202,7 @@ public final class Summary {
                 .put("narrow", s.get(Key.NARROW))
                 .put("centered", solve.request().inputs().arrangement.centered())
                 .put("parameters", parameters)
+                .put("application", Deployment.application())
                 .put("version", Version.NUMBER)
                 .map();
     }

@@ -22,7 +22,7 @@ final class ColumnTask {
     /** With fewer columns than this, a matrix-matrix product wastes most of its width. */
     private static final int FEWEST_BATCHED = 4;
 
-    private static final int MOST_COLUMNS = 1024;
+    static final int MOST_COLUMNS = 1024;
     private static final int MOST_NUMBERS = 1 << 22;
 
     private ColumnTask() {}

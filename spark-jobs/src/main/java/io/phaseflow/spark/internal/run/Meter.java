@@ -34,7 +34,7 @@ final class Meter {
         return result;
     }
 
-    void replayed(int passes) {
+    synchronized void replayed(int passes) {
         replayed += passes;
     }
 }

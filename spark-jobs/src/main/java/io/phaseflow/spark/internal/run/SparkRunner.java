@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.spark.api.java.JavaRDD;
@@ -43,6 +44,9 @@ final class SparkRunner {
 
     /** The most that one job returns to the driver. */
     private static final double RESULT_BYTES = 1 << 27;
+
+    /** The most columns whose passes share a job. */
+    private static final int MOST_AT_ONCE = 32;
 
     private final Work work;
     private final Meter meter = new Meter();
@@ -94,7 +98,7 @@ final class SparkRunner {
         return meter.stop("spark", partitions, kernels, cluster.netlib(), opening);
     }
 
-    /** One column after another, with its rows cached on the executors. */
+    /** With the rows cached on the executors. */
     private final class ByRows implements Work.Runner {
         private final Broadcast<Shipped<Job>> job = job(Plan.PLAIN);
 
@@ -123,19 +127,29 @@ final class SparkRunner {
 
         @Override
         public void solve(BitSet columns, Plan plan, Consumer<Chunk> answers) {
-            columns.stream().forEach(column -> {
-                try (SparkEngine engine = engine(List.of(column))) {
-                    answers.accept(new Chunk(
-                            column,
-                            List.of(
-                                    data.columns == 1
-                                            ? new Column(work.solve(engine, 0, plan, meter), Column.Condition.OK)
-                                            : Column.solve(
-                                                    engine,
-                                                    work.settings(),
-                                                    () -> work.solve(engine, column, plan, meter)))));
+            int atOnce = (int) Math.max(1, Math.min(MOST_AT_ONCE, Memory.heap() / 3 / work.solverBytes()));
+            // The rows are read once for as many columns as make up a quarter of their size.
+            int most = (int)
+                    Math.max(atOnce, Math.min(ColumnTask.MOST_COLUMNS, work.mapBytes() / 32 / data.layout.rows()));
+            List<Integer> all = columns.stream().boxed().toList();
+            for (int from = 0; from < all.size(); from += most) {
+                List<Integer> some = all.subList(from, Math.min(all.size(), from + most));
+                BiConsumer<Integer, Engine> solver =
+                        (k, rows) -> answers.accept(new Chunk(some.get(k), List.of(column(rows, some.get(k), plan))));
+                try (SparkEngine engine = engine(some)) {
+                    if (some.size() == 1) {
+                        solver.accept(0, engine);
+                    } else {
+                        engine.forEachColumn(some.size(), atOnce, solver);
+                    }
                 }
-            });
+            }
+        }
+
+        private Column column(Engine rows, int column, Plan plan) {
+            return data.columns == 1
+                    ? new Column(work.solve(rows, 0, plan, meter), Column.Condition.OK)
+                    : Column.solve(rows, work.settings(), () -> work.solve(rows, column, plan, meter));
         }
 
         @Override
@@ -178,7 +192,13 @@ final class SparkRunner {
             double each = 16.0
                     * data.layout.n()
                     * ranges.stream().mapToInt(range -> range[1]).max().orElse(1);
-            int wave = (int) Math.max(1, Math.min(4.0 * cluster.cores(), RESULT_BYTES / each));
+            int wave = (int) Math.max(
+                    1,
+                    Math.min(
+                            4.0 * cluster.cores(),
+                            Math.min(RESULT_BYTES, (double) Cluster.resultBytes(
+                                            cluster.context().sc()))
+                                    / each));
             Broadcast<Shipped<Job>> job = job(plan);
             for (int from = 0; from < ranges.size(); from += wave) {
                 List<int[]> part = new ArrayList<>(ranges.subList(from, Math.min(ranges.size(), from + wave)));

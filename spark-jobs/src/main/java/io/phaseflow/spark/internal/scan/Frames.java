@@ -7,6 +7,7 @@ import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Catalog;
 import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.storage.Memory;
@@ -29,7 +30,8 @@ public final class Frames implements Serializable, Closeable {
     final boolean intensities;
     final boolean last;
     final boolean single;
-    final TextOptions text;
+    private final TextOptions text;
+    private Catalog catalog;
     private final double[] dark;
     private final double saturation;
     private transient @Nullable ArrayFile file;
@@ -49,6 +51,7 @@ public final class Frames implements Serializable, Closeable {
         this.intensities = intensities;
         this.last = last;
         this.text = text;
+        catalog = new Catalog(text);
         this.dark = dark;
         this.saturation = saturation;
     }
@@ -76,7 +79,7 @@ public final class Frames implements Serializable, Closeable {
     synchronized Camera camera() {
         if (camera == null) {
             try {
-                file = Formats.open(ref, text);
+                file = catalog.open(ref);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -135,6 +138,7 @@ public final class Frames implements Serializable, Closeable {
         Frames seen = new Frames(ref, intensities, last, single, text, levels, saturation);
         // What is open stays open: a compressed file is unpacked only once.
         seen.file = file;
+        seen.catalog = catalog;
         seen.camera = camera instanceof Open open ? seen.new Open(open.array) : null;
         return seen;
     }

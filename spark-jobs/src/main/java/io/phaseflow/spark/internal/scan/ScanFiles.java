@@ -12,6 +12,7 @@ import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
+import io.phaseflow.spark.internal.cluster.Deployment;
 import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.report.Chart;
@@ -201,6 +202,7 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
                 .put("modes", settings.modes())
                 .put("seed", settings.get(Key.SEED))
                 .put("holdout", settings.get(Key.HOLDOUT))
+                .put("application", Deployment.application())
                 .put("version", Version.NUMBER)
                 .map();
     }

@@ -118,8 +118,8 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
     private int shard(int index, Location map, Location readings) {
         try {
             map.child(Shards.name(index))
-                    .writeWhole(mapDraft -> readings.child(Shards.name(index))
-                            .writeWhole(readingsDraft -> write(
+                    .writeFile(mapDraft -> readings.child(Shards.name(index))
+                            .writeFile(readingsDraft -> write(
                                     Units.boundary(recipe.units(), index, shards),
                                     Units.boundary(recipe.units(), index + 1, shards),
                                     mapDraft,

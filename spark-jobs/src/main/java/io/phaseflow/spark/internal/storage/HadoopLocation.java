@@ -2,24 +2,49 @@ package io.phaseflow.spark.internal.storage;
 
 import io.phaseflow.InputException;
 import java.io.BufferedOutputStream;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletionException;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.util.VersionInfo;
 import org.jspecify.annotations.Nullable;
 
 /** A URI served by one of Hadoop's file systems. */
-record HadoopLocation(String uri) implements Location {
+final class HadoopLocation implements Location {
+    private static final long serialVersionUID = 1;
+
     private static final Map<Map<String, String>, Configuration> CONFIGURATIONS =
             Collections.synchronizedMap(new IdentityHashMap<>());
+
+    private final String uri;
+    /** What a listing or a probe has shown, which saves asking again. */
+    private final @Nullable Seen seen;
+    /** If set, streams that are created stay open until they are completed or aborted. */
+    private transient @Nullable List<FSDataOutputStream> uploads;
+
+    private record Seen(boolean folder, long size, long modified) implements Serializable {}
+
+    HadoopLocation(String uri) {
+        this(uri, null);
+    }
+
+    private HadoopLocation(String uri, @Nullable FileStatus status) {
+        this.uri = uri;
+        seen = status == null ? null : new Seen(status.isDirectory(), status.getLen(), status.getModificationTime());
+    }
 
     static Configuration configuration() {
         return CONFIGURATIONS.computeIfAbsent(HadoopSettings.current(), settings -> {
@@ -38,10 +63,54 @@ record HadoopLocation(String uri) implements Location {
             return path().getFileSystem(configuration());
         } catch (RuntimeException | IOException e) {
             throw new InputException(
-                    uri + ": " + e.getMessage()
-                            + "; check the address, and that Hadoop's connector for it is on the class path",
+                    uri + ": "
+                            + (String.valueOf(e.getMessage())
+                                            .matches(
+                                                    "(?s).*(No FileSystem for scheme|ClassNotFound|not found|NoClassDef).*")
+                                    ? connector()
+                                    : e.getMessage() + "; check the address, and the store's spark.hadoop.* settings"),
                     e);
+        } catch (NoClassDefFoundError e) {
+            throw new InputException(uri + ": " + connector(), e);
         }
+    }
+
+    private String connector() {
+        return "Hadoop's connector for it is missing; set SPARK_HOME to a Spark that has it, or PHASEFLOW_JARS to a folder with "
+                + (uri.startsWith("s3")
+                        ? "org.apache.hadoop:hadoop-aws:" + VersionInfo.getVersion()
+                                + " and the AWS bundle that it depends on, and write s3a://"
+                        : "its jars, or name its class by --conf spark.hadoop.fs.SCHEME.impl=CLASS");
+    }
+
+    private Seen seen() throws IOException {
+        return seen != null
+                ? seen
+                : Objects.requireNonNull(new HadoopLocation(uri, system().getFileStatus(path())).seen);
+    }
+
+    @Override
+    public @Nullable Location probed() throws IOException {
+        try {
+            return seen != null ? this : new HadoopLocation(uri, system().getFileStatus(path()));
+        } catch (FileNotFoundException e) {
+            return null;
+        }
+    }
+
+    @Override
+    public boolean remote() {
+        return true;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof HadoopLocation remote && uri.equals(remote.uri);
+    }
+
+    @Override
+    public int hashCode() {
+        return uri.hashCode();
     }
 
     @Override
@@ -61,12 +130,12 @@ record HadoopLocation(String uri) implements Location {
 
     @Override
     public boolean exists() throws IOException {
-        return system().exists(path());
+        return probed() != null;
     }
 
     @Override
     public boolean isFolder() throws IOException {
-        return exists() && system().getFileStatus(path()).isDirectory();
+        return probed() instanceof HadoopLocation found && found.seen().folder;
     }
 
     @Override
@@ -77,7 +146,7 @@ record HadoopLocation(String uri) implements Location {
 
     @Override
     public long modified() throws IOException {
-        return system().getFileStatus(path()).getModificationTime();
+        return seen().modified;
     }
 
     @Override
@@ -95,37 +164,61 @@ record HadoopLocation(String uri) implements Location {
                 ? List.of()
                 : Stream.of(entries)
                         .<Location>map(
-                                entry -> new HadoopLocation(entry.getPath().toString()))
+                                entry -> new HadoopLocation(entry.getPath().toString(), entry))
                         .toList();
     }
 
+    /** The length saves a request, and the policy keeps S3A from turning to short ranges. Other stores ignore both. */
     @Override
     public Bytes open() throws IOException {
-        long size = system().getFileStatus(path()).getLen();
-        FSDataInputStream in = system().open(path());
-        return new Bytes() {
-            @Override
-            public long size() {
-                return size;
+        long size = seen().size;
+        return new StreamedBytes(size, () -> {
+            try {
+                return system().openFile(path())
+                        .opt("fs.option.openfile.length", Long.toString(size))
+                        .opt("fs.option.openfile.read.policy", "sequential")
+                        .opt("fs.s3a.experimental.input.fadvise", "sequential")
+                        .build()
+                        .join();
+            } catch (CompletionException e) {
+                throw e.getCause() instanceof IOException cause ? cause : new IOException(e);
             }
-
-            /** Seeking keeps the connection, where a positioned read would open a new one each time. */
-            @Override
-            public synchronized void read(long position, byte[] into, int offset, int length) throws IOException {
-                in.seek(position);
-                in.readFully(into, offset, length);
-            }
-
-            @Override
-            public void close() throws IOException {
-                in.close();
-            }
-        };
+        });
     }
 
     @Override
     public OutputStream create() throws IOException {
-        return new BufferedOutputStream(system().create(path(), true), 1 << 16);
+        FSDataOutputStream out = system().create(path(), true);
+        if (uploads == null) {
+            return new BufferedOutputStream(out, 1 << 16);
+        }
+        uploads.add(out);
+        return new BufferedOutputStream(out, 1 << 16) {
+            @Override
+            public void close() throws IOException {
+                flush();
+            }
+        };
+    }
+
+    /** An upload that can be aborted shows nothing until it is complete, so it needs no draft, whose move would be a copy. */
+    @Override
+    public void writeFile(Location draft, Content content) throws IOException {
+        if (!system().hasPathCapability(path(), "fs.capability.outputstream.abortable")) {
+            Location.super.writeFile(draft, content);
+            return;
+        }
+        List<FSDataOutputStream> open = new ArrayList<>();
+        HadoopLocation direct = new HadoopLocation(uri);
+        direct.uploads = open;
+        try {
+            content.writeTo(direct);
+            while (!open.isEmpty()) {
+                open.remove(0).close();
+            }
+        } finally {
+            open.forEach(FSDataOutputStream::abort);
+        }
     }
 
     /** Hadoop's rename refuses an existing target, and reports failure by its result. */

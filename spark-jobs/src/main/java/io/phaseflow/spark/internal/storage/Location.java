@@ -76,15 +76,42 @@ public interface Location extends Serializable {
         }
     }
 
-    /** Writes under a hidden name and then moves into place, so that a reader never sees a part. */
-    default void writeWhole(Content content) throws IOException {
-        Location draft = sibling("." + name() + "." + UUID.randomUUID() + ".tmp");
+    /** Null if it does not exist; else the same place, which on a store remembers what is there. */
+    default @Nullable Location probed() throws IOException {
+        return exists() ? this : null;
+    }
+
+    /** Whether each question about it is a request over the network. */
+    default boolean remote() {
+        return false;
+    }
+
+    /** A hidden name beside it. */
+    default Location draft() {
+        return sibling("." + name() + "." + UUID.randomUUID() + ".tmp");
+    }
+
+    /** Writes a file or folder as the draft and then moves it into place, so that a reader never sees a part. */
+    default void writeWhole(Location draft, Content content) throws IOException {
+        boolean moved = false;
         try {
             content.writeTo(draft);
             draft.moveTo(this);
+            moved = true;
         } finally {
-            draft.delete();
+            if (!moved) {
+                draft.delete();
+            }
         }
+    }
+
+    /** The same for one file, which some stores can do without the draft. */
+    default void writeFile(Location draft, Content content) throws IOException {
+        writeWhole(draft, content);
+    }
+
+    default void writeFile(Content content) throws IOException {
+        writeFile(draft(), content);
     }
 
     /** Something that can be written to a place. */

@@ -87,10 +87,10 @@ public final class OutputFolder implements Closeable {
 
     /** Writes one file of the folder now, whole or not at all. */
     public void commit(Location file, Location.Content content) throws IOException {
-        Location draft = drafts.child("commit-" + file.name());
-        content.writeTo(draft);
-        claim.confirm();
-        draft.moveTo(file);
+        file.writeFile(drafts.child("commit-" + file.name()), place -> {
+            content.writeTo(place);
+            claim.confirm();
+        });
     }
 
     /** Moves the drafts into place, and removes the outdated entries that none of them replaces. */

@@ -130,8 +130,31 @@ final class SweepFolder {
             terms.fields().forEach(manifest::put);
             output.commit(folder.child(MANIFEST), place -> place.writeText(Json.text(manifest.map())));
         }
+        write(output, Version.NUMBER, fresh.toString());
+    }
+
+    private void write(OutputFolder output, String release, String lines) throws IOException {
         output.commit(
-                folder.child("parts").child("part-v" + Version.NUMBER + "-" + UUID.randomUUID() + ".csv"),
-                place -> place.writeText(HEADER + "\n" + fresh));
+                folder.child("parts").child("part-v" + release + "-" + UUID.randomUUID() + ".csv"),
+                place -> place.writeText(HEADER + "\n" + lines));
+    }
+
+    /** Leaves one part for each release, since every run reads them all. The old ones go last, so a crash only repeats rows. */
+    void merge(OutputFolder output) throws IOException {
+        List<Location> parts = folder.child("parts").list().stream()
+                .filter(part -> PART.matcher(part.name()).matches())
+                .toList();
+        Map<String, String> lines = sorted().stream()
+                .collect(Collectors.groupingBy(
+                        this::release, Collectors.mapping(trial -> trial.line() + "\n", Collectors.joining())));
+        if (!current || parts.size() <= lines.size()) {
+            return;
+        }
+        for (Map.Entry<String, String> release : lines.entrySet()) {
+            write(output, release.getKey(), release.getValue());
+        }
+        for (Location part : parts) {
+            part.delete();
+        }
     }
 }

@@ -96,6 +96,7 @@ public final class SweepJob {
                     err.println(folder.size() - before + " trials done; the last was spread over the executors");
                 }
                 double seconds = (System.nanoTime() - began) * 1e-9;
+                folder.merge(output);
                 List<Trial> trials = folder.sorted();
                 List<CellSummary> cells = CellSummary.of(trials);
                 SweepReport.write(output, grid, trials, folder::release, cells);

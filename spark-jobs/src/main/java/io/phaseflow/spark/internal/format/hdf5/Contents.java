@@ -18,7 +18,7 @@ import java.util.stream.Collectors;
 
 /** The numbers of a dataset, wherever its layout puts them. */
 final class Contents {
-    private static final int COMPACT = 0, CONTIGUOUS = 1, CHUNKED = 2, VIRTUAL = 3;
+    private static final int COMPACT = 0, CHUNKED = 2, VIRTUAL = 3;
 
     final Datatype type;
     private final long[] shape;

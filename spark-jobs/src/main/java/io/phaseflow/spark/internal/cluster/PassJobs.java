@@ -1,0 +1,167 @@
+package io.phaseflow.spark.internal.cluster;
+
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Sums;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.Function2;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs passes as Spark jobs, and adds their sums in the order of the partitions, wherever those ran. Spark's own
+ * treeAggregate adds results as tasks finish, which changes the last bits from run to run.
+ */
+final class PassJobs {
+    /** What one node of the tree, or one task, may hold, in numbers; and the most results that a node adds. */
+    private static final int NODE_NUMBERS = 1 << 23;
+
+    private static final int FAN_IN = 128;
+    /** After so many jobs in a row whose tasks missed their executors, each partition stays a task of its own. */
+    private static final int MOST_MISSES = 3;
+
+    private final JavaRDD<Block> blocks;
+    /** Half of spark.driver.maxResultSize, in numbers. */
+    private final long resultNumbers;
+
+    private @Nullable Gangs gangs;
+    private int misses;
+
+    PassJobs(JavaRDD<Block> blocks) {
+        this.blocks = blocks;
+        resultNumbers = Cluster.resultBytes(blocks.context()) / 8;
+    }
+
+    /** For each share, sums that are left to be added in this order. Small ones share a job. */
+    List<List<Sums>> run(List<Share> shares) {
+        List<List<Sums>> all = new ArrayList<>();
+        for (int from = 0, to = 0; from < shares.size(); from = to) {
+            long numbers = 0;
+            do {
+                numbers += shares.get(to++).numbers();
+            } while (to < shares.size()
+                    && (numbers + shares.get(to).numbers()) * Math.min(FAN_IN, blocks.getNumPartitions())
+                            <= Math.min(NODE_NUMBERS, resultNumbers));
+            all.addAll(job(shares.subList(from, to), numbers));
+        }
+        return all;
+    }
+
+    private List<List<Sums>> job(List<Share> shares, long numbers) {
+        List<Share.Part> parts = List.of();
+        long wanted = (long) shares.size() * blocks.getNumPartitions();
+        if (misses < MOST_MISSES) {
+            gangs = gangs != null ? gangs : new Gangs(blocks);
+            if (gangs.largest() * shares.size() > 1 && gangs.largest() * numbers <= NODE_NUMBERS) {
+                parts = added(gangs.parts(shares), shares);
+                misses = parts.stream().mapToLong(part -> part.partitions).sum() == wanted ? 0 : misses + 1;
+                if (misses > 0) {
+                    release();
+                    parts = List.of();
+                }
+            }
+        }
+        if (parts.isEmpty()) {
+            // Blocks that were lost are then built again all over the cluster.
+            parts = added(
+                    IntStream.range(0, shares.size())
+                            .mapToObj(k -> shares.get(k).sums().mapPartitionsWithIndex(new Numbering(k), false))
+                            .reduce(JavaRDD::union)
+                            .orElseThrow(),
+                    shares);
+        }
+        List<List<Sums>> sums =
+                Stream.<List<Sums>>generate(ArrayList::new).limit(shares.size()).toList();
+        parts.stream()
+                .sorted(Comparator.comparingInt(part -> part.place))
+                .forEach(part -> sums.get(part.share).add(part.sums));
+        return sums;
+    }
+
+    /** A named class, since a serialised lambda takes far longer to restore, and that happens in every task. */
+    private static final class Numbering implements Function2<Integer, Iterator<Sums>, Iterator<Share.Part>> {
+        private static final long serialVersionUID = 1;
+        private final int share;
+
+        Numbering(int share) {
+            this.share = share;
+        }
+
+        @Override
+        public Iterator<Share.Part> call(Integer index, Iterator<Sums> one) {
+            return List.of(new Share.Part(share, index, 1, one.next())).iterator();
+        }
+    }
+
+    /** Through a tree, until the driver may take what is left. The files of its shuffles go with the driver's next garbage collection. */
+    private List<Share.Part> added(JavaRDD<Share.Part> leaves, List<Share> shares) {
+        JavaRDD<Share.Part> level = leaves;
+        int[] counts =
+                shares.stream().mapToInt(share -> blocks.getNumPartitions()).toArray();
+        while (true) {
+            int[] fanIn = IntStream.range(0, counts.length)
+                    .map(k -> fanIn(shares.get(k), counts[k]))
+                    .toArray();
+            if (Arrays.stream(fanIn).allMatch(width -> width == 1)) {
+                return collect(level);
+            }
+            Arrays.setAll(counts, k -> (counts[k] + fanIn[k] - 1) / fanIn[k]);
+            level = node(
+                    level,
+                    fanIn,
+                    Math.min(level.getNumPartitions(), Arrays.stream(counts).sum()));
+        }
+    }
+
+    /** 1 if so many results can go to the driver. */
+    private int fanIn(Share share, int count) {
+        long numbers = Math.max(1, share.numbers());
+        int width = (int) Math.max(4, Math.min(FAN_IN, NODE_NUMBERS / numbers));
+        return share.apart() || count <= Math.max(1, Math.min(width, resultNumbers / numbers)) ? 1 : width;
+    }
+
+    private static JavaRDD<Share.Part> node(JavaRDD<Share.Part> level, int[] fanIn, int tasks) {
+        return level.groupBy(part -> part.place / fanIn[part.share] * fanIn.length + part.share, tasks)
+                .map(group -> {
+                    List<Share.Part> parts = new ArrayList<>();
+                    group._2().forEach(parts::add);
+                    parts.sort(Comparator.comparingInt(part -> part.place));
+                    return new Share.Part(
+                            group._1() % fanIn.length,
+                            group._1() / fanIn.length,
+                            parts.stream().mapToInt(part -> part.partitions).sum(),
+                            parts.stream()
+                                    .map(part -> part.sums)
+                                    .reduce(Sums::add)
+                                    .orElseThrow());
+                });
+    }
+
+    /** As collect; but that spends milliseconds on inspecting Spark's own closures. */
+    private static List<Share.Part> collect(JavaRDD<Share.Part> results) {
+        Future<List<Share.Part>> job = results.collectAsync();
+        try {
+            return job.get();
+        } catch (InterruptedException e) {
+            job.cancel(true);
+            Thread.currentThread().interrupt();
+            throw new IllegalStateException("interrupted during a pass", e);
+        } catch (ExecutionException e) {
+            throw new IllegalStateException("a pass failed", e);
+        }
+    }
+
+    void release() {
+        if (gangs != null) {
+            gangs.release();
+            gangs = null;
+        }
+    }
+}
