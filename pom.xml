@@ -99,6 +99,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
+            <forkCount>2</forkCount>
             <argLine>${test.jvm}</argLine>
             <systemPropertyVariables>
               <phaseflow.data>${phaseflow.data}</phaseflow.data>

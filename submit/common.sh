@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What the launcher and the templates share to call spark-submit. SPARK_HOME must name a Spark 3.5 or 4 on Java 17 or later.
+# What the launcher and the templates share. For spark-submit, SPARK_HOME must name a Spark 3.5 or 4 on Java 17 or later.
 
 home=${home:-$(CDPATH='' cd -- "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)}
 site=${SPARK_PROPERTIES:-${SPARK_CONF_DIR:-${SPARK_HOME-}/conf}/spark-defaults.conf}
@@ -80,6 +80,12 @@ choose_executors() {
   choose spark.scheduler.minRegisteredResourcesRatio '' 1
 }
 
+# quietly COMMAND... becomes that JVM, without its warning about the Vector API. Main writes past the filter.
+quietly() {
+  export PHASEFLOW_STDERR=8
+  exec "$@" 8>&2 2> >(exec grep --line-buffered -a -v '^WARNING: Using incubator modules' >&2)
+}
+
 # run_remotely PATTERN runs the command, whose driver is in the cluster. It sets "submitted" to its exit code,
 # and "reported" to the last number that followed the pattern in what it printed.
 run_remotely() {
@@ -101,5 +107,5 @@ submit() {
       exit "${reported:-$submitted}"
       ;;
   esac
-  exec "${command[@]}"
+  quietly "${command[@]}"
 }

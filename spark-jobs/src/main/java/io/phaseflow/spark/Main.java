@@ -4,9 +4,13 @@ import io.phaseflow.spark.internal.cli.Commands;
 import io.phaseflow.spark.internal.cluster.Deployment;
 import io.phaseflow.spark.internal.cluster.YarnReport;
 import java.io.ByteArrayOutputStream;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.lang.reflect.Constructor;
 import java.nio.charset.StandardCharsets;
 
 /** The command line. Its exit codes are 0 for a usable answer, 3 for any other, 2 for bad input and 1 for a failure. */
@@ -15,6 +19,7 @@ public final class Main {
 
     public static void main(String[] args) {
         System.setProperty("java.awt.headless", "true");
+        bypassFilter();
         if (Deployment.inYarn()) {
             ByteArrayOutputStream printed = new ByteArrayOutputStream();
             int code = Commands.run(args, copied(System.out, printed), copied(System.err, printed));
@@ -46,5 +51,27 @@ public final class Main {
                 },
                 true,
                 StandardCharsets.UTF_8);
+    }
+
+    /**
+     * JDK 17 has no flag against its warning about the Vector API, so the launcher filters the JVM's standard error. Our
+     * own lines go straight to the descriptor that it names, and so keep their order.
+     */
+    private static void bypassFilter() {
+        String number = System.getenv("PHASEFLOW_STDERR");
+        if (number == null) {
+            return;
+        }
+        try {
+            Constructor<FileDescriptor> ofNumber = FileDescriptor.class.getDeclaredConstructor(int.class);
+            if (ofNumber.trySetAccessible()) {
+                System.setErr(new PrintStream(
+                        new FileOutputStream(ofNumber.newInstance(Integer.parseInt(number))),
+                        true,
+                        StandardCharsets.UTF_8));
+            }
+        } catch (ReflectiveOperationException ignored) {
+            // The lines then pass through the filter.
+        }
     }
 }

@@ -13,8 +13,11 @@ import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
@@ -31,11 +34,64 @@ class ManualTest {
     @TempDir
     Path folder;
 
-    static Stream<String> examples() throws IOException {
-        return Pattern.compile("(?s)```java\n(.*?)```")
-                .matcher(Files.readString(DOCS.resolve("library.md")))
-                .results()
-                .map(match -> match.group(1));
+    static List<Path> pages() throws IOException {
+        try (Stream<Path> files = Files.list(DOCS)) {
+            return Stream.concat(
+                            Stream.of(Path.of("../README.md")),
+                            files.filter(file -> file.toString().endsWith(".md"))
+                                    .sorted())
+                    .toList();
+        }
+    }
+
+    /** The first group of each match in the whole manual. */
+    static List<String> found(String pattern) throws IOException {
+        List<String> all = new ArrayList<>();
+        for (Path page : pages()) {
+            Pattern.compile(pattern)
+                    .matcher(Files.readString(page))
+                    .results()
+                    .forEach(match -> all.add(match.group(1)));
+        }
+        assertFalse(all.isEmpty());
+        return all;
+    }
+
+    static List<String> blocks(String language) throws IOException {
+        return found("(?s)```" + language + "\n(.*?)```");
+    }
+
+    static List<String> examples() throws IOException {
+        return blocks("java");
+    }
+
+    @Test
+    void eachSweepThatIsNamedIsValid() throws IOException {
+        for (String line :
+                found("`(?:submit/phaseflow sweep )?(conf/sweeps/[^`]+\\.conf[^`]*|--model [^`]+ --trials [^`]+)`")) {
+            Cli.ok(folder, "sweep --dry-run " + line.replace("conf/", "../conf/"));
+        }
+    }
+
+    @Test
+    void eachLinkLeadsSomewhere() throws IOException {
+        for (Path page : pages()) {
+            for (MatchResult link : Pattern.compile("]\\((?!http)([^)#]*)#?([^)]*)\\)")
+                    .matcher(Files.readString(page))
+                    .results()
+                    .toList()) {
+                Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+                assertTrue(
+                        Files.exists(target)
+                                && (link.group(2).isEmpty()
+                                        || Files.readAllLines(target).stream()
+                                                .anyMatch(line -> line.toLowerCase(Locale.ROOT)
+                                                        .replaceAll("[^\\w# -]", "")
+                                                        .replace(' ', '-')
+                                                        .matches("#+-" + link.group(2)))),
+                        page + ": " + link.group());
+            }
+        }
     }
 
     @ParameterizedTest(name = "example {index}")
@@ -108,7 +164,7 @@ class ManualTest {
     void everyFlagIsInTheManual(String command) throws IOException {
         String manual = Files.readString(DOCS.resolve("commands.md"))
                 + Files.readString(DOCS.resolve("sweeps.md"))
-                + Files.readString(DOCS.resolve("scans.md"))
+                + Files.readString(DOCS.resolve("instruments.md"))
                 + Files.readString(DOCS.resolve("priors.md"))
                 + Files.readString(DOCS.resolve("files.md"));
         List<String> flags = Pattern.compile("--([a-z-]+)")
@@ -128,5 +184,8 @@ class ManualTest {
     void theVersionIsThatOfTheBuild() throws IOException {
         assertTrue(Files.readString(Path.of("../pom.xml"))
                 .contains("<artifactId>phaseflow</artifactId>\n  <version>" + Version.NUMBER + "<"));
+        for (String file : List.of("pyproject.toml", "phaseflow.py")) {
+            assertTrue(Files.readString(Path.of("../submit/python", file)).contains(" = \"" + Version.NUMBER + "\""));
+        }
     }
 }

@@ -22,7 +22,15 @@ class WritersIT {
             processes.finish(
                     processes.start(
                             Map.of(),
-                            List.of(python, "-B", "src/test/python/writers.py", folder + "/cases", "3", "60")),
+                            List.of(
+                                    python,
+                                    "-B",
+                                    Path.of("src/test/python/writers.py")
+                                            .toAbsolutePath()
+                                            .toString(),
+                                    folder + "/cases",
+                                    "3",
+                                    "60")),
                     0);
         }
         assertEquals(List.of(), Cases.failures(folder.resolve("cases")));

@@ -176,6 +176,27 @@ class YarnIT {
     }
 
     @Test
+    void theManualsExampleRuns() throws Exception {
+        String example = ManualTest.blocks("sh").stream()
+                .filter(block -> block.contains("yarn.sh"))
+                .findFirst()
+                .orElseThrow();
+        finish(
+                processes.start(
+                        environment,
+                        List.of(
+                                "bash",
+                                "-ec",
+                                "cd \"$0\"; "
+                                        + example.replace(
+                                                "hdfs:///", folder.toUri().toString()),
+                                Path.of("..").toAbsolutePath().toString())),
+                0,
+                1);
+        assertEquals("exact", Cli.result(folder.resolve("run1")).get("status"));
+    }
+
+    @Test
     void aScanAndASweepRun() throws Exception {
         Cli.ok(folder, "simulate --model ptycho --size 32x32 --frames 64 --photons 1e6 --out ~scan");
         finish(submit("ptycho --intensities ~scan/y.npy --positions ~scan/positions.npy --out ~object"), 0, 1);

@@ -325,11 +325,11 @@ final class ColumnFit {
     /** {@link Fitted#PAIRS} of the solution that was just found. */
     double[] pairs(Solution solution) {
         Table table = bench.look(answer != null ? answer : State.of(bench.form(), List.of(solution)), false);
-        int stride = 1 + table.rows() / 401;
+        int stride = Fitted.stride(table.rows());
         return IntStream.range(0, table.rows())
-                .filter(i -> i % stride == 0 && table.has(0, i))
+                .filter(i -> i % stride == 0)
                 .boxed()
-                .flatMapToDouble(i -> DoubleStream.of(table.b(0, i), table.a()[0][i]))
+                .flatMapToDouble(i -> DoubleStream.of(table.has(0, i) ? table.b(0, i) : Double.NaN, table.a()[0][i]))
                 .toArray();
     }
 

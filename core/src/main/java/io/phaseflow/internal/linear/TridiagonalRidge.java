@@ -7,7 +7,7 @@ import io.phaseflow.internal.kernel.Netlib;
 /** G = QTQᵀ by Householder reflections, after which a solve with any shift costs O(n²) and needs no eigenvalues. */
 public final class TridiagonalRidge implements Ridge {
     private final double[][] reflectors;
-    private final Tridiagonal core;
+    final Tridiagonal core;
 
     /** Reduces in place the matrix whose row i holds its first i + 1 entries. Row i is left with a reflector. */
     public TridiagonalRidge(double[][] gram) {

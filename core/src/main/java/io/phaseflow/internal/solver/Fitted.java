@@ -32,4 +32,9 @@ public record Fitted(Map<String, double[]> parts, List<String> mended, int unsee
         all.putAll(more);
         return new Fitted(all, mended, unseen);
     }
+
+    /** Of so many rows, {@link #PAIRS} has one in every so many. A reading that is not fitted is NaN. */
+    public static int stride(long rows) {
+        return (int) (1 + rows / 401);
+    }
 }

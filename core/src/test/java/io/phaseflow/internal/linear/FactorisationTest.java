@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.phaseflow.Naive;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -99,5 +100,14 @@ class FactorisationTest {
         assertEquals(1e-12, Phase.error(Vectors.times(turned, 1 + 1e-12), x, 20), 1e-15);
         assertArrayEquals(Phase.fixed(x, 20), Phase.fixed(turned, 20), 1e-14);
         assertArrayEquals(new double[] {0.1, 1, -1.1}, Phase.fixed(new double[] {-0.1, -1, 1.1}, 3), 0);
+    }
+
+    @Test
+    void singularValuesAreTheLengthsOfOrthogonalRowsOrColumns() {
+        List<double[]> wide = List.of(new double[] {3, 0, 0, 0, 3, 0}, new double[] {1, 0, 0, 0, -1, 0});
+        List<double[]> tall = List.of(new double[] {3, 1, 0, 0}, new double[] {0, 0, 3, -1}, new double[4]);
+        for (List<double[]> rows : List.of(wide, tall)) {
+            assertArrayEquals(new double[] {Math.sqrt(18), Math.sqrt(2)}, SingularValues.of(rows), 1e-9);
+        }
     }
 }

@@ -153,7 +153,10 @@ public final class Commands {
             err.println("error: " + e.getMessage());
             return 2;
         } catch (Exception | OutOfMemoryError | LinkageError e) {
-            err.println("failed: " + describe(e));
+            err.println(
+                    Deployment.stopping()
+                            ? "stopped; the same command goes on from what was saved"
+                            : "failed: " + describe(e));
             if (root.verbose) {
                 e.printStackTrace(err);
             }

@@ -99,16 +99,12 @@ final class DemoCommand implements Commands.Action, SparkOptions.User {
                         "--truth",
                         data.child("x.npy").toString());
             }
-            int code = Commands.run(
+            return Commands.run(
                     Stream.of(solve, List.of("--overwrite", "--out", result.toString()), spark.words())
                             .flatMap(List::stream)
                             .toArray(String[]::new),
                     stdout,
                     stderr);
-            if (code == 0) {
-                stdout.println("open " + result.child("report.html") + " to see the picture");
-            }
-            return code;
         }
     }
 

@@ -23,6 +23,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -151,6 +152,15 @@ public final class Dataset implements Closeable {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+    }
+
+    /** The shape of the camera whose pixels are the columns; none unless the readings are frames. */
+    public int[] frame() throws IOException {
+        long[] stack = Views.squeezed(array(inputs.readings)).shape();
+        int first = inputs.arrangement.stackAxis() == Inputs.StackAxis.LAST ? 0 : 1;
+        return stack.length == 3 && stack[first] * stack[first + 1] == columns
+                ? Shapes.ints(Arrays.copyOfRange(stack, first, first + 2))
+                : new int[0];
     }
 
     public List<String> notes() {

@@ -68,7 +68,11 @@ public final class Chart {
         List<Point> shown = finite(points);
         DoubleSummaryStatistics range = shown.stream().mapToDouble(Point::x).summaryStatistics();
         line("", List.of(Point.at(range.getMin(), range.getMin()), Point.at(range.getMax(), range.getMax())), false);
-        series.add(new Series("", shown, false, true));
+        return dots("", shown);
+    }
+
+    public Chart dots(String name, List<Point> points) {
+        series.add(new Series(name, finite(points), false, true));
         return this;
     }
 
@@ -80,9 +84,11 @@ public final class Chart {
 
     public String svg() {
         int longest = series.stream().mapToInt(one -> one.name.length()).max().orElse(0);
+        int width = Math.max(LEFT + WIDTH + 24, LEFT + Math.max(8 * title.length(), 40 + 7 * longest));
+        // The legend lies below, so that a narrow page need not shrink the plot for it.
+        int across = Math.max(1, (width - LEFT) / (50 + 7 * longest));
         Svg svg = new Svg(
-                Math.max(LEFT + WIDTH + (longest > 0 ? 56 + 7 * longest : 24), LEFT + 8 * title.length()),
-                Math.max(TOP + HEIGHT + 50, TOP + 18 * series.size() + 10));
+                width, TOP + HEIGHT + 50 + (longest > 0 ? 18 * ((series.size() + across - 1) / across) + 6 : 0));
         Axis x = Axis.covering(points().mapToDouble(Point::x), false);
         Axis y = Axis.covering(fraction ? DoubleStream.of(0, 1) : points().mapToDouble(Point::y), logY);
         x.ticks().forEach((place, text) -> {
@@ -98,7 +104,7 @@ public final class Chart {
         svg.label(LEFT + WIDTH / 2.0, TOP + HEIGHT + 40, "middle", xLabel, "");
         svg.label(-TOP - HEIGHT / 2.0, 15, "middle", yLabel, "transform=\"rotate(-90)\"");
         for (int k = series.size() - 1; k >= 0; k--) {
-            draw(svg, k, x, y);
+            draw(svg, k, x, y, LEFT + k % across * (50 + 7 * longest), TOP + HEIGHT + 60 + 18 * (k / across));
         }
         return svg.finish();
     }
@@ -107,15 +113,19 @@ public final class Chart {
         return series.stream().flatMap(one -> one.points.stream());
     }
 
-    private void draw(Svg svg, int index, Axis x, Axis y) {
+    /** Series with intervals stand a few pixels apart, or those would hide each other. */
+    private void draw(Svg svg, int index, Axis x, Axis y, int left, int row) {
+        double aside = points().anyMatch(point -> point.high > point.low)
+                ? (index - (series.size() - 1) / 2.0) * Math.min(3.5, 18.0 / series.size())
+                : 0;
         Series one = series.get(index);
         String colour = COLOURS.get(index % COLOURS.size());
         String stroke = "fill=\"none\" stroke=\"" + colour + "\" stroke-width=\"1.6\""
                 + (index >= COLOURS.size() ? " stroke-dasharray=\"5 3\"" : "");
         String fill = "fill=\"" + colour + "\"" + (one.joined ? "" : " opacity=\"0.45\"");
         String marker = MARKERS.get(one.joined ? index % MARKERS.size() : 0);
-        BiFunction<Double, Double, String> at =
-                (px, py) -> Svg.number(LEFT + x.place(px) * WIDTH) + " " + Svg.number(TOP + (1 - y.place(py)) * HEIGHT);
+        BiFunction<Double, Double, String> at = (px, py) ->
+                Svg.number(LEFT + aside + x.place(px) * WIDTH) + " " + Svg.number(TOP + (1 - y.place(py)) * HEIGHT);
         List<String> places =
                 one.points.stream().map(point -> at.apply(point.x, point.y)).toList();
         String bars = one.points.stream()
@@ -123,7 +133,7 @@ public final class Chart {
                 .map(point -> "M" + at.apply(point.x, point.low) + "L" + at.apply(point.x, point.high))
                 .collect(Collectors.joining());
         if (!bars.isEmpty()) {
-            svg.path(bars, "stroke=\"" + colour + "\" opacity=\"0.3\"");
+            svg.path(bars, "stroke=\"" + colour + "\" opacity=\"0.55\"");
         }
         if (one.joined && !places.isEmpty()) {
             svg.path("M" + String.join("L", places), stroke);
@@ -132,10 +142,9 @@ public final class Chart {
             svg.path(places.stream().map(place -> "M" + place + marker).collect(Collectors.joining()), fill);
         }
         if (!one.name.isEmpty()) {
-            int row = TOP + 8 + 18 * index;
-            svg.line(LEFT + WIDTH + 14, row, LEFT + WIDTH + 38, row, stroke);
-            svg.path(one.marked ? "M" + (LEFT + WIDTH + 26) + " " + row + marker : "", fill);
-            svg.label(LEFT + WIDTH + 44, row + 4, "start", one.name, "");
+            svg.line(left, row, left + 24, row, stroke);
+            svg.path(one.marked ? "M" + (left + 12) + " " + row + marker : "", fill);
+            svg.label(left + 30, row + 4, "start", one.name, "");
         }
     }
 }

@@ -7,15 +7,19 @@ import java.util.stream.Collectors;
 /** A self-contained HTML page. */
 public final class Page {
     private static final String STYLE =
-            "body{font:15px/1.45 Helvetica,Arial,sans-serif;margin:2em auto;max-width:1400px;padding:0 1em;color:#222}"
-                    + "figure{display:inline-block;margin:.5em 1em .5em 0;vertical-align:top;max-width:100%}svg,img{max-width:100%;height:auto}img{min-width:300px;image-rendering:pixelated}"
-                    + "table{border-collapse:collapse;font-size:13px;margin:1em 0}td,th{border-bottom:1px solid #ddd;padding:2px 10px;text-align:left}";
+            "body{font:15px/1.45 Helvetica,Arial,sans-serif;margin:1em auto;max-width:1200px;padding:0 1em;color:#222;background:#fff;overflow-wrap:break-word}"
+                    + "h1{font-size:16px;color:#666}figure{display:inline-block;margin:.5em 1em .5em 0;vertical-align:top;width:530px;max-width:100%}svg{max-width:100%;height:auto}"
+                    + "img{width:100%;max-height:530px;object-fit:contain;object-position:left;image-rendering:pixelated}figcaption{font-size:13px;color:#555}"
+                    + "table{display:block;overflow-x:auto;border-collapse:collapse;font-size:13px;margin:1em 0}td,th{border-bottom:1px solid #ddd;padding:2px 10px;text-align:left}"
+                    + ".verdict{padding:.7em 1em;border-left:8px solid #b3261e;background:#fdecea}.verdict b{display:block;font-size:20px}.filled{aspect-ratio:4/3;object-fit:fill}.usable{border-color:#1b7a43;background:#e8f5ec}";
 
     private final StringBuilder html = new StringBuilder();
 
     public Page(String title) {
-        html.append("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>" + escape(title)
-                + "</title><style>" + STYLE + "</style></head><body>\n<h1>" + escape(title) + "</h1>\n");
+        html.append(
+                "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width,initial-scale=1\"><title>"
+                        + escape(title) + "</title><style>" + STYLE + "</style></head><body>\n<h1>" + escape(title)
+                        + "</h1>\n");
     }
 
     static String escape(String text) {
@@ -24,6 +28,12 @@ public final class Page {
                 .replace(">", "&gt;")
                 .replace("\"", "&quot;")
                 .replaceAll("\\p{Cntrl}", " ");
+    }
+
+    public Page verdict(Outcome outcome) {
+        html.append("<p class=\"verdict" + (outcome.status().usable() ? " usable" : "") + "\"><b>"
+                + escape(outcome.headline()) + "</b>" + escape(outcome.explanation()) + "</p>\n");
+        return this;
     }
 
     public Page paragraph(String text) {
@@ -37,7 +47,16 @@ public final class Page {
     }
 
     public Page picture(byte[] png, String caption) {
-        html.append("<figure><img alt=\"" + escape(caption) + "\" src=\"data:image/png;base64,"
+        return image(png, caption, "");
+    }
+
+    /** A picture whose entries need not be square, so that it is stretched to fill its place. */
+    public Page matrix(byte[] png, String caption) {
+        return image(png, caption, " class=\"filled\"");
+    }
+
+    private Page image(byte[] png, String caption, String style) {
+        html.append("<figure><img" + style + " alt=\"" + escape(caption) + "\" src=\"data:image/png;base64,"
                 + Base64.getEncoder().encodeToString(png) + "\"><figcaption>" + escape(caption)
                 + "</figcaption></figure>\n");
         return this;

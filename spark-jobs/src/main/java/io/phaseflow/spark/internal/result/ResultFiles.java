@@ -15,6 +15,7 @@ import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.input.SignalColumns;
 import io.phaseflow.spark.internal.input.SolveRequest;
 import io.phaseflow.spark.internal.report.Json;
+import io.phaseflow.spark.internal.report.Outcome;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.BufferedWriter;
@@ -42,6 +43,7 @@ public final class ResultFiles {
     private final Dataset data;
     private final OutputFolder output;
     private final @Nullable SignalColumns truth;
+    private final MatrixFigures matrix;
     private final Summary summary = new Summary();
     private final List<Solution> shown = new ArrayList<>();
 
@@ -50,6 +52,7 @@ public final class ResultFiles {
         this.data = solve.data();
         this.output = output;
         this.truth = truth;
+        matrix = new MatrixFigures(data);
     }
 
     /** Solving into the folder of a simulation must not replace its truth. A start may be refined in place. */
@@ -78,7 +81,11 @@ public final class ResultFiles {
         }
     }
 
-    public Summary write(Answers answers, long began) throws IOException {
+    public List<String> warnings() {
+        return summary.warnings(solve);
+    }
+
+    public Outcome write(Answers answers, long began) throws IOException {
         PartFiles parts = new PartFiles(answers);
         try (Writer history = writer("history.csv");
                 Writer columns = data.columns > 1 ? writer("columns.csv") : Writer.nullWriter()) {
@@ -110,12 +117,13 @@ public final class ResultFiles {
                 out.write(picture.getValue());
             }
         }
+        Outcome outcome = summary.outcome(solve, parts);
         output.draft("report.html")
-                .writeText(SolveReport.html(solve, summary.text(solve), shown, parts.pairs(), pictures));
+                .writeText(new SolveReport(solve, shown).html(outcome, warnings(), pictures, matrix, parts.pairs()));
         output.draft("result.json")
                 .writeText(Json.text(summary.fields(solve, parts, (System.nanoTime() - began) * 1e-9)));
         output.publish(OURS.asMatchPredicate());
-        return summary;
+        return outcome;
     }
 
     private Writer writer(String name) throws IOException {
@@ -140,6 +148,7 @@ public final class ResultFiles {
         for (Step step : s.trace().history()) {
             history.write(Csv.row(List.of(step.iteration(), step.residual(), step.passes(), step.stage(), index)));
         }
+        matrix.add(index, s);
         if (index < 3) {
             shown.add(s);
         }

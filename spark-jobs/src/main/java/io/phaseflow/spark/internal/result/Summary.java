@@ -12,20 +12,21 @@ import io.phaseflow.internal.solver.Column;
 import io.phaseflow.internal.solver.Flaws;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.spark.internal.cluster.Deployment;
-import io.phaseflow.spark.internal.report.Durations;
+import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.report.Json;
+import io.phaseflow.spark.internal.report.Outcome;
 import io.phaseflow.spark.internal.report.Version;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The columns of a solve taken together: the worst status, and residual and error over all of them. */
@@ -104,9 +105,23 @@ public final class Summary {
         return Objects.requireNonNull(worst).status();
     }
 
+    private static String columnsAre(Dataset data) {
+        return data.layout.storage().pattern().length == 0 ? "columns" : data.columns == 3 ? "colour bands" : "bands";
+    }
+
     private String explanation(Finished solve) {
-        return (solve.data().columns > 1 ? "Column " + worstColumn + ", the worst: " : "")
-                + Objects.requireNonNull(worst).explanation();
+        Dataset data = solve.data();
+        return Objects.requireNonNull(worst).explanation()
+                + (data.columns == 1 || status() == Status.EXACT
+                        ? ""
+                        : " That is "
+                                + switch (columnsAre(data)) {
+                                    case "columns" -> "column " + worstColumn;
+                                    case "bands" -> "band " + worstColumn;
+                                    default ->
+                                        "the " + List.of("red", "green", "blue").get(worstColumn) + " band";
+                                }
+                                + ", the worst of " + data.columns + ".");
     }
 
     public List<String> warnings(Finished solve) {
@@ -211,29 +226,34 @@ public final class Summary {
         return Math.rint(seconds * 1000) / 1000;
     }
 
-    /** What standard output gets. */
-    public String text(Finished solve) {
-        StringBuilder text = new StringBuilder(Names.of(status()) + ": " + explanation(solve) + "\n");
-        if (solve.data().columns > 1) {
-            Map<String, Integer> odd = named(conditions);
-            odd.remove("ok");
-            text.append(solve.data().columns + " columns: " + counts(named(statuses))
-                    + (odd.isEmpty() ? "" : " (" + counts(odd) + ")") + "\n");
-        }
-        text.append("residual " + precise(residual.value()));
-        text.append(Double.isNaN(holdout.value()) ? "" : ", held-out residual " + precise(holdout.value()))
-                .append(Double.isNaN(error.value()) ? "" : ", error " + precise(error.value()));
-        text.append(
-                ", " + passes + " passes, " + Durations.text(solve.execution().solveSeconds()) + " on the "
-                        + solve.execution().engine() + " engine\n");
-        if (Objects.requireNonNull(worst).conjugateAmbiguous()) {
-            text.append("the matrix is real, so the conjugate of this signal fits equally well\n");
-        }
-        return text.append("wrote " + solve.request().out() + "\n").toString();
-    }
-
-    private static String precise(double value) {
-        return String.format(Locale.ROOT, "%.3g", value);
+    Outcome outcome(Finished solve, PartFiles parts) {
+        int columns = solve.data().columns;
+        String all = columns + " " + columnsAre(solve.data());
+        int affected = status().usable() ? columns : statuses.getOrDefault(status(), 0);
+        Map<String, Integer> odd = named(conditions);
+        odd.remove("ok");
+        return new Outcome(
+                status(),
+                columns == 1 ? Outcome.ANSWER : affected == columns ? "all " + all : affected + " of the " + all,
+                explanation(solve),
+                parts.fields(),
+                Stream.of(
+                                columns == 1
+                                        ? ""
+                                        : all + ": " + counts(named(statuses))
+                                                + (odd.isEmpty() ? "" : " (" + counts(odd) + ")"),
+                                Outcome.numbers(
+                                        residual.value(),
+                                        holdout.value(),
+                                        error.value(),
+                                        passes,
+                                        solve.execution().solveSeconds(),
+                                        solve.execution().engine()),
+                                Objects.requireNonNull(worst).conjugateAmbiguous()
+                                        ? "the matrix is real, so the conjugate of this signal fits equally well"
+                                        : "")
+                        .filter(line -> !line.isEmpty())
+                        .toList());
     }
 
     private static String counts(Map<String, Integer> counts) {

@@ -8,10 +8,10 @@ import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.input.SignalColumns;
 import io.phaseflow.spark.internal.input.SolveRequest;
+import io.phaseflow.spark.internal.report.Outcome;
 import io.phaseflow.spark.internal.result.Execution;
 import io.phaseflow.spark.internal.result.Finished;
 import io.phaseflow.spark.internal.result.ResultFiles;
-import io.phaseflow.spark.internal.result.Summary;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -56,12 +56,11 @@ public final class SolveJob {
                         err.println("note: resumed from a checkpoint of " + resumedColumns + " columns and "
                                 + execution.replayed() + " passes");
                     }
-                    Summary summary = new ResultFiles(finished, output, truth).write(answers, began);
+                    ResultFiles files = new ResultFiles(finished, output, truth);
+                    Outcome outcome = files.write(answers, began);
                     checkpoint.delete();
-                    summary.warnings(finished).forEach(warning -> err.println("warning: " + warning));
-                    out.print(summary.text(finished));
-                    out.flush();
-                    return summary.status().usable() ? 0 : 3;
+                    outcome.print(request.out(), files.warnings(), out, err);
+                    return outcome.status().usable() ? 0 : 3;
                 }
             }
         }

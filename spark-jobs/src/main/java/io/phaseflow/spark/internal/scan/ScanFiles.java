@@ -16,8 +16,8 @@ import io.phaseflow.spark.internal.cluster.Deployment;
 import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.report.Chart;
-import io.phaseflow.spark.internal.report.Durations;
 import io.phaseflow.spark.internal.report.Json;
+import io.phaseflow.spark.internal.report.Outcome;
 import io.phaseflow.spark.internal.report.Page;
 import io.phaseflow.spark.internal.report.Version;
 import io.phaseflow.spark.internal.result.Execution;
@@ -29,7 +29,6 @@ import java.io.OutputStream;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -62,14 +61,25 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
                 .toList();
     }
 
-    String text() {
-        double holdout = solution.residuals().holdout();
-        return Names.of(solution.status()) + ": " + solution.explanation() + "\n"
-                + String.format(Locale.ROOT, "residual %.3g", solution.residual())
-                + (Double.isNaN(holdout) ? "" : String.format(Locale.ROOT, ", held-out residual %.3g", holdout))
-                + (Double.isNaN(error) ? "" : String.format(Locale.ROOT, ", error %.3g", error)) + ", "
-                + solution.passes() + " passes, " + Durations.text(execution.solveSeconds()) + " on the "
-                + execution.engine() + " engine\n";
+    Outcome outcome() {
+        return new Outcome(
+                solution.status(),
+                Outcome.ANSWER,
+                solution.explanation(),
+                fitted(),
+                List.of(Outcome.numbers(
+                        solution.residual(),
+                        solution.residuals().holdout(),
+                        error,
+                        solution.passes(),
+                        execution.solveSeconds(),
+                        execution.engine())));
+    }
+
+    private Map<String, Object> fitted() {
+        Map<String, Object> files = new TreeMap<>();
+        arrays().keySet().forEach(name -> files.put(name, name + ".npy"));
+        return files;
     }
 
     private Map<String, NdArray> arrays() {
@@ -112,9 +122,8 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
                 Views.join(Views.of(shape, new Slab(part(Experiment.LIT), null)), null, Scalar.BOOL),
                 "lit",
                 output.draft("lit.npy"));
-        Map<String, Object> fitted = new TreeMap<>();
         for (Map.Entry<String, NdArray> array : arrays().entrySet()) {
-            fitted.put(array.getKey(), array.getKey() + ".npy");
+
             Formats.Output.NPY.write(array.getValue(), array.getKey(), output.draft(array.getKey() + ".npy"));
         }
         ScanPictures pictures = new ScanPictures(solution);
@@ -138,8 +147,7 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
                                     .collect(Collectors.joining()));
         }
         output.draft("report.html").writeText(report(pictures));
-        output.draft("result.json")
-                .writeText(Json.text(fields(fitted, ambiguities, (System.nanoTime() - began) * 1e-9)));
+        output.draft("result.json").writeText(Json.text(fields(ambiguities, (System.nanoTime() - began) * 1e-9)));
         output.publish(OURS.asMatchPredicate());
     }
 
@@ -151,7 +159,7 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
         return inputs;
     }
 
-    private Map<String, Object> fields(Map<String, Object> fitted, List<String> ambiguities, double seconds) {
+    private Map<String, Object> fields(List<String> ambiguities, double seconds) {
         Settings settings = request.settings();
         double[] pixel = part(Experiment.PIXEL);
         Json.Builder json = new Json.Builder()
@@ -177,7 +185,7 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
                     FocalStack.ZERNIKE,
                     Arrays.stream(part(FocalStack.ZERNIKE)).boxed().toList());
         }
-        return json.put("fitted", fitted)
+        return json.put("fitted", fitted())
                 .put("passes", solution.passes())
                 .put("iterations", solution.trace().iterations())
                 .put("engine", execution.engine())
@@ -215,9 +223,9 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
     }
 
     private String report(ScanPictures pictures) {
-        Page page = new Page("phaseflow " + request.command());
-        text().lines().forEach(page::paragraph);
+        Page page = new Page("phaseflow " + request.command()).verdict(outcome());
         pictures.show(page);
+        outcome().details().forEach(page::paragraph);
         solution.fitted().mended().forEach(page::paragraph);
         double[] rings = part(Experiment.RINGS);
         double[] moves = part(Experiment.CORRECTIONS);

@@ -114,8 +114,7 @@ public final class ScanJob {
                 ScanFiles files = new ScanFiles(request, solution, execution, error);
                 files.write(output, experiment.ambiguities(), began);
                 checkpoint.delete();
-                files.warnings().forEach(warning -> err.println("warning: " + warning));
-                out.print(files.text() + "wrote " + where.folder() + "\n");
+                files.outcome().print(where.folder(), files.warnings(), out, err);
                 return solution.status().usable() ? 0 : 3;
             }
         }

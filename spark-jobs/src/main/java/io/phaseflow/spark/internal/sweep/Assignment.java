@@ -154,7 +154,7 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
                                 fit,
                                 s.residual(),
                                 misfit * misfit / (2.0 * instance.m()),
-                                trace.isEmpty() ? error : trace.get(0)[1],
+                                !trace.isEmpty() ? trace.get(0)[1] : s.trace().iterations() == 0 ? error : Double.NaN,
                                 oracleError,
                                 s.passes(),
                                 s.trace().iterations(),

@@ -50,7 +50,9 @@ public final class Hdf5Writer {
                 .putLong(Container.NONE)
                 .putLong(DATA + size)
                 .putLong(SUPERBLOCK + dataset.position());
-        out.write(sealed(head).put(dataset.flip()).put(root.flip()).array());
+        byte[] front = new byte[DATA];
+        sealed(head).put(dataset.flip()).put(root.flip()).get(0, front);
+        out.write(front);
         Shapes.forEachSlab(array, slab -> out.write(encoding.encode(slab)));
     }
 
@@ -61,7 +63,9 @@ public final class Hdf5Writer {
     }
 
     private static ByteBuffer sealed(ByteBuffer buffer) {
-        return buffer.putInt(Checksums.lookup3(Arrays.copyOf(buffer.array(), buffer.position())));
+        byte[] written = new byte[buffer.position()];
+        buffer.get(0, written);
+        return buffer.putInt(Checksums.lookup3(written));
     }
 
     private static ByteBuffer header(Map<Integer, ByteBuffer> messages) {
