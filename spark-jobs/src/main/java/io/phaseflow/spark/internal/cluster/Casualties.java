@@ -11,12 +11,15 @@ import org.apache.logging.log4j.core.config.LoggerConfig;
 import org.apache.logging.log4j.core.config.Property;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerExecutorAdded;
 import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
 
 /** Tells of executors that are lost, and keeps why Spark gave up. Of an executor that never started, only Spark's log knows. */
 final class Casualties extends AbstractAppender {
     private static final String SCHEDULER = "org.apache.spark.scheduler.cluster";
     private static final int LONGEST = 400;
+    /** A standalone master with several workers would go on starting executors for ever. */
+    private static final int MOST_STILLBORN = 16;
 
     private final Consumer<String> warnings;
     private volatile String executor = "";
@@ -45,11 +48,27 @@ final class Casualties extends AbstractAppender {
         }
         listen();
         context.sc().addSparkListener(new SparkListener() {
+            private boolean anyStarted = context.sc().statusTracker().getExecutorInfos().length > 1;
+            private int stillborn;
+
+            @Override
+            public void onExecutorAdded(SparkListenerExecutorAdded event) {
+                anyStarted = true;
+            }
+
             @Override
             public void onExecutorRemoved(SparkListenerExecutorRemoved event) {
-                if (!ended && !event.reason().contains("killed by driver")) {
+                if (ended || Deployment.stopping() || event.reason().contains("killed by driver")) {
+                    return;
+                }
+                if (anyStarted) {
                     warnings.accept("executor " + event.executorId() + " was lost, and Spark does its work again: "
                             + brief(event.reason()));
+                } else if (++stillborn == MOST_STILLBORN) {
+                    error = MOST_STILLBORN + " executors in a row ended as they started";
+                    executor = brief(event.reason());
+                    // Spark may not be stopped from its listeners' thread, nor from one that inherits its locals.
+                    new Thread(null, context::stop, "phaseflow-stop", 0, false).start();
                 }
             }
         });
@@ -76,7 +95,8 @@ final class Casualties extends AbstractAppender {
         String text = brief(event.getMessage().getFormattedMessage());
         if (text.matches("Executor \\S+ removed: .*|Requesting driver to remove executor .*")) {
             executor = text;
-        } else if (event.getLevel().isMoreSpecificThan(Level.ERROR)) {
+        } else if (event.getLevel().isMoreSpecificThan(Level.ERROR)
+                && (error.isEmpty() || text.startsWith("Diagnostics"))) {
             error = text;
         }
     }
@@ -97,7 +117,7 @@ final class Casualties extends AbstractAppender {
     /** The executors that go from now on are no loss. */
     void end(boolean alreadyStopped) {
         ended = true;
-        if (alreadyStopped) {
+        if (alreadyStopped && !Deployment.stopping()) {
             warnings.accept(reason());
         }
     }

@@ -46,4 +46,14 @@ public final class Deployment {
         warnings.accept(
                 out + " is a path of whichever machine runs the driver; unless it is a shared mount, give a URI");
     }
+
+    /** Whether the JVM is ending on a signal, so that what breaks meanwhile is no failure. */
+    public static boolean stopping() {
+        try {
+            Runtime.getRuntime().removeShutdownHook(new Thread(() -> {}));
+            return false;
+        } catch (IllegalStateException e) {
+            return true;
+        }
+    }
 }

@@ -42,7 +42,7 @@ final class Gangs {
     private final Map<String, List<Integer>> members = new LinkedHashMap<>();
     private final int threads;
     /** Passes on the same blocks have the same partitions, which are packed once. */
-    private final Map<Partition, List<Shipped<Partition[]>>> packed = new IdentityHashMap<>();
+    private final IdentityHashMap<Partition, List<Shipped<Partition[]>>> packed = new IdentityHashMap<>();
 
     /** Finds where the blocks are, which caches again any that were lost. */
     Gangs(JavaRDD<Block> blocks) {

@@ -6,6 +6,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
+import java.io.ObjectStreamClass;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.util.HashMap;
@@ -54,12 +55,29 @@ public final class Shipped<T extends Serializable> implements Serializable {
             if (!hadoop.isEmpty()) {
                 HadoopSettings.use(hadoop);
             }
-            try (ObjectInputStream in = new ObjectInputStream(new ByteArrayInputStream(bytes))) {
+            try (ObjectInputStream in = new Unpacking(bytes)) {
                 value = (T) in.readObject();
             } catch (IOException | ClassNotFoundException e) {
                 throw new IllegalStateException("an executor runs another version of the job", e);
             }
         }
         return value;
+    }
+
+    /** Inside one of Spark's own objects, Java would look for classes with Spark's loader, which does not see the job's. */
+    private static final class Unpacking extends ObjectInputStream {
+        Unpacking(byte[] bytes) throws IOException {
+            super(new ByteArrayInputStream(bytes));
+        }
+
+        @Override
+        protected Class<?> resolveClass(ObjectStreamClass type) throws IOException, ClassNotFoundException {
+            try {
+                return Class.forName(
+                        type.getName(), false, Thread.currentThread().getContextClassLoader());
+            } catch (ClassNotFoundException e) {
+                return super.resolveClass(type);
+            }
+        }
     }
 }

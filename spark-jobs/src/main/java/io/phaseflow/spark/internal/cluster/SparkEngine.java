@@ -2,7 +2,6 @@ package io.phaseflow.spark.internal.cluster;
 
 import io.phaseflow.Precision;
 import io.phaseflow.internal.kernel.Kernels;
-import io.phaseflow.internal.pass.Anchor;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Change;
 import io.phaseflow.internal.pass.Costs;
@@ -19,7 +18,6 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Narrowing;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -37,7 +35,6 @@ import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.FlatMapFunction;
-import org.apache.spark.api.java.function.FlatMapFunction2;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.storage.StorageLevel;
 import org.jspecify.annotations.Nullable;
@@ -70,47 +67,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
     /** By their bits. There is one at most, unless columns share them. */
     private final Map<Integer, JavaRDD<Block>> narrow = new HashMap<>();
 
-    private @Nullable Held held;
-
-    /** A partition's anchors, and the sums of the pass that made them. */
-    private static final class Made implements Serializable {
-        private static final long serialVersionUID = 1;
-        final Anchor[] anchors;
-        final Sums sums;
-
-        Made(Trip trip, Iterator<Block> blocks) {
-            List<Anchor> made = new ArrayList<>();
-            sums = trip.over(blocks, made);
-            anchors = made.toArray(Anchor[]::new);
-        }
-    }
-
-    /** The anchors of a pass. Spark makes lost ones again, so the pass stays on offer as long as they live. */
-    private static final class Held {
-        final RowPass pass;
-        final Broadcast<Shipped<Trip>> trip;
-        final JavaRDD<Made> made;
-
-        @Nullable
-        JavaRDD<Block> anchored;
-
-        int bits;
-
-        Held(JavaRDD<Block> blocks, Trip anchoring) {
-            Broadcast<Shipped<Trip>> shared =
-                    JavaSparkContext.fromSparkContext(blocks.context()).broadcast(Shipped.of(anchoring));
-            pass = anchoring.pass();
-            trip = shared;
-            made = blocks.mapPartitions(partition ->
-                            List.of(new Made(shared.value().get(), partition)).iterator())
-                    .persist(StorageLevel.MEMORY_AND_DISK());
-        }
-
-        void release() {
-            made.unpersist(true);
-            trip.destroy();
-        }
-    }
+    private @Nullable Anchors held;
 
     /** Builds and caches the blocks. Those that do not fit in memory go to the executors' disks. */
     public SparkEngine(JavaRDD<Block> blocks, Layout layout) {
@@ -178,7 +135,8 @@ public final class SparkEngine implements Engine, AutoCloseable {
         layout = parent.layout;
         jobs = parent.jobs;
         runner = lockstep::run;
-        copies = bits -> parent.copy(bits).map(select);
+        copies =
+                bits -> narrow.computeIfAbsent(bits, width -> parent.copy(width).map(select));
     }
 
     private record Selecting(int column) implements Change {
@@ -276,13 +234,14 @@ public final class SparkEngine implements Engine, AutoCloseable {
     @Override
     public Sums run(Pass pass) {
         if (pass instanceof Trip trip && trip.anchors()) {
-            return total(hold(trip).made.map(made -> made.sums), pass);
+            return total(hold(trip).sums(), pass);
         }
         if (pass instanceof RowPass rows && rows.point().length > 0 && slices.size() == partitions()) {
             return SlicedPass.run(blocks, slices, rows, runner);
         }
         if (pass instanceof Trip trip && trip.anchor() != null) {
-            return run(anchored(pass.bits(), trip.anchor()), trip.withoutAnchor());
+            Anchors anchors = held != null && trip.anchor().is(held.pass) ? held : hold(Trip.anchoring(trip.anchor()));
+            return run(anchors.on(rows(pass.bits())), trip.withoutAnchor());
         }
         return run(rows(pass.bits()), pass);
     }
@@ -318,49 +277,19 @@ public final class SparkEngine implements Engine, AutoCloseable {
     }
 
     private void releaseCopies() {
-        if (held != null) {
-            held.anchored = null;
-        }
-        narrow.values().forEach(copy -> copy.unpersist(true));
+
+        narrow.values().stream()
+                .filter(copy -> copy.getStorageLevel().isValid())
+                .forEach(copy -> copy.unpersist(true));
         narrow.clear();
     }
 
-    private Held hold(Trip anchoring) {
+    private Anchors hold(Trip anchoring) {
         if (held != null) {
             held.release();
         }
-        held = new Held(blocks, anchoring);
+        held = new Anchors(blocks, anchoring);
         return held;
-    }
-
-    private JavaRDD<Block> anchored(int bits, RowPass anchor) {
-        Held current = held != null && anchor.is(held.pass) ? held : hold(Trip.anchoring(anchor));
-        if (current.anchored == null || current.bits != bits) {
-            current.anchored = rows(bits).zipPartitions(current.made, new Anchoring());
-            current.bits = bits;
-        }
-        return current.anchored;
-    }
-
-    /** A named class, as {@link Inline} is. It takes a block at a time, since a partition may lie on disk. */
-    private static final class Anchoring implements FlatMapFunction2<Iterator<Block>, Iterator<Made>, Block> {
-        private static final long serialVersionUID = 1;
-
-        @Override
-        public Iterator<Block> call(Iterator<Block> partition, Iterator<Made> made) {
-            Iterator<Anchor> anchors = List.of(made.next().anchors).iterator();
-            return new Iterator<>() {
-                @Override
-                public boolean hasNext() {
-                    return partition.hasNext();
-                }
-
-                @Override
-                public Block next() {
-                    return partition.next().anchored(anchors.next());
-                }
-            };
-        }
     }
 
     private Sums run(JavaRDD<Block> blocks, Pass pass) {
