@@ -286,4 +286,19 @@ class InstrumentTest {
                     part);
         }
     }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {0, 0.05})
+    void aBackgroundDoesNotMakeARealSignalComplex(double noise) {
+        double[][][] a = Naive.matrix(random, 300, 20, false);
+        double[][] x = {random.doubles(20, -2, 2).toArray(), new double[20]};
+        Result result = PhaseFlow.solve(Naive.problem(
+                a,
+                false,
+                Arrays.stream(Naive.moduli(Naive.times(a, x)))
+                        .map(b -> Math.sqrt(b * b + 3) + noise * random.nextGaussian())
+                        .toArray()));
+        assertFalse(result.signal().isComplex(), result.explanation());
+        assertEquals(0, result.signal().errorTo(Naive.signal(x, false)), 1e-7 + 0.2 * noise);
+    }
 }

@@ -156,4 +156,11 @@ class PriorTest {
                 .explanation()
                 .contains("oversampling"));
     }
+
+    @Test
+    void theStepsWithoutThePriorCountToo() {
+        Result result = solve(
+                sparse(40, 10, false, true), 200, false, 0, Options.builder().nonnegative(true));
+        assertTrue(result.iterations() > 5, result.iterations() + " iterations");
+    }
 }

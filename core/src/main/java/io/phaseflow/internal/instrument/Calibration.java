@@ -1,8 +1,10 @@
 package io.phaseflow.internal.instrument;
 
+import io.phaseflow.Field;
 import io.phaseflow.Status;
 import io.phaseflow.Term;
 import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.settings.Key;
@@ -64,7 +66,31 @@ public record Calibration(Instrument instrument, List<State> states, int passes)
         }
         Lead lead = Lead.of(bench, state);
         Lead best = settings.mends() ? Diagnosis.of(lead, lost) : new TermSearch(bench, state, lead.table()).run(lost);
+        if (Mistakes.mayBeComplex(bench) && nearlyReal(best)) {
+            // An imaginary part was tried first, and stood in for a term until that was found.
+            Lead real = Diagnosis.of(
+                    Lead.of(bench.with(bench.instrument.with(settings.with(Key.SIGNAL, Field.REAL))), state), lost);
+            double freedom =
+                    Math.sqrt(1 + 2.0 * sample.layout().n() / sample.layout().rows());
+            best = typical(real) <= 1.05 * freedom * typical(best) + ROUNDING ? real : best;
+        }
         return concluded(best, clock);
+    }
+
+    /** Whether signals that were taken as complex are all close to their own conjugates. */
+    private static boolean nearlyReal(Lead lead) {
+        int n = lead.state().form().dimension() / 2;
+        return lead.bench().settings().find(Key.SIGNAL) == Field.COMPLEX
+                && lead.state().form().modes() == 1
+                && IntStream.range(0, lead.bench().columns)
+                        .mapToObj(column -> lead.state().signal(column))
+                        .allMatch(x -> Phase.error(x, Phase.conjugate(x, n), n) < 0.6);
+    }
+
+    private static double typical(Lead lead) {
+        return Table.median(IntStream.range(0, lead.bench().columns)
+                .mapToDouble(lead.table()::residual)
+                .toArray());
     }
 
     /** Fits the chosen terms to all rows of the sample. */

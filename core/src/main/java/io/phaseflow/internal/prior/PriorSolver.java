@@ -30,6 +30,7 @@ import io.phaseflow.internal.solver.Step;
 import io.phaseflow.internal.verdict.Agreement;
 import io.phaseflow.internal.verdict.Evidence;
 import io.phaseflow.internal.verdict.Verdict;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -49,6 +50,8 @@ public final class PriorSolver {
     private final Model model;
     private int[] likely = {};
     private int passes;
+    /** Those of the solve without the prior, which gave the first start. */
+    private List<Step> freeSteps = List.of();
 
     /** The settings have the time that is left. */
     public PriorSolver(Engine engine, Supplier<Settings> settings) {
@@ -153,6 +156,7 @@ public final class PriorSolver {
         }
         Solution free = system.equationsPerUnknown() < 1.3 ? null : Solver.solve(engine, without(), iteration -> true);
         passes = free == null ? 0 : free.passes();
+        freeSteps = free == null ? List.of() : free.trace().history();
         boolean generic = model.generic(engine.alone());
         Pursuit.Fit best = pursuit.from(start(0, free));
         Evidence evidence = evidence(best);
@@ -230,13 +234,10 @@ public final class PriorSolver {
         double holdout = settings.get().get(Key.HOLDOUT) > 0
                 ? Solver.holdoutResidual(system, x, Objective.AMPLITUDES)
                 : Double.NaN;
-        List<Step> history = IntStream.range(0, fit.history().size())
-                .mapToObj(k -> new Step(
-                        k,
-                        "pursuit",
-                        passes + fit.history().get(k).passes(),
-                        fit.history().get(k).residual()))
-                .toList();
+        List<Step> history = new ArrayList<>(freeSteps);
+        fit.history()
+                .forEach(step ->
+                        history.add(new Step(history.size(), "pursuit", passes + step.passes(), step.residual())));
         return new Solution(
                 x,
                 system.n(),
