@@ -156,6 +156,35 @@ class TroublesTest {
                 ((Map<?, ?>) Cli.result(folder.resolve("o")).get("fitted")).keySet());
     }
 
+    /** Each seed is a problem on which a wrong account of the instrument fits almost as well as the true one. */
+    @ParameterizedTest
+    @CsvSource({
+        "binary, 192, --trouble background, 7695568118994738, right",
+        "hadamard, 320, --trouble background, 6464002389191805, right",
+        "hadamard, 320, --trouble background, 6769612969065630, right",
+        "mirrors, 192, --snr 30, 852675066317850, right",
+        "mirrors, 128, --trouble background, 5942989246192758, either",
+        "mirrors, 192, --snr 20, 3098447461635618, --signal",
+        "mirrors, 320, --snr 20 --trouble background, 3968917620954899, --signal",
+        "binary, 192, --snr 20 --trouble background, 2283881702748244, either",
+        "gaussian, 128, --snr 12, 1, either"
+    })
+    void aWrongAccountOfTheInstrumentIsNotAccepted(String ensemble, int m, String trouble, long seed, String outcome)
+            throws IOException {
+        Cli.ok(
+                folder,
+                "simulate --model complex --n 32 --ensemble " + ensemble + " --m " + m + " " + trouble + " --seed "
+                        + seed + " --out ~s");
+        Cli run = Cli.run(
+                folder, "solve --matrix ~s/A.npy --amplitudes ~s/b.npy --truth ~s/x.npy --out ~o --seed " + seed);
+        boolean accepted = !Cli.result(folder.resolve("o")).get("status").equals("unreliable");
+        assertTrue(!accepted || Cli.number(folder.resolve("o"), "error") < 0.1, run.toString());
+        assertTrue(
+                outcome.equals("either")
+                        || (outcome.equals("right") ? accepted : run.out().contains(outcome)),
+                run.toString());
+    }
+
     @Test
     void aSweepTakesTroublesAndTheUsersOwnMatrix() throws IOException {
         Cli.ok(folder, "simulate --model complex --ensemble phases --n 8 --m 150 --out ~s");

@@ -111,6 +111,11 @@ final class Bench {
         return form().complexSignal() && !engine.layout().complex();
     }
 
+    /** Whether the signal can take up most of a background unseen: through its imaginary part, or the rows' common mean. */
+    boolean hidesBackground() {
+        return realUnderComplex() || freeOfConstant() < 0.5;
+    }
+
     boolean tunable() {
         return raw.layout().storage().tunable();
     }
@@ -167,15 +172,13 @@ final class Bench {
                 iteration -> true);
     }
 
-    Solution glance(int index, int iterations) {
-        return glance(column(index), 0, iterations);
-    }
-
     /** Plain solves of all columns. */
-    State glance(int iterations) {
+    State glance(int attempt, int iterations) {
         return State.of(
                 form(),
-                IntStream.range(0, columns).mapToObj(c -> glance(c, iterations)).toList());
+                IntStream.range(0, columns)
+                        .mapToObj(c -> glance(column(c), attempt, iterations))
+                        .toList());
     }
 
     /** A start for the one column of this bench in the given form, with the gain of the instrument. */

@@ -72,7 +72,10 @@ public record Calibration(Instrument instrument, List<State> states, int passes)
                     Lead.of(bench.with(bench.instrument.with(settings.with(Key.SIGNAL, Field.REAL))), state), lost);
             double freedom =
                     Math.sqrt(1 + 2.0 * sample.layout().n() / sample.layout().rows());
-            best = typical(real) <= 1.05 * freedom * typical(best) + ROUNDING ? real : best;
+            // Two real modes are one complex signal.
+            best = real.state().form().modes() == 1 && typical(real) <= 1.05 * freedom * typical(best) + ROUNDING
+                    ? real
+                    : best;
         }
         return concluded(best, clock);
     }

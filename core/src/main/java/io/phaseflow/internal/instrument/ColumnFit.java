@@ -118,7 +118,10 @@ final class ColumnFit {
                 && plain.trace().iterations() >= bench.settings().iterationLimit();
         if ((plain.status().compareTo(Status.BUDGET) >= 0 && !crawled)
                 || plain.residuals().energy() == 0
-                || generic(plain.status() != Status.FITTED)) {
+                || (generic(plain.status() != Status.FITTED)
+                        && !(plain.status() == Status.FITTED
+                                && plain.verdict().expectedError() > MOST_SCATTER
+                                && bench.hidesBackground()))) {
             return plain;
         }
         if (!plain.status().usable()) {
@@ -361,11 +364,9 @@ final class ColumnFit {
         return rivals;
     }
 
-    /** How far a background would move the answer. A real matrix lets a complex signal absorb one almost unseen. */
+    /** How far a background would move the answer, where it could have gone unseen. */
     private double unfitted(Rivals.Fit fit) {
-        if (form.has(Term.BACKGROUND)
-                || !bench.realUnderComplex()
-                || bench.settings().find(Key.FIT) != null) {
+        if (form.has(Term.BACKGROUND) || bench.settings().find(Key.FIT) != null || !bench.hidesBackground()) {
             return 0;
         }
         State larger = fit.state().to(form.with(Term.BACKGROUND, true), 1, 0).with(Form.BACKGROUND, new double[] {

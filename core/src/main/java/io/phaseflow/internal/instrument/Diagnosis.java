@@ -2,9 +2,12 @@ package io.phaseflow.internal.instrument;
 
 import io.phaseflow.Loss;
 import io.phaseflow.Term;
+import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.model.Mixing;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.solver.Model;
+import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -19,35 +22,74 @@ final class Diagnosis {
     /** A plain fit that leaves more than this of the readings' spread may be no fit at all. */
     private static final double POOR = 0.3;
 
+    /** Noise alone gives a complex fit to a real signal an imaginary part, but seldom one that moves it this far. */
+    private static final double FAR = 0.65;
+
     private Diagnosis() {}
 
     /** {@code lost} says that the plain solves had no evidence. */
     static Lead of(Lead plain, boolean lost) {
         Lead best = ofSignalAsGiven(plain, lost);
-        Bench bench = best.bench();
-        // A real fit to a complex signal can leave a residual that looks just like noise.
-        if (best.exact()
-                || !Mistakes.mayBeComplex(bench)
-                || bench.plain().equationsPerUnknown() < 2.5
-                || !((best.table().residual(0) > 0.13 && bench.plain().rows() < 300)
-                        || best.state().form().has(Term.BACKGROUND)
-                        || Mixing.twoValued(bench.raw))) {
+        if (best.exact() || !Mistakes.mayBeComplex(plain.bench())) {
             return best;
         }
-        Lead complex = best.under(Mistakes.complex(markers(plain).instrument()), SOLVE);
-        complex = explained(complex, complex.unexplained() > POOR);
-        if (complex.unexplained() < 0.85 * best.unexplained()) {
+        if (Mistakes.mayBeComplex(best.bench())) {
+            return realOrComplex(best, plain);
+        }
+        if (best.instrument().mends().stream().noneMatch(Mend.Power.class::isInstance)) {
+            return best;
+        }
+        // Taking the root of the readings imitates a background, and was only compared with a real signal.
+        Lead complex = complex(plain);
+        return best.unexplained() < 0.8 * complex.unexplained() ? best : complex;
+    }
+
+    /** The readings as they were given, under a complex signal. */
+    private static Lead complex(Lead plain) {
+        Bench bench = plain.bench().with(Mistakes.complex(markers(plain).instrument()));
+        Lead best = Lead.of(bench, bench.glance(0, SOLVE));
+        for (int attempt = 1;
+                attempt < 4
+                        && bench.columns == 1
+                        && !best.exact()
+                        && bench.engine.layout().n() <= 256;
+                attempt++) {
+            Lead other = Lead.of(bench, bench.glance(attempt, SOLVE));
+            best = other.unexplained() < best.unexplained() ? other : best;
+        }
+        return explained(best, best.unexplained() > POOR);
+    }
+
+    /** A real fit to a complex signal can leave a residual that looks just like noise. */
+    private static Lead realOrComplex(Lead real, Lead plain) {
+        Bench bench = real.bench();
+        Form form = real.state().form();
+        double residual = real.table().residual(0);
+        if (bench.plain().equationsPerUnknown() < 2.5
+                || !((residual > 0.13 && bench.plain().rows() < 300)
+                        || form.has(Term.BACKGROUND)
+                        || Mixing.twoValued(bench.raw))) {
+            return real;
+        }
+        Lead complex = complex(plain);
+        if (complex.unexplained() < 0.85 * real.unexplained()) {
             return complex;
         }
-        return !best.state().form().has(Term.BACKGROUND) || best.table().residual(0) < 0.04
-                ? best
+        double[] other = complex.state().signal(0);
+        double apart = Phase.error(other, Arrays.copyOf(real.state().signal(0), other.length), other.length / 2, true);
+        String doubt = (form.has(Term.BACKGROUND) || form.has(Term.REFERENCE)) && residual >= 0.04
+                ? "A real signal fits with a " + (form.has(Term.BACKGROUND) ? "background" : "reference field")
+                        + ", but the imaginary part of a complex one would look the same"
+                : complex.unexplained() < 1.15 * real.unexplained() && apart > FAR
+                        ? "A real signal and a very different complex one fit about as well"
+                        : "";
+        return doubt.isEmpty()
+                ? real
                 : new Lead(
-                        bench.with(
-                                bench.instrument.doubting(
-                                        "A real signal fits with a background, but the imaginary part of a complex one would look the same; pass --signal real or --signal complex.")),
-                        best.state(),
-                        best.table(),
-                        best.pedestal());
+                        bench.with(bench.instrument.doubting(doubt + "; pass --signal real or --signal complex.")),
+                        real.state(),
+                        real.table(),
+                        real.pedestal());
     }
 
     private static Lead ofSignalAsGiven(Lead plain, boolean lost) {
@@ -98,7 +140,7 @@ final class Diagnosis {
                 Bench bench = first.with(suspect);
                 double unexplained = bench.plain().equationsPerUnknown() < 1.4
                         ? 1
-                        : Lead.of(bench, bench.glance(Bench.GLANCE)).unexplained();
+                        : Lead.of(bench, bench.glance(0, Bench.GLANCE)).unexplained();
                 best = unexplained < least ? suspect : best;
                 least = Math.min(least, unexplained);
             }
@@ -111,8 +153,12 @@ final class Diagnosis {
         if (clean.exact() && !clean.instrument().settings().asksForTerms()) {
             return clean;
         }
-        Lead fitted =
-                new TermSearch(clean.bench(), clean.state(), clean.table()).run(poor && clean.unexplained() > POOR);
+        Lead fitted = withTerms(clean, poor);
+        if (robust(clean) && !robust(lead)) {
+            // A missing term has heavy tails too, and the robust loss would only hide it.
+            Lead terms = withTerms(lead, poor);
+            fitted = terms.unexplained() < 1.15 * fitted.unexplained() ? terms : fitted;
+        }
         // A stroke that was only a guess to start from is not kept unless it was then fitted.
         return fitted.instrument().stroke() != 1
                         && fitted.instrument().notes().isEmpty()
@@ -131,7 +177,7 @@ final class Diagnosis {
 
     private static Lead outliers(Lead lead, boolean poor) {
         Instrument known = lead.instrument();
-        if (known.settings().get(Key.LOSS) == Loss.ROBUST
+        if (robust(lead)
                 || lead.bench().plain().equationsPerUnknown() < 2.5
                 || !(poor || new Census(lead.table(), known).grossShare(Census.SUSPECT) > HEAVY)) {
             return lead;
@@ -145,10 +191,17 @@ final class Diagnosis {
         if (found.settings().get(Key.LOSS) != Loss.ROBUST) {
             return lead.under(found, SOLVE);
         }
-        // A missing term has heavy tails too, and the robust loss would only hide it.
         return robust.unexplained() < 0.6 * lead.unexplained()
                         && !known.settings().asksForTerms()
                 ? Lead.of(lead.bench().with(found), robust.state())
                 : lead;
+    }
+
+    private static boolean robust(Lead lead) {
+        return lead.instrument().settings().get(Key.LOSS) == Loss.ROBUST;
+    }
+
+    private static Lead withTerms(Lead lead, boolean poor) {
+        return new TermSearch(lead.bench(), lead.state(), lead.table()).run(poor && lead.unexplained() > POOR);
     }
 }

@@ -52,7 +52,7 @@ public record Instrument(
     }
 
     public boolean plain() {
-        return notes.isEmpty() && terms.fitted.isEmpty() && terms.modes == 1;
+        return doubt.isEmpty() && notes.isEmpty() && terms.fitted.isEmpty() && terms.modes == 1;
     }
 
     private static <T> List<T> plus(List<T> list, T item) {

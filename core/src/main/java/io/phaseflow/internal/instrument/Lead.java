@@ -9,7 +9,7 @@ record Lead(Bench bench, State state, Table table, double pedestal) {
     /** With plain solves from scratch. */
     Lead under(Instrument other, int iterations) {
         Bench next = bench.with(other);
-        return of(next, next.glance(iterations));
+        return of(next, next.glance(0, iterations));
     }
 
     Instrument instrument() {

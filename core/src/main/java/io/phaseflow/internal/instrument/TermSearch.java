@@ -101,7 +101,7 @@ final class TermSearch {
         List<Form> forms = new ArrayList<>(scores.entrySet().stream()
                 .filter(score -> blind
                         || score.getValue() > least
-                        || (score.getKey() == Term.BACKGROUND && bench.realUnderComplex()))
+                        || (score.getKey() == Term.BACKGROUND && bench.hidesBackground()))
                 .sorted(Map.Entry.<Term, Double>comparingByValue().reversed())
                 .map(score -> form.with(score.getKey(), true))
                 .toList());

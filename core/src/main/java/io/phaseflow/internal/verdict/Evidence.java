@@ -32,8 +32,6 @@ public record Evidence(
         /** It ended with a much smaller residual. */
         BEATEN
     }
-    /** An answer expected to be further off than this is not worth calling a fit. */
-    static final double LARGEST_ERROR = 0.3;
 
     /** A fit absorbs most of an unfitted term: one like a background leaves this much more error than residual. */
     private static final double MAGNIFIED = 2;
@@ -114,9 +112,14 @@ public record Evidence(
         return opinion != Opinion.BEATEN && (noise < chance || (significant && opinion == Opinion.AGREED));
     }
 
+    /** Whether the error to expect is worth calling a fit. With few equations a missing term passes for noise, and doubles it. */
+    boolean close() {
+        return expectedError() <= (equationsPerUnknown < 2.5 ? 0.18 : 0.3);
+    }
+
     /** Whether another start could change the verdict. */
     public boolean worthConfirming() {
-        return (noise < chance || significant) && expectedError() <= LARGEST_ERROR;
+        return (noise < chance || significant) && close();
     }
 
     public Evidence with(Opinion other) {

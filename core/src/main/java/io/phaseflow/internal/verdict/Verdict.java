@@ -79,7 +79,7 @@ public record Verdict(Status status, String explanation, double expectedError) i
                     + brief(evidence.equationsPerUnknown()) + " equations for each unknown (evidence begins below "
                     + brief(evidence.chance()) + "), and no other start confirmed it; " + remedy + ".");
         }
-        if (!(evidence.expectedError() <= Evidence.LARGEST_ERROR) && evidence.systematic() > evidence.scatter()) {
+        if (!evidence.close() && evidence.systematic() > evidence.scatter()) {
             return unreliable("The residual of " + brief(evidence.noise())
                     + " depends on the fitted value, so it is not noise, and the error may be "
                     + brief(evidence.expectedError()) + "; "
@@ -87,7 +87,7 @@ public record Verdict(Status status, String explanation, double expectedError) i
                             ? "check whether the detector is linear, and whether the readings are amplitudes or intensities."
                             : "let method auto fit the instrument, with --fit auto."));
         }
-        if (!(evidence.expectedError() <= Evidence.LARGEST_ERROR)) {
+        if (!evidence.close()) {
             String cause = evidence.amplification() > 10
                     ? "A is ill-conditioned and magnifies the noise " + brief(Math.sqrt(evidence.amplification()))
                             + " times"
