@@ -241,36 +241,6 @@ class SolveTest {
         assertArrayEquals(new long[] {6, 7}, read("o/x-phase.png").shape());
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"", " --master local[2] --partitions 3"})
-    void solvesASparseMatrixTooLargeToMakeDense(String engine) throws IOException {
-        int n = 5000;
-        Random random = new Random(2);
-        double[] x = random.doubles(n, 0.5, 1.5).toArray();
-        double[] b = new double[40 * n];
-        StringBuilder text = new StringBuilder(
-                "%%MatrixMarket matrix coordinate integer general\n" + b.length + " " + n + " " + 4 * b.length + "\n");
-        for (int k = 0; k < 4 * b.length; k++) {
-            int column = random.nextInt(n);
-            int value = 1 + random.nextInt(3);
-            text.append(k / 4 + 1)
-                    .append(' ')
-                    .append(column + 1)
-                    .append(' ')
-                    .append(value)
-                    .append('\n');
-            b[k / 4] += value * x[column];
-        }
-        Files.writeString(folder.resolve("A.mtx"), text);
-        Cli.write(folder.resolve("b.npy"), Views.of(new long[] {1, b.length}, new Slab(b, null)));
-        Cli.write(folder.resolve("x.npy"), Views.of(new long[] {n}, new Slab(x, null)));
-        Cli.write(
-                folder.resolve("ones.npy"),
-                Views.of(new long[] {n}, new Slab(Arrays.stream(x).map(v -> 1).toArray(), null)));
-        assertSolved("solve --matrix ~A.mtx --amplitudes ~b.npy --truth ~x.npy --start ~ones.npy --out ~o" + engine);
-        assertEquals("sparse", Cli.result(folder.resolve("o")).get("problem"));
-    }
-
     @Test
     void shardsAndSinglePrecisionHoldTheSameProblem() throws IOException {
         Cli.ok(folder, "simulate --model real --n 40 --m 300 --precision single --out ~whole");

@@ -10,8 +10,6 @@ import io.phaseflow.Method;
 import io.phaseflow.Options;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.linear.Draws;
-import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.LocalEngine;
@@ -52,7 +50,7 @@ class SparkEngineTest {
     @TempDir
     Path folder;
 
-    private static Cluster cluster(String serializer) throws IOException {
+    static Cluster cluster(String serializer) throws IOException {
         return Cluster.start(new SparkRequest(
                 "local[2]",
                 null,
@@ -170,34 +168,6 @@ class SparkEngineTest {
             Sums sums = engine.run(new Wide(1 << 21));
             assertEquals(expected, sums.statistics[0]);
             assertEquals(18, Arrays.stream(sums.vector, 0, 18).sum());
-        }
-    }
-
-    @Test
-    void thousandsOfPassesLeaveNothingBehind() throws IOException {
-        try (Cluster cluster = cluster("JavaSerializer")) {
-            var store = cluster.context().env().blockManager().memoryStore();
-            try (SparkEngine small =
-                            SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 500, 20, 1), Precision.DOUBLE, 2);
-                    SparkEngine wide =
-                            SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 70_000, 2, 1), Precision.DOUBLE, 2)) {
-                MeasurementSystem narrow = MeasurementSystem.of(small, false, 0, 0);
-                MeasurementSystem broadcast = MeasurementSystem.of(wide, false, 0, 0);
-                for (int pass = 0; pass < 2000; pass++) {
-                    MeasurementSystem system = pass % 40 == 0 ? broadcast : narrow;
-                    Gram.times(system, new Draws(pass, "test", 0).direction(system.dimension()));
-                }
-                assertEquals(
-                        4, cluster.context().getPersistentRDDs().size(), "the blocks of each engine, and its marks");
-            }
-            long left = Long.MAX_VALUE;
-            for (int wait = 0; wait < 300 && left > 200_000; wait++) {
-                System.gc();
-                LockSupport.parkNanos(100_000_000);
-                left = cluster.context().env().memoryManager().storageMemoryUsed() - store.currentUnrollMemory();
-            }
-            assertTrue(left <= 200_000, left + " bytes are still stored");
-            assertEquals(0, cluster.context().getPersistentRDDs().size());
         }
     }
 

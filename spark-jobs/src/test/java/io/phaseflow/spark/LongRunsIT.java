@@ -1,0 +1,91 @@
+package io.phaseflow.spark;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.phaseflow.Precision;
+import io.phaseflow.internal.linear.Draws;
+import io.phaseflow.internal.measurement.Gram;
+import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.spark.internal.array.Slab;
+import io.phaseflow.spark.internal.array.Views;
+import io.phaseflow.spark.internal.cluster.Cluster;
+import io.phaseflow.spark.internal.cluster.SparkEngine;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Random;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Solves that take thousands of Spark jobs. */
+class LongRunsIT {
+    @TempDir
+    Path folder;
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", " --master local[2] --partitions 3"})
+    void solvesASparseMatrixTooLargeToMakeDense(String engine) throws IOException {
+        int n = 5000;
+        Random random = new Random(2);
+        double[] x = random.doubles(n, 0.5, 1.5).toArray();
+        double[] b = new double[40 * n];
+        StringBuilder text = new StringBuilder(
+                "%%MatrixMarket matrix coordinate integer general\n" + b.length + " " + n + " " + 4 * b.length + "\n");
+        for (int k = 0; k < 4 * b.length; k++) {
+            int column = random.nextInt(n);
+            int value = 1 + random.nextInt(3);
+            text.append(k / 4 + 1)
+                    .append(' ')
+                    .append(column + 1)
+                    .append(' ')
+                    .append(value)
+                    .append('\n');
+            b[k / 4] += value * x[column];
+        }
+        Files.writeString(folder.resolve("A.mtx"), text);
+        Cli.write(folder.resolve("b.npy"), Views.of(new long[] {1, b.length}, new Slab(b, null)));
+        Cli.write(folder.resolve("x.npy"), Views.of(new long[] {n}, new Slab(x, null)));
+        Cli.write(
+                folder.resolve("ones.npy"),
+                Views.of(new long[] {n}, new Slab(Arrays.stream(x).map(v -> 1).toArray(), null)));
+        Cli.ok(folder, "solve --matrix ~A.mtx --amplitudes ~b.npy --truth ~x.npy --start ~ones.npy --out ~o" + engine);
+        assertEquals("exact", Cli.result(folder.resolve("o")).get("status"));
+        assertEquals(0, Cli.number(folder.resolve("o"), "error"), 1e-8);
+        assertEquals("sparse", Cli.result(folder.resolve("o")).get("problem"));
+    }
+
+    @Test
+    void thousandsOfPassesLeaveNothingBehind() throws IOException {
+        try (Cluster cluster = SparkEngineTest.cluster("JavaSerializer")) {
+            var store = cluster.context().env().blockManager().memoryStore();
+            try (SparkEngine small =
+                            SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 500, 20, 1), Precision.DOUBLE, 2);
+                    SparkEngine wide =
+                            SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 70_000, 2, 1), Precision.DOUBLE, 2)) {
+                MeasurementSystem narrow = MeasurementSystem.of(small, false, 0, 0);
+                MeasurementSystem broadcast = MeasurementSystem.of(wide, false, 0, 0);
+                for (int pass = 0; pass < 2000; pass++) {
+                    MeasurementSystem system = pass % 40 == 0 ? broadcast : narrow;
+                    Gram.times(system, new Draws(pass, "test", 0).direction(system.dimension()));
+                }
+                assertEquals(
+                        4, cluster.context().getPersistentRDDs().size(), "the blocks of each engine, and its marks");
+            }
+            long left = Long.MAX_VALUE;
+            for (int wait = 0; wait < 300 && left > 200_000; wait++) {
+                System.gc();
+                LockSupport.parkNanos(100_000_000);
+                left = cluster.context().env().memoryManager().storageMemoryUsed() - store.currentUnrollMemory();
+            }
+            assertTrue(left <= 200_000, left + " bytes are still stored");
+            assertEquals(0, cluster.context().getPersistentRDDs().size());
+        }
+    }
+}
