@@ -34,7 +34,4 @@ public interface FloatKernel {
 
     /** As {@link Kernel#multiplyAdd}, for rows in fours and columns in whole runs. */
     void multiplyAdd(int rows, int columns, int depth, Panel<float[]> a, Panel<float[]> b, Panel<float[]> c);
-
-    /** The complex product a ⊙ b, or ā ⊙ b, entry by entry. The result may take the place of b. */
-    void modulate(Planes<float[]> a, boolean conjugate, Planes<float[]> b, Planes<float[]> result, int count);
 }

@@ -12,6 +12,10 @@ public final class Kernels {
         static final FloatKernel KERNEL = simd("SimdFloatKernel", FloatKernel.class);
     }
 
+    private static final class Waves {
+        static final WaveKernel KERNEL = vectorised() ? simd("SimdWaves", WaveKernel.class) : new PlainWaves();
+    }
+
     private Kernels() {}
 
     public static boolean vectorised() {
@@ -21,6 +25,10 @@ public final class Kernels {
     /** Only where {@link #vectorised}: in plain loops, floats are no faster than doubles. */
     public static FloatKernel floats() {
         return Floats.KERNEL;
+    }
+
+    public static WaveKernel waves() {
+        return Waves.KERNEL;
     }
 
     /** What to tell the user, given the names of the kernels that ran. */

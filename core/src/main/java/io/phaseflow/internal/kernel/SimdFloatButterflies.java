@@ -8,7 +8,7 @@ import jdk.incubator.vector.VectorSpecies;
  * Radix 2 to 5 and any odd radix on vectors of floats. The steps are written out, because a vector that passes through a helper
  * that is not inlined is allocated on the heap.
  */
-final class SimdFloatButterflies implements Butterflies<float[]> {
+final class SimdFloatButterflies implements Turn.FloatButterflies {
     private static final VectorSpecies<Float> F = SimdFloatKernel.F;
     private static final int L = F.length();
     private static final FloatVector ZERO = SimdFloatKernel.ZERO;
@@ -46,7 +46,13 @@ final class SimdFloatButterflies implements Butterflies<float[]> {
         switch (step.radix()) {
             case 2 -> two(work, from, end, gap, step.twiddles());
             case 3 -> three(work, from, end, gap, step.twiddles());
-            case 4 -> four(work, from, end, gap, step.twiddles());
+            case 4 -> {
+                if (gap == POINT) {
+                    lastFour(work, from, end);
+                } else {
+                    four(work, from, end, gap, step.twiddles());
+                }
+            }
             case 5 -> five(work, from, end, gap, step.twiddles(), step.roots());
             default -> {
                 for (int start = from; start < end; start += step.radix() * gap) {
@@ -124,6 +130,26 @@ final class SimdFloatButterflies implements Butterflies<float[]> {
                 re3.mul(cos3).sub(im3.mul(sin3)).intoArray(s, at + 3 * gap);
                 im3.fma(cos3, re3.mul(sin3)).intoArray(s, at + 3 * gap + L);
             }
+        }
+    }
+
+    /** The last step has no twiddles. */
+    private static void lastFour(float[] s, int from, int end) {
+        for (int at = from; at < end; at += 4 * POINT) {
+            FloatVector r0 = FloatVector.fromArray(F, s, at), i0 = FloatVector.fromArray(F, s, at + L);
+            FloatVector r1 = FloatVector.fromArray(F, s, at + 2 * L), i1 = FloatVector.fromArray(F, s, at + 3 * L);
+            FloatVector r2 = FloatVector.fromArray(F, s, at + 4 * L), i2 = FloatVector.fromArray(F, s, at + 5 * L);
+            FloatVector r3 = FloatVector.fromArray(F, s, at + 6 * L), i3 = FloatVector.fromArray(F, s, at + 7 * L);
+            FloatVector evenRe = r0.add(r2), evenIm = i0.add(i2), oddRe = r1.add(r3), oddIm = i1.add(i3);
+            FloatVector aRe = r0.sub(r2), aIm = i0.sub(i2), bRe = r1.sub(r3), bIm = i1.sub(i3);
+            evenRe.add(oddRe).intoArray(s, at);
+            evenIm.add(oddIm).intoArray(s, at + L);
+            aRe.add(bIm).intoArray(s, at + 2 * L);
+            aIm.sub(bRe).intoArray(s, at + 3 * L);
+            evenRe.sub(oddRe).intoArray(s, at + 4 * L);
+            evenIm.sub(oddIm).intoArray(s, at + 5 * L);
+            aRe.sub(bIm).intoArray(s, at + 6 * L);
+            aIm.add(bRe).intoArray(s, at + 7 * L);
         }
     }
 
@@ -248,7 +274,12 @@ final class SimdFloatButterflies implements Butterflies<float[]> {
         if (squares < points.count()) {
             Points<float[]> rest = new Points<>(
                     points.work(), points.base(), points.places(), points.from() + squares, points.count() - squares);
-            Butterflies.super.copyRuns(data, index + squares, lines, rest, out);
+            Turn.FloatButterflies.super.copyRuns(data, index + squares, lines, rest, out);
         }
+    }
+
+    @Override
+    public void transpose(Points<float[]> from, Points<float[]> to) {
+        SimdSquare.transpose(from, to);
     }
 }

@@ -162,25 +162,4 @@ final class SimdFloatKernel implements FloatKernel {
     public void multiplyAdd(int rows, int columns, int depth, Panel<float[]> a, Panel<float[]> b, Panel<float[]> c) {
         SimdFloatProduct.multiplyAdd(rows, columns, depth, a, b, c);
     }
-
-    @Override
-    public void modulate(Planes<float[]> a, boolean conjugate, Planes<float[]> b, Planes<float[]> result, int count) {
-        float[] aRe = a.re(), aIm = a.im(), bRe = b.re(), bIm = b.im(), re = result.re(), im = result.im();
-        int aAt = a.from(), bAt = b.from(), at = result.from();
-        float sign = conjugate ? -1 : 1;
-        int j = 0;
-        for (int end = F.loopBound(count); j < end; j += L) {
-            FloatVector p = FloatVector.fromArray(F, aRe, aAt + j);
-            FloatVector q = FloatVector.fromArray(F, aIm, aAt + j).mul(sign);
-            FloatVector r = FloatVector.fromArray(F, bRe, bAt + j);
-            FloatVector s = FloatVector.fromArray(F, bIm, bAt + j);
-            p.mul(r).sub(q.mul(s)).intoArray(re, at + j);
-            p.mul(s).add(q.mul(r)).intoArray(im, at + j);
-        }
-        for (; j < count; j++) {
-            float p = aRe[aAt + j], q = aIm[aAt + j] * sign, r = bRe[bAt + j], s = bIm[bAt + j];
-            re[at + j] = p * r - q * s;
-            im[at + j] = p * s + q * r;
-        }
-    }
 }

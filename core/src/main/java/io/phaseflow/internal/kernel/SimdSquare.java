@@ -50,6 +50,18 @@ final class SimdSquare {
         }
     }
 
+    /** The same from some points to others, a run at a time. */
+    static void transpose(Points<float[]> from, Points<float[]> to) {
+        for (int k = 0; k < from.count(); k += Butterflies.LONGEST_RUN) {
+            int count = Math.min(Butterflies.LONGEST_RUN, from.count() - k);
+            Points<float[]> spare = new Points<>(from.work(), Scratch.FIRST_FLOAT, ADJACENT, 0, count);
+            for (int part = 0; part <= L; part += L) {
+                round(0, new Points<>(from.work(), from.base() + part, from.places(), k, count), spare, count);
+                round(2, spare, new Points<>(to.work(), to.base() + part, to.places(), k, count), count);
+            }
+        }
+    }
+
     /** Two bits at once, among four rows at a time. */
     private static void round(int bit, Points<float[]> source, Points<float[]> target, int count) {
         float[] from = source.work(), to = target.work();

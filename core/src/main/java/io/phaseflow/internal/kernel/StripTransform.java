@@ -68,6 +68,19 @@ final class StripTransform<T> implements AxisTransform<T> {
                 && Arrays.stream(factors(length)).allMatch(p -> p <= LARGEST_RADIX);
     }
 
+    int first() {
+        return first;
+    }
+
+    int size() {
+        return size;
+    }
+
+    /** The points of the strip that begins here, before its transform or after. */
+    Points<T> all(T work, int at, boolean transformed) {
+        return points(work, at - first, 0, length, transformed);
+    }
+
     private Step<T> step(int radix, int points) {
         double[] roots = new double[2 * radix];
         for (int k = 0; k < radix; k++) {
@@ -176,7 +189,7 @@ final class StripTransform<T> implements AxisTransform<T> {
     }
 
     /** Depth first, until a transform is small. */
-    private void transform(T work, int from, int level) {
+    void transform(T work, int from, int level) {
         Step<T> step = steps.get(level);
         if (step.radix() * step.span() > SMALL && step.span() > 1) {
             butterflies.apply(step, work, from, 1);

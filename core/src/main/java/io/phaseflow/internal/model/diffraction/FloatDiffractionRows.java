@@ -5,6 +5,7 @@ import io.phaseflow.internal.kernel.Fourier;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.internal.kernel.Scratch;
+import io.phaseflow.internal.kernel.Wave;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.Tile;
@@ -83,6 +84,10 @@ final class FloatDiffractionRows implements RowOperator {
         }
     }
 
+    private Wave mask(int from, int count) {
+        return Wave.line(new Planes<>(maskRe, maskIm, from), count);
+    }
+
     private void illuminate(double[] z, Planes<float[]> field) {
         FloatKernel kernel = Kernels.floats();
         int n = maskRe.length;
@@ -93,7 +98,7 @@ final class FloatDiffractionRows implements RowOperator {
             if (z.length > n) {
                 kernel.narrow(z, n + j, 1, run.im(), 0, count);
             }
-            kernel.modulate(new Planes<>(maskRe, maskIm, j), false, run, field.skip(j), count);
+            Wave.line(field.skip(j), count).product(mask(j, count), false, Wave.line(run, count));
         }
     }
 
@@ -116,7 +121,7 @@ final class FloatDiffractionRows implements RowOperator {
         double[] wide = new double[RUN];
         for (int j = 0; j < n; j += RUN) {
             int count = Math.min(RUN, n - j);
-            kernel.modulate(new Planes<>(maskRe, maskIm, j), true, field.skip(j), run, count);
+            Wave.line(run, count).product(mask(j, count), true, Wave.line(field.skip(j), count));
             for (int part = 0; part < gradient.length; part += n) {
                 kernel.widen(part == 0 ? run.re() : run.im(), 0, wide, 0, count);
                 Kernels.BEST.axpy(1, wide, 0, gradient, part + j, count);

@@ -1,5 +1,6 @@
 package io.phaseflow.internal.model.scan;
 
+import io.phaseflow.internal.kernel.Wave;
 import io.phaseflow.internal.linear.Unknowns;
 
 /**
@@ -12,23 +13,28 @@ final class Exposure {
     private final Unknowns parts;
     private final double[] z;
     private final int[] box;
-    private final Waves fourier;
+    private final Domains domains;
     private final Shifter shifter;
     private final Readout readout;
     private final boolean movesProbe;
     private final boolean movesWindow;
+
+    /** The part of the object that the block can reach. */
+    private final Region reach;
+
     private final Wave object;
     private final Wave byObject;
-    private final Wave window;
-    private final Wave byWindow;
     private final Wave spare;
 
-    /** The transfer function of the near field, and the transform of the window where that is moved. */
+    /** The transfer function of the near field. */
     private final Wave transfer;
 
+    /** Where the window is moved: its spectrum, and the gradient by it. */
     private final Wave windowSpectrum;
 
-    /** For each mode: the probe, or its transform if it is moved; as it lights this frame; the field; and the gradient. */
+    private final Wave bySpectrum;
+
+    /** For each mode: the probe, or its spectrum if it is moved; as it lights this frame; the field; and the gradient. */
     private final Wave[] probes;
 
     private final Wave[] lights;
@@ -38,7 +44,10 @@ final class Exposure {
     /** What the squares of the fields are multiplied by, for a transform that keeps the energy. */
     private final double scale;
 
-    private int corner;
+    /** Of the frame that went forward last: its window, where that lies in the box, and its gain. */
+    private Wave window;
+
+    private final int[] corner = new int[2];
     private double gain;
 
     Exposure(Geometry geometry, double[] z, int[] box) {
@@ -48,79 +57,96 @@ final class Exposure {
         optics = geometry.optics();
         parts = geometry.unknowns();
         int size = optics.size();
+        int modes = parts.size(Geometry.PROBE) / (2 * size);
         boolean near = optics.kind() == Optics.Kind.NEAR;
-        fourier = Waves.of(optics.shape());
-        shifter = new Shifter(optics);
-        readout = new Readout(size, parts.get(z, Geometry.BACKGROUND), geometry.counts());
+        domains = Domains.of(optics);
+        Shelf shelf = new Shelf(domains.rows, domains.columns);
+        readout = new Readout(size, modes, parts.get(z, Geometry.BACKGROUND), geometry.counts());
         movesProbe = geometry.fine() && optics.kind() == Optics.Kind.FAR;
         movesWindow = geometry.fine() && !movesProbe;
         scale = near ? 1.0 / size / size : 1.0 / size;
-        object = new Wave(box[2] * box[3]);
-        byObject = new Wave(box[2] * box[3]);
-        for (int i = 0; i < box[2]; i++) {
-            for (int j = 0, at = line(i); j < box[3]; j++) {
-                object.re()[i * box[3] + j] = (float) z[at + j];
-                object.im()[i * box[3] + j] = (float) z[geometry.area() + at + j];
-            }
-        }
-        window = new Wave(size);
-        byWindow = new Wave(size);
-        spare = new Wave(size);
-        windowSpectrum = new Wave(movesWindow ? size : 0);
-        transfer = near ? Wave.of(Waves.polar(size, j -> 1, optics::propagation), 0, size) : new Wave(0);
-        int modes = parts.size(Geometry.PROBE) / (2 * size);
+        int width = geometry.canvas()[1];
+        reach = new Region(box[0] * width + box[1], geometry.area(), width, box[2], box[3], domains.swapsSample);
+        object = reach.load(z, reach.blank(shelf));
+        byObject = reach.blank(shelf);
         probes = new Wave[modes];
         lights = new Wave[modes];
         fields = new Wave[modes];
         byProbes = new Wave[modes];
         for (int k = 0; k < modes; k++) {
-            probes[k] = Wave.of(z, parts.at(Geometry.PROBE) + 2 * size * k, size);
-            lights[k] = movesProbe || optics.axial().length > 0 ? new Wave(size) : probes[k];
-            fields[k] = new Wave(size);
-            byProbes[k] = new Wave(size);
+            probes[k] = probe(k).load(z, shelf.take());
+            lights[k] = movesProbe || optics.axial().length > 0 ? shelf.take() : probes[k];
+            fields[k] = shelf.take();
+            byProbes[k] = shelf.take();
             if (movesProbe) {
-                fourier.transform(probes[k], false);
+                domains.toSpectrum(probes[k], false);
             }
         }
+        Wave none = Wave.blank(0, 0);
+        shifter = new Shifter(optics, shelf);
+        spare = movesWindow ? shelf.take() : none;
+        window = movesWindow ? shelf.take() : none;
+        windowSpectrum = movesWindow ? shelf.take() : none;
+        bySpectrum = movesWindow ? shelf.take() : none;
+        transfer = near
+                ? Region.of(optics, 0, domains.swapsSpectrum)
+                        .load(Waves.polar(size, j -> 1, optics::propagation), shelf.take())
+                : none;
     }
 
-    private int line(int row) {
-        return (box[0] + row) * geometry.canvas()[1] + box[1];
+    private Region probe(int mode) {
+        return Region.of(optics, parts.at(Geometry.PROBE) + 2 * optics.size() * mode, domains.swapsSample);
     }
 
     private void propagate(Wave field, boolean back) {
+        boolean inverse = optics.kind() == Optics.Kind.INVERSE;
         if (optics.kind() == Optics.Kind.NEAR) {
-            fourier.transform(field, false);
+            domains.toSpectrum(field, false);
             field.product(transfer, back, field);
+            domains.toSample(field, true);
+        } else if (back) {
+            domains.toSample(field, !inverse);
+        } else {
+            domains.toSpectrum(field, inverse);
         }
-        fourier.transform(field, optics.kind() == Optics.Kind.NEAR || back == (optics.kind() == Optics.Kind.FAR));
+    }
+
+    /** This frame's part of the object, or of its gradient. */
+    private Wave under(Wave whole) {
+        int first = domains.swapsSample ? 1 : 0;
+        return whole.window(corner[first], corner[1 - first], domains.rows, domains.columns);
     }
 
     private void place(int frame) {
-        int[] at = new int[2];
         double[] rest = new double[2];
         for (int axis = 0; axis < 2; axis++) {
             double shift = parts.size(Geometry.SHIFTS) > 0 ? z[parts.at(Geometry.SHIFTS) + 2 * frame + axis] : 0;
-            at[axis] = geometry.corner(frame, axis, shift);
-            rest[axis] = geometry.positions()[2 * frame + axis] + shift - at[axis];
+            int at = geometry.corner(frame, axis, shift);
+            corner[axis] = at - box[axis];
+            rest[axis] = geometry.positions()[2 * frame + axis] + shift - at;
         }
-        corner = (at[0] - box[0]) * box[3] + at[1] - box[1];
-        (movesWindow ? windowSpectrum : window).exchange(object, corner, box[3], optics.width(), false);
-        if (movesProbe) {
-            shifter.aim(rest[0], rest[1]);
-        } else if (movesWindow) {
-            shifter.aim(-rest[0], -rest[1]);
-            fourier.transform(windowSpectrum, false);
+        if (geometry.fine()) {
+            shifter.aim(rest, movesProbe ? 1 : -1);
+        }
+        if (movesWindow) {
+            windowSpectrum.copy(under(object));
+            domains.toSpectrum(windowSpectrum, false);
             shifter.move(windowSpectrum, window);
+        } else {
+            window = under(object);
         }
     }
 
     /** The known probe of a plane of a focal stack. */
     private void defocus(Wave probe, double planes, Wave light) {
         for (int j = 0; j < optics.size(); j++) {
-            if (probe.re()[j] != 0) {
-                light.re()[j] = probe.re()[j] * (float) Math.cos(planes * optics.axial()[j]);
-                light.im()[j] = probe.re()[j] * (float) Math.sin(planes * optics.axial()[j]);
+            float pupil = probe.re()[probe.from() + j];
+            if (pupil != 0) {
+                double angle = planes
+                        * optics.axial()[
+                                domains.swapsSample ? j % domains.columns * domains.rows + j / domains.columns : j];
+                light.re()[light.from() + j] = pupil * (float) Math.cos(angle);
+                light.im()[light.from() + j] = pupil * (float) Math.sin(angle);
             }
         }
     }
@@ -145,29 +171,29 @@ final class Exposure {
     void back(int frame, double weight, double[] gradient) {
         float factor = (float) (weight * gain * gain * scale);
         double[] slopes = parts.size(Geometry.SHIFTS) > 0 ? new double[2] : null;
-        readout.answer(fields, (float) weight);
+        readout.answer((float) weight);
         if (parts.size(Geometry.GAIN) > 0) {
             gradient[parts.at(Geometry.GAIN) + frame] += weight * gain * scale * readout.byGain();
         }
+        if (movesWindow) {
+            spare.clear();
+            bySpectrum.clear();
+        }
         for (int k = 0; k < fields.length; k++) {
             propagate(fields[k], true);
-            spare.product(window, true, fields[k]);
+            (movesWindow ? spare : under(byObject)).gather(movesWindow ? 1 : factor, lights[k], fields[k]);
             if (movesProbe) {
-                shifter.back(spare, probes[k], slopes);
-            }
-            byProbes[k].add(factor, spare);
-            (k == 0 ? byWindow : spare).product(lights[k], true, fields[k]);
-            if (k > 0) {
-                byWindow.add(1, spare);
+                fields[k].product(window, true, fields[k]);
+                shifter.back(fields[k], probes[k], factor, byProbes[k], slopes);
+            } else {
+                byProbes[k].gather(factor, window, fields[k]);
             }
         }
         if (movesWindow) {
-            shifter.back(byWindow, windowSpectrum, slopes);
-            fourier.transform(byWindow, true);
+            shifter.back(spare, windowSpectrum, factor, bySpectrum, slopes);
+            domains.toSample(bySpectrum, true);
+            under(byObject).add(bySpectrum);
         }
-        spare.exchange(byObject, corner, box[3], optics.width(), false);
-        spare.add(factor, byWindow);
-        spare.exchange(byObject, corner, box[3], optics.width(), true);
         for (int axis = 0; slopes != null && axis < 2; axis++) {
             gradient[parts.at(Geometry.SHIFTS) + 2 * frame + axis] += (movesProbe ? factor : -factor) * slopes[axis];
         }
@@ -175,17 +201,12 @@ final class Exposure {
 
     /** Adds what the frames have gathered for the object, the probe and the background. */
     void drainInto(double[] gradient) {
-        for (int i = 0; i < box[2]; i++) {
-            for (int j = 0, at = line(i); j < box[3]; j++) {
-                gradient[at + j] += byObject.re()[i * box[3] + j];
-                gradient[geometry.area() + at + j] += byObject.im()[i * box[3] + j];
-            }
-        }
+        reach.add(byObject, gradient);
         for (int k = 0; k < probes.length; k++) {
             if (movesProbe) {
-                fourier.transform(byProbes[k], true);
+                domains.toSample(byProbes[k], true);
             }
-            byProbes[k].addTo(gradient, parts.at(Geometry.PROBE) + 2 * optics.size() * k);
+            probe(k).add(byProbes[k], gradient);
         }
         readout.drainInto(gradient, parts.at(Geometry.BACKGROUND), parts.size(Geometry.BACKGROUND));
     }

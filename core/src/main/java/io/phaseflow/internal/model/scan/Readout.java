@@ -1,110 +1,83 @@
 package io.phaseflow.internal.model.scan;
 
+import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.kernel.Wave;
+import io.phaseflow.internal.kernel.WaveKernel;
 import java.util.Arrays;
 
 /** The detector of a scan in single precision: a = √(h²·Σ|u|² + δ²), against the amplitudes b of a frame. */
 final class Readout {
-    private static final float TINY = 1e-30f;
-
     private final float[] background;
     private final float[] squares;
     private final boolean counts;
-    private final float[] power;
-    private final float[] amplitude;
-    private final float[] misfit;
+
+    /** The intensity of all but the first mode, and what the first is added to. */
+    private final float[] others;
+
+    private final float[] floor;
 
     /** The loss's derivative by a, over a. */
     private final float[] pull;
 
     private final float[] byBackground;
+    private double byGain;
 
     /** δ is absent, one number, or one for each pixel. */
-    Readout(int size, double[] roots, boolean counts) {
+    Readout(int size, int modes, double[] roots, boolean counts) {
         this.counts = counts;
-        background = new float[size];
+        background = new float[roots.length > 0 ? size : 0];
+        byBackground = new float[background.length];
         squares = new float[size];
-        power = new float[size];
-        amplitude = new float[size];
-        misfit = new float[size];
         pull = new float[size];
-        byBackground = new float[roots.length > 0 ? size : 0];
-        for (int j = 0; j < size; j++) {
-            background[j] = roots.length == 0 ? 0 : (float) roots[j % roots.length];
-            squares[j] = background[j] * background[j] + TINY;
+        others = new float[modes > 1 ? size : 0];
+        floor = modes > 1 ? new float[size] : squares;
+        Arrays.fill(squares, WaveKernel.TINY);
+        for (int j = 0; j < background.length; j++) {
+            background[j] = (float) roots[roots.length == 1 ? 0 : j];
+            squares[j] += background[j] * background[j];
         }
     }
 
-    /** ‖a − b‖, where {@code gain} is h² times the scale of the fields' squares. */
+    /**
+     * ‖a − b‖, where {@code gain} is h² times the scale of the fields' squares. The fields become their coefficients, but
+     * for the gain.
+     */
     double read(Wave[] fields, float gain, float[] b) {
-        Arrays.fill(power, 0);
-        for (Wave field : fields) {
-            field.addPower(power);
+        Arrays.fill(others, 0);
+        for (int k = 1; k < fields.length; k++) {
+            Kernels.waves().addPower(fields[k], others);
         }
-        roots(amplitude, gain, power, squares);
-        differences(misfit, amplitude, b);
-        if (counts) {
-            likelihood(b);
-        } else {
-            quotients(pull, misfit, amplitude);
+        for (int j = 0; j < others.length; j++) {
+            floor[j] = squares[j] + gain * others[j];
         }
-        return Math.sqrt(dot(misfit, misfit));
+        double[] sums = new double[2];
+        Kernels.waves().read(fields[0], new WaveKernel.Detector(gain, floor, counts, pull), b, sums);
+        for (int k = 1; k < fields.length; k++) {
+            Kernels.waves().scale(fields[k], pull);
+        }
+        byGain = sums[1];
+        return Math.sqrt(sums[0]);
     }
 
-    private static void roots(float[] a, float gain, float[] power, float[] squares) {
-        for (int j = 0; j < a.length; j++) {
-            a[j] = (float) Math.sqrt(gain * power[j] + squares[j]);
+    /** Adds this much of the last frame's gradient by the background. */
+    void answer(float weight) {
+        for (int j = 0; j < byBackground.length; j++) {
+            byBackground[j] += weight * pull[j];
         }
-    }
-
-    /** A missing reading is −1, which gives the factor 0 without a branch. */
-    private static void differences(float[] d, float[] a, float[] b) {
-        for (int j = 0; j < d.length; j++) {
-            d[j] = (a[j] - b[j]) * (1 + 0.5f * (b[j] - Math.abs(b[j])));
-        }
-    }
-
-    private static void quotients(float[] out, float[] d, float[] a) {
-        for (int j = 0; j < out.length; j++) {
-            out[j] = d[j] / a[j];
-        }
-    }
-
-    /** As {@code Rules.Poisson}, with a floor of a tenth of a photon. */
-    private void likelihood(float[] b) {
-        for (int j = 0; j < pull.length; j++) {
-            pull[j] = misfit[j] * (amplitude[j] + b[j]) / (2 * amplitude[j] * amplitude[j] + 0.2f);
-        }
-    }
-
-    private static double dot(float[] x, float[] y) {
-        double sum = 0;
-        int j = 0;
-        for (; j + 8 <= x.length; j += 8) {
-            sum += ((x[j] * y[j] + x[j + 1] * y[j + 1]) + (x[j + 2] * y[j + 2] + x[j + 3] * y[j + 3]))
-                    + ((x[j + 4] * y[j + 4] + x[j + 5] * y[j + 5]) + (x[j + 6] * y[j + 6] + x[j + 7] * y[j + 7]));
-        }
-        for (; j < x.length; j++) {
-            sum += x[j] * y[j];
-        }
-        return sum;
-    }
-
-    /** Turns the fields into their coefficients, but for the gain, and adds this much of the background's gradient. */
-    void answer(Wave[] fields, float weight) {
-        for (Wave field : fields) {
-            field.scale(pull);
-        }
-        Wave.add(byBackground, weight, pull);
     }
 
     /** The derivative by h, over h and the scale. */
     double byGain() {
-        return dot(pull, power);
+        double sum = byGain;
+        for (int j = 0; j < others.length; j++) {
+            sum += pull[j] * others[j];
+        }
+        return sum;
     }
 
     void drainInto(double[] gradient, int at, int size) {
         for (int j = 0; j < byBackground.length; j++) {
-            gradient[at + j % size] += byBackground[j] * background[j];
+            gradient[at + (size == 1 ? 0 : j)] += byBackground[j] * background[j];
         }
     }
 }

@@ -1,24 +1,29 @@
 package io.phaseflow.internal.model.scan;
 
+import io.phaseflow.internal.kernel.Wave;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Moves waves by a fraction of a pixel, with a ramp on their transforms. */
+/** Moves waves by a fraction of a pixel, with a ramp on their spectra. */
 final class Shifter {
-    private final Waves fourier;
+    private final Domains domains;
     private final Wave ramp;
 
-    /** 2π times the frequency of each row and each column. */
+    /** 2π times the frequency of each row and each column of a spectrum as it is held. */
     private final double[][] turns = new double[2][];
 
-    Shifter(Optics optics) {
-        fourier = Waves.of(optics.shape());
-        ramp = new Wave(optics.size());
+    /** The axis of the picture that those rows belong to. */
+    private final int first;
+
+    Shifter(Optics optics, Shelf shelf) {
+        domains = Domains.of(optics);
+        ramp = shelf.take();
+        first = domains.swapsSpectrum ? 1 : 0;
         for (int axis = 0; axis < 2; axis++) {
             int length = optics.shape()[axis];
             // The transform of a spectrum is the picture, reversed, and the ramp must not break in the middle of that.
-            turns[axis] = IntStream.range(0, length)
+            turns[axis ^ first] = IntStream.range(0, length)
                     .mapToDouble(k -> 2
                             * Math.PI
                             * Optics.frequency(
@@ -27,43 +32,61 @@ final class Shifter {
         }
     }
 
-    /** Sets the distance: entry r of a result is entry r − (down, across) of the wave. */
-    void aim(double down, double across) {
+    /** Sets the distance: entry r of a result is entry r − sign·(down, across) of the wave. */
+    void aim(double[] distance, int sign) {
+        int height = turns[0].length;
         int width = turns[1].length;
-        Wave line = new Wave(width);
-        Wave row = new Wave(width);
-        for (int j = 0; j < width; j++) {
-            line.re()[j] = (float) (Math.cos(turns[1][j] * across) / ramp.re().length);
-            line.im()[j] = (float) (-Math.sin(turns[1][j] * across) / ramp.re().length);
+        Wave line = phases(turns[1], sign * distance[1 - first], 1.0 / ramp.size());
+        Wave column = phases(turns[0], sign * distance[first], 1);
+        for (int i = 0, at = ramp.from(); i < height; i++, at += width) {
+            Arrays.fill(ramp.re(), at, at + width, column.re()[column.from() + i]);
+            Arrays.fill(ramp.im(), at, at + width, column.im()[column.from() + i]);
         }
-        for (int i = 0; i < turns[0].length; i++) {
-            Arrays.fill(row.re(), (float) Math.cos(turns[0][i] * down));
-            Arrays.fill(row.im(), (float) -Math.sin(turns[0][i] * down));
-            row.product(line, false, row);
-            row.exchange(ramp, i * width, width, width, true);
+        Wave rows = new Wave(ramp.re(), ramp.im(), ramp.from(), width, height, width);
+        rows.product(new Wave(line.re(), line.im(), line.from(), 0, height, width), false, rows);
+    }
+
+    private static Wave phases(double[] turns, double distance, double modulus) {
+        Wave line = Wave.blank(1, turns.length);
+        for (int j = 0; j < turns.length; j++) {
+            line.re()[line.from() + j] = (float) (modulus * Math.cos(turns[j] * distance));
+            line.im()[line.from() + j] = (float) (-modulus * Math.sin(turns[j] * distance));
         }
+        return line;
     }
 
     void move(Wave spectrum, Wave moved) {
         moved.product(ramp, false, spectrum);
-        fourier.transform(moved, true);
+        domains.toSample(moved, true);
     }
 
-    /** Turns a gradient by the moved wave into that by its spectrum, and adds the derivatives by the distance if asked. */
-    void back(Wave gradient, Wave spectrum, double @Nullable [] slopes) {
-        fourier.transform(gradient, false);
+    /** Adds so much of a gradient by the moved wave to that by its spectrum, and the derivatives by the distance if asked. It spoils the first. */
+    void back(Wave gradient, Wave spectrum, float factor, Wave bySpectrum, double @Nullable [] slopes) {
+        domains.toSpectrum(gradient, false);
+        bySpectrum.gather(factor, ramp, gradient);
+        if (slopes == null) {
+            return;
+        }
         gradient.product(ramp, true, gradient);
-        for (int i = 0, at = 0; slopes != null && i < turns[0].length; i++) {
-            double sum = 0;
-            double weighted = 0;
-            for (double turn : turns[1]) {
-                float share = gradient.re()[at] * spectrum.im()[at] - gradient.im()[at] * spectrum.re()[at];
-                at++;
-                sum += share;
-                weighted += turn * share;
-            }
-            slopes[0] += turns[0][i] * sum;
-            slopes[1] += weighted;
+        gradient.product(spectrum, true, gradient);
+        int width = turns[1].length;
+        float[] columns = new float[width];
+        float[] line = new float[width];
+        float[] weighted = new float[width];
+        for (int i = 0; i < turns[0].length; i++) {
+            System.arraycopy(gradient.im(), gradient.from() + i * width, line, 0, width);
+            add(columns, 1, line);
+            add(weighted, (float) turns[0][i], line);
+        }
+        for (int j = 0; j < width; j++) {
+            slopes[first] -= weighted[j];
+            slopes[1 - first] -= turns[1][j] * columns[j];
+        }
+    }
+
+    private static void add(float[] sum, float factor, float[] term) {
+        for (int j = 0; j < sum.length; j++) {
+            sum[j] += factor * term[j];
         }
     }
 }

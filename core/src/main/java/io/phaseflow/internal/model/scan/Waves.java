@@ -6,46 +6,12 @@ import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.model.Restricted;
 import java.util.Arrays;
-import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.IntToDoubleFunction;
-import org.jspecify.annotations.Nullable;
 
-/** The unnormalised DFT of waves of one shape; through doubles where floats do not suit it. Threads may share one. */
+/** Complex pictures in double precision: all real parts, and then all imaginary parts. */
 final class Waves {
-    private static final Map<List<Integer>, Waves> KNOWN = new ConcurrentHashMap<>();
 
-    private final @Nullable Fourier<float[]> floats;
-    private final @Nullable Fourier<double[]> doubles;
-
-    private Waves(int[] shape) {
-        floats = Fourier.suitsFloats(shape) ? Fourier.ofFloats(shape) : null;
-        doubles = floats == null ? Fourier.ofDoubles(shape) : null;
-    }
-
-    static Waves of(int[] shape) {
-        return KNOWN.computeIfAbsent(List.of(shape[0], shape[1]), key -> new Waves(shape));
-    }
-
-    void transform(Wave wave, boolean adjoint) {
-        Wave turned = adjoint ? new Wave(wave.im(), wave.re()) : wave;
-        if (floats != null) {
-            floats.forward(turned.planes());
-            return;
-        }
-        int size = turned.re().length;
-        double[] re = new double[size];
-        double[] im = new double[size];
-        Arrays.setAll(re, j -> turned.re()[j]);
-        Arrays.setAll(im, j -> turned.im()[j]);
-        Objects.requireNonNull(doubles).forward(new Planes<>(re, im, 0));
-        for (int j = 0; j < size; j++) {
-            turned.re()[j] = (float) re[j];
-            turned.im()[j] = (float) im[j];
-        }
-    }
+    private Waves() {}
 
     /** The transform that keeps the energy, of a complex vector in double precision. */
     static double[] unitary(double[] z, int[] shape, boolean inverse) {

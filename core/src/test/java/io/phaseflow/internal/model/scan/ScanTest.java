@@ -24,12 +24,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class ScanTest {
-    private static final int SIDE = 12, FRAMES = 5;
+    private static final int FRAMES = 5;
 
     @ParameterizedTest
-    @CsvSource({"FAR,false", "NEAR,false", "INVERSE,false", "FAR,true"})
-    void theGradientOfEachPartIsTheDerivativeOfTheLoss(Optics.Kind kind, boolean prime) {
-        int side = prime ? 11 : SIDE;
+    @CsvSource({"FAR,12", "NEAR,12", "INVERSE,12", "FAR,11", "FAR,32", "NEAR,32", "INVERSE,32"})
+    void theGradientOfEachPartIsTheDerivativeOfTheLoss(Optics.Kind kind, int side) {
         Random random = new Random(1);
         BitSet all = new BitSet();
         all.set(0, FRAMES);

@@ -1,0 +1,31 @@
+package io.phaseflow.internal.kernel;
+
+/** The loops over waves of one shape. Each does all that it can in one trip, since a frame's waves hardly fit in cache. */
+public interface WaveKernel {
+    /** Added to an intensity, it keeps quotients finite. */
+    float TINY = 1e-30f;
+
+    void product(Wave a, boolean conjugate, Wave b, Wave result);
+
+    void gather(float factor, Wave a, Wave b, Wave sum);
+
+    /**
+     * A detector that reads a = √(gain·|u|² + floor).
+     *
+     * @param counts whether the pull is that of the Poisson likelihood, with a floor of a tenth of a photon
+     * @param pull receives the loss's derivative by a, over a
+     */
+    record Detector(float gain, float[] floor, boolean counts, float[] pull) {}
+
+    /**
+     * Compares a field without gaps with amplitudes, of which a missing one is −1, and multiplies it by the pull. Adds
+     * Σ(a − b)² and Σ pull·|u|² to the two sums.
+     */
+    void read(Wave field, Detector detector, float[] b, double[] sums);
+
+    /** Adds |u|² of a field without gaps. */
+    void addPower(Wave field, float[] power);
+
+    /** Multiplies a field without gaps by real factors. */
+    void scale(Wave field, float[] factors);
+}
