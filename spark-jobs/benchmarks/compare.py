@@ -215,6 +215,13 @@ def spark(folder):
     row(f"Pass on 4 GB, in-process against local[{CORES}]", local, on_spark, "ms", f"an empty pass takes {empty:.3g} ms")
 
 
+def partitions(folder):
+    phaseflow("simulate", "--model", "real", "--n", 2000, "--m", 16_000, "--out", folder)
+    few, many = (solve(folder, "--matrix", "A.npy", "--method", "raf", "--master", f"local[{CORES}]", "--partitions", count)[0]
+                 for count in (CORES, 128))
+    row(f"raf on 16,000 x 2,000, {CORES} partitions against 128", few, many, "s")
+
+
 def small(folder):
     phaseflow("simulate", "--model", "real", "--n", 100, "--m", 400, "--out", folder)
     seconds, _ = timed(lambda: phaseflow("solve", "--matrix", folder / "A.npy", "--amplitudes", folder / "b.npy",
@@ -224,7 +231,7 @@ def small(folder):
 
 if __name__ == "__main__":
     MEASURES = {measure.__name__: measure for measure in (
-        dense, papers, tall, phases, image, columns, trials, scan, passes, algebra, spark, small)}
+        dense, papers, tall, phases, image, columns, trials, scan, passes, algebra, spark, partitions, small)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"some of {', '.join(MEASURES)} (default: all)")
     parser.add_argument("--image", help="a colour picture (default: three random bands)")

@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.storage.RDDInfo;
 
 /**
@@ -44,6 +45,7 @@ public final class ClusterScale {
                     // Until Spark's own code is compiled, the first rows would be the slowest.
                     EnginePasses.median(empty, 3000);
                 }
+                System.out.printf("One task of Spark's own takes %.2f ms%n", taskMillis(cluster));
                 System.out.println(
                         "| m | Partitions | Pass, ms | In memory, MB | On disk, MB | Driver's live heap, MB |");
                 for (int[] run : new int[][] {
@@ -82,5 +84,18 @@ public final class ClusterScale {
                     Stream.of(cached).mapToLong(RDDInfo::diskSize).sum() >> 20,
                     heap >> 20);
         }
+    }
+
+    /** From the median job of so many empty tasks. */
+    private static double taskMillis(Cluster cluster) {
+        JavaRDD<Integer> tasks = cluster.indices(512);
+        return IntStream.range(0, 21)
+                .mapToDouble(k -> {
+                    long began = System.nanoTime();
+                    tasks.count();
+                    return (System.nanoTime() - began) * 1e-6 / 512;
+                })
+                .sorted()
+                .toArray()[10];
     }
 }
