@@ -274,12 +274,14 @@ final class Session {
                 more,
                 iterations,
                 part);
-        // On nearly clean data the descent still gains by itself, which is no merit of the part.
-        double without = asked || fit.residual() > 0.01
-                ? fit.residual()
-                : trial(fit, free, iterations).residual();
-        double chance = 2.0 * start.length / used.cardinality() / overview.mean().length;
-        if (!asked && Math.pow(larger.residual() / without, 2) > 1 - WORTHWHILE - chance) {
+        double needed = 1 - WORTHWHILE - 2.0 * start.length / used.cardinality() / overview.mean().length;
+        double left = Math.pow(larger.residual() / fit.residual(), 2);
+        // The descent still gains by itself, which is no merit of the part: much on nearly clean data, and a little on
+        // any.
+        if (!asked && left <= needed && (fit.residual() <= 0.01 || left > 0.92)) {
+            left = Math.pow(larger.residual() / trial(fit, free, iterations).residual(), 2);
+        }
+        if (!asked && left > needed) {
             history.subList(steps, history.size()).clear();
             return fit;
         }
