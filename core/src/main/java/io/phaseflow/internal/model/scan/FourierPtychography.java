@@ -1,7 +1,9 @@
 package io.phaseflow.internal.model.scan;
 
+import io.phaseflow.Status;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.verdict.Verdict;
@@ -10,6 +12,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -23,6 +26,8 @@ import java.util.stream.IntStream;
 public record FourierPtychography(Microscope microscope, double[] sines, double height, int upsample, int tile)
         implements Experiment {
     public static final int TILE = 256;
+
+    private static final int MARGIN = 16;
 
     @Override
     public List<String> ambiguities() {
@@ -60,12 +65,60 @@ public record FourierPtychography(Microscope microscope, double[] sines, double 
                 (double) shape[0] * shape[1] * factor * factor < 1 << 28,
                 "the picture would have over 2^28 pixels; lower --upsample, or crop the frames");
         studio.reserve(80.0 * shape[0] * shape[1] * factor * factor);
+        if (boxes.size() == 1) {
+            return whole(studio, boxes.get(0), factor, settings);
+        }
         List<Studio.Task> tasks = boxes.stream()
-                .<Studio.Task>map(box -> new FourierTile(microscope, sinesAt(box, shape), box, factor, settings))
+                .<Studio.Task>map(
+                        box -> new FourierTile(microscope, sinesAt(box, shape), box, widened(box), factor, settings))
                 .toList();
-        return tasks.size() == 1
-                ? tasks.get(0).run(studio)
-                : blended(studio.each(tasks), boxes, new int[] {factor * shape[0], factor * shape[1]}, factor);
+        return blended(studio.each(tasks), boxes, new int[] {factor * shape[0], factor * shape[1]}, factor);
+    }
+
+    /** Frames whose opposite edges do meet, as in most simulations, fit better without a margin. */
+    private Solution whole(Studio studio, int[] box, int factor, Settings settings) {
+        long began = System.nanoTime();
+        Solution joined =
+                new FourierTile(microscope, sines, box, new int[] {box[2], box[3]}, factor, settings).run(studio);
+
+        if (joined.status() == Status.EXACT || joined.status() == Status.BUDGET) {
+            return joined;
+        }
+        double left = Math.max(1e-9, settings.get(Key.MAX_SECONDS) - (System.nanoTime() - began) * 1e-9);
+        Solution wider = new FourierTile(
+                        microscope, sines, box, widened(box), factor, settings.with(Key.MAX_SECONDS, left))
+                .run(studio);
+        // The margin's unknowns alone can take a tenth off a noisy residual, but cannot make the half sets agree.
+        boolean better = wider.residual() < (period(wider) < period(joined) ? 1 : 0.85) * joined.residual();
+        return better ? wider.charged(joined.passes()) : joined.charged(wider.passes());
+    }
+
+    private static double period(Solution solution) {
+        return Objects.requireNonNull(solution.fitted().parts().get(RESOLUTION))[0];
+    }
+
+    /**
+     * A DFT joins opposite edges, where a real sample goes on and sends light in from beyond them. So a wider field is
+     * solved for, whose margin counts as missing readings. Its sides are the next that are quick to transform.
+     */
+    private static int[] widened(int[] box) {
+        return Arrays.stream(box, 2, 4)
+                .map(side -> 16
+                        * IntStream.iterate((side + 2 * MARGIN + 15) / 16, k -> k + 1)
+                                .filter(FourierPtychography::smooth)
+                                .findFirst()
+                                .orElseThrow())
+                .toArray();
+    }
+
+    private static boolean smooth(int number) {
+        int rest = number;
+        for (int prime : new int[] {2, 3, 5}) {
+            while (rest % prime == 0) {
+                rest /= prime;
+            }
+        }
+        return rest == 1;
     }
 
     /** Neighbours overlap by at least an eighth. */
@@ -145,7 +198,7 @@ public record FourierPtychography(Microscope microscope, double[] sines, double 
                 middle.fitted().with(Map.of(SHAPE, new double[] {shape[0], shape[1]}, LIT, weights)));
     }
 
-    private static double fade(int at, int length) {
+    static double fade(int at, int length) {
         return Math.pow(Math.min(1, 8 * (Math.min(at, length - 1 - at) + 0.5) / length), 2);
     }
 }

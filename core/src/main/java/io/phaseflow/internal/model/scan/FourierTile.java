@@ -5,6 +5,7 @@ import static io.phaseflow.internal.settings.Names.brief;
 import io.phaseflow.Term;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.verdict.Verdict;
@@ -15,18 +16,20 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.function.DoubleUnaryOperator;
-import java.util.function.Function;
+import java.util.function.BiFunction;
+import java.util.function.IntBinaryOperator;
+import java.util.function.ToDoubleBiFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** Fourier ptychography of one box of the frames, under lamps with these direction sines. The object is its spectrum. */
-record FourierTile(Microscope microscope, double[] sines, int[] box, int upsample, Settings settings)
+/**
+ * Fourier ptychography of one box of the frames, under lamps with these direction sines. The object is its spectrum.
+ *
+ * @param shape of the field that is solved for, with the box in its middle
+ */
+record FourierTile(Microscope microscope, double[] sines, int[] box, int[] shape, int upsample, Settings settings)
         implements Studio.Task {
     private static final Set<String> OBJECT = Set.of(Geometry.OBJECT);
-
-    /** Depths of field that the search for focus goes each way. */
-    private static final int DEPTHS = 6;
 
     /** The lamps nearest the axis, which that search uses. */
     private static final int TRIED = 25;
@@ -34,60 +37,65 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
     /** Pixels on each side of the pupil's edge that are in doubt. */
     private static final double EDGE = 2;
 
-    private int[] shape() {
-        return new int[] {box[2], box[3]};
-    }
-
     @Override
     public Solution run(Studio studio) {
-        Optics optics = Optics.of(Optics.Kind.INVERSE, shape());
-        double[] given = IntStream.range(0, sines.length)
-                .mapToDouble(k -> sines[k] * box[2 + k % 2] * microscope.pixel() / microscope.wavelength())
-                .toArray();
-        Loading loading = new Loading(Loading.compact(given), box, new int[2]);
+        Optics optics = Optics.of(Optics.Kind.INVERSE, shape);
+        double[] given = given();
+        Loading loading = new Loading(Loading.compact(given), box, shape, new int[2]);
         double[] positions = loading.arranged(given, false);
+        int[] inner = loading.inner();
         Session session = new Session(
                 studio,
                 loading,
                 settings,
                 new Session.Support(0, microscope.pupil(optics, 1.02 + EDGE / radius()), true),
-                fit -> picture(fit, positions));
-        BitSet all = new BitSet();
-        all.set(0, positions.length / 2);
-        Geometry geometry =
-                Geometry.around(optics, positions, all, Geometry.REACH).using(session.used);
+                fit -> picture(fit, positions, inner));
         int[] inward = session.used.stream()
                 .boxed()
                 .sorted(Comparator.comparingDouble(k -> Math.hypot(positions[2 * k], positions[2 * k + 1])))
                 .mapToInt(Integer::intValue)
                 .toArray();
-        double[] bright = studio.camera().read(loading.order()[inward[0]], box);
-        double typical = session.overview.energies()[inward[0]] / bright.length;
+        double[] bright = loading.read(studio.camera(), inward[0]);
+        double typical = session.overview.energies()[inward[0]] / box[2] / box[3];
         double[] spectrum = Waves.centred(
                 Waves.unitary(
                         Waves.polar(
                                 bright.length,
                                 j -> Math.sqrt(Double.isNaN(bright[j]) ? typical : Math.max(0, bright[j])),
                                 j -> 0),
-                        shape(),
+                        shape,
                         false),
-                shape(),
+                shape,
                 false);
-        Function<Geometry, double[]> start = placed -> {
-            int[] origin = origin(placed, positions);
+        BiFunction<Geometry, double[], double[]> start = (placed, places) -> {
+            int[] origin = origin(placed, places);
             return Waves.cut(
-                    spectrum, shape(), new int[] {-origin[0], -origin[1], placed.canvas()[0], placed.canvas()[1]});
+                    spectrum, shape, new int[] {-origin[0], -origin[1], placed.canvas()[0], placed.canvas()[1]});
         };
         BitSet some = new BitSet();
         Arrays.stream(inward).limit(TRIED).forEach(some::set);
-        Geometry small = Geometry.around(optics, positions, some, 0);
-        double focus =
-                focus(distance -> session.trial(Fit.of(small, start.apply(small), pupil(optics, distance)), OBJECT, 8)
-                        .residual());
+        ToDoubleBiFunction<double[], Double> trial = (places, distance) -> {
+            Geometry small = Geometry.around(optics, places, some, 0);
+            return session.trial(Fit.of(small, start.apply(small, places), pupil(optics, distance)), OBJECT, 8)
+                    .residual();
+        };
+        double focus = Alignment.focus(microscope, distance -> trial.applyAsDouble(positions, distance));
         session.notes.add("The search for focus ended at " + brief(focus * 1e6) + " um.");
+        double[] offset = Alignment.offset(radius(), by -> trial.applyAsDouble(Alignment.moved(positions, by), focus));
+        // In place, so that previews follow.
+        System.arraycopy(Alignment.moved(positions, offset), 0, positions, 0, positions.length);
+        if (Vectors.norm(offset) > 0) {
+            session.notes.add("The lamps fit better " + brief(sine(offset[0], 0)) + " further down and "
+                    + brief(sine(offset[1], 1)) + " further across, in direction sines, and were moved.");
+        }
+        BitSet all = new BitSet();
+        all.set(0, positions.length / 2);
+        Geometry geometry =
+                Geometry.around(optics, positions, all, Geometry.REACH).using(session.used);
         Set<String> free = new TreeSet<>(Set.of(Geometry.OBJECT, Geometry.PROBE));
         Fit fit = session.converge(
-                session.descend(Fit.of(geometry, start.apply(geometry), pupil(optics, focus)), OBJECT, 5, "object"),
+                session.descend(
+                        Fit.of(geometry, start.apply(geometry, positions), pupil(optics, focus)), OBJECT, 5, "object"),
                 free,
                 Session.ROUGH,
                 "object and pupil");
@@ -98,12 +106,29 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
                             .mapToDouble(k -> session.overview.energies()[k])
                             .min()
                             .orElseThrow()
-                    / bright.length)
+                    / box[2]
+                    / box[3])
         });
         fit = session.extend(fit, free, Geometry.SHIFTS, new double[positions.length], false);
         fit = session.normalised(session.converge(fit, free, Session.FINE, "all parts"), Geometry.OBJECT);
         return judged(
-                session, fit, Halves.of(session, fit, start.apply(geometry), Geometry.OBJECT, 30), positions, free);
+                session,
+                fit,
+                Halves.of(session, fit, start.apply(geometry, positions), Geometry.OBJECT, 30),
+                positions,
+                free);
+    }
+
+    /** The direction sine of so many pixels of the spectrum. */
+    private double sine(double pixels, int axis) {
+        return pixels / shape[axis] / microscope.pixel() * microscope.wavelength();
+    }
+
+    /** The lamps in those pixels. */
+    private double[] given() {
+        return IntStream.range(0, sines.length)
+                .mapToDouble(k -> sines[k] / sine(1, k % 2))
+                .toArray();
     }
 
     /** Where the window of a lamp on the axis would begin. */
@@ -114,7 +139,7 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
     }
 
     private double radius() {
-        return microscope.cutoff() * Math.min(box[2], box[3]);
+        return microscope.cutoff() * Math.min(shape[0], shape[1]);
     }
 
     /** Its edge is soft, since rounding may move a lamp that is just inside to just outside. */
@@ -133,41 +158,62 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
         return Waves.polar(open.length, j -> open[j], j -> phase[j]);
     }
 
-    private double focus(DoubleUnaryOperator residual) {
-        double depth = microscope.wavelength() / Math.pow(microscope.aperture(), 2);
-        double best = 0;
-        double least = residual.applyAsDouble(0);
-        for (double step = 1; step > 0.1; step /= 2) {
-            double around = best;
-            for (int k = step == 1 ? -DEPTHS : -1; k <= (step == 1 ? DEPTHS : 1); k++) {
-                double found = k == 0 ? least : residual.applyAsDouble(around + k * step * depth);
-                best = found < least ? around + k * step * depth : best;
-                least = Math.min(least, found);
-            }
-        }
-        return best;
-    }
-
     /** A plane of the canvas as a spectrum of the final size, with zero frequency in the middle. */
     private double[] enlarged(double[] planes, Geometry geometry, double[] positions) {
         int[] origin = origin(geometry, positions);
         return Waves.cut(planes, geometry.canvas(), new int[] {
-            origin[0] + box[2] / 2 - upsample * box[2] / 2,
-            origin[1] + box[3] / 2 - upsample * box[3] / 2,
-            upsample * box[2],
-            upsample * box[3]
+            origin[0] + shape[0] / 2 - upsample * shape[0] / 2,
+            origin[1] + shape[1] / 2 - upsample * shape[1] / 2,
+            upsample * shape[0],
+            upsample * shape[1]
         });
     }
 
+    /** The picture of such a spectrum, in the box alone. */
+    private double[] seen(double[] spectrum, int[] inner) {
+        int[] large = {upsample * shape[0], upsample * shape[1]};
+        return Waves.cut(
+                Waves.unitary(Waves.centred(spectrum, large, true), large, true),
+                large,
+                Arrays.stream(inner).map(length -> upsample * length).toArray());
+    }
+
+    /** Such a spectrum without the margin, which nothing measures. The picture fades out first, since a shared edge would correlate. */
+    private double[] within(double[] spectrum, int[] inner) {
+        if (box[2] == shape[0]) {
+            return spectrum;
+        }
+        int[] part = {upsample * box[2], upsample * box[3]};
+        int[] large = {upsample * shape[0], upsample * shape[1]};
+        double[] x = seen(spectrum, inner);
+        Arrays.setAll(
+                x,
+                j -> x[j]
+                        * Math.pow(
+                                Math.sin(Math.PI
+                                                / 2
+                                                * Math.sqrt(FourierPtychography.fade(j / part[1] % part[0], part[0])))
+                                        * Math.sin(Math.PI
+                                                / 2
+                                                * Math.sqrt(FourierPtychography.fade(j % part[1], part[1]))),
+                                2));
+        return Waves.centred(
+                Waves.unitary(Waves.cut(x, part, new int[] {0, 0, large[0], large[1]}), large, false), large, false);
+    }
+
     private Solution judged(Session session, Fit fit, Halves halves, double[] positions, Set<String> free) {
-        int[] large = {upsample * box[2], upsample * box[3]};
+        int[] large = {upsample * shape[0], upsample * shape[1]};
         Optics whole = Optics.of(Optics.Kind.INVERSE, large);
-        double[] weights = enlarged(halves.weights(), fit.geometry(), positions);
+        double[] open = microscope.pupil(fit.geometry().optics(), 1);
+        // A few pixels on the rim of a fitted pupil can be bright enough to make all others seem dark.
+        double[] weights =
+                enlarged(halves.under(Arrays.copyOf(open, 2 * open.length)).weights(), fit.geometry(), positions);
+        int[] inner = session.loading.inner();
         double[] rings = Halves.rings(
-                enlarged(halves.one().get(Geometry.OBJECT), fit.geometry(), positions),
-                enlarged(halves.other().get(Geometry.OBJECT), fit.geometry(), positions),
+                within(enlarged(halves.one().get(Geometry.OBJECT), fit.geometry(), positions), inner),
+                within(enlarged(halves.other().get(Geometry.OBJECT), fit.geometry(), positions), inner),
                 j -> weights[j] > 0 ? Math.sqrt(whole.offCentre(j)) : 1,
-                1);
+                (double) box[2] * box[3] / shape[0] / shape[1]);
         double resolution = Halves.resolution(rings);
         double pixel = microscope.pixel() / upsample;
         double reached = microscope.wavelength() / (resolution * pixel);
@@ -191,17 +237,19 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
                             + brief(reached) + ", of the " + brief(microscope.aperture() + widest)
                             + " that the lamps span, so finer detail is garbled. Check the lamps' angles and order, the pixel and the dark level, and use smaller tiles against vignetting.");
         }
-        Solution picture = picture(fit, positions);
+        Solution picture = picture(fit, positions, inner);
         Map<String, double[]> parts =
                 new TreeMap<>(Map.of(Experiment.RINGS, rings, Experiment.RESOLUTION, new double[] {resolution}));
-        double[] shifts = session.loading.arranged(fit.get(Geometry.SHIFTS), true);
-        if (shifts.length > 0) {
+        double[] found = session.loading.arranged(
+                fit.get(Geometry.SHIFTS).length > 0 ? Vectors.sum(positions, 1, fit.get(Geometry.SHIFTS)) : positions,
+                true);
+        double[] shifts = Vectors.sum(found, -1, given());
+        if (Vectors.norm(shifts) > 0) {
             parts.put(Experiment.CORRECTIONS, shifts);
             parts.put(
                     "illumination",
-                    IntStream.range(0, shifts.length)
-                            .mapToDouble(k -> sines[k]
-                                    + shifts[k] / box[2 + k % 2] / microscope.pixel() * microscope.wavelength())
+                    IntStream.range(0, found.length)
+                            .mapToDouble(k -> sine(found[k], k % 2))
                             .toArray());
         }
         return session.solution(
@@ -209,8 +257,7 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
     }
 
     /** The pupil gets a mean modulus of 1 and no tilt, and frequencies that no lamp reaches are 0. */
-    private Solution picture(Fit fit, double[] positions) {
-        int[] large = {upsample * box[2], upsample * box[3]};
+    private Solution picture(Fit fit, double[] positions, int[] inner) {
         double[] pupil = fit.get(Geometry.PROBE);
         double[] open = microscope.pupil(fit.geometry().optics(), 1);
         double size = IntStream.range(0, open.length)
@@ -222,25 +269,42 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int upsampl
         double slope = 4 * Math.PI / microscope.cutoff();
         int width = fit.geometry().canvas()[1];
 
-        double[] lit = fit.lit(1e-3);
+        // What only the doubtful rim of the pupil reaches fills with noise.
+        double[] lit =
+                fit.with(Geometry.PROBE, Arrays.copyOf(open, 2 * open.length)).lit(0);
         double[] spectrum = Waves.turned(
                 fit.get(Geometry.OBJECT),
-                j -> slope * (waves[2] * Math.floorDiv(j, width) / box[2] + waves[1] * (j % width) / box[3]));
+                j -> slope * (waves[2] * Math.floorDiv(j, width) / shape[0] + waves[1] * (j % width) / shape[1]));
         double[] level = Waves.turned(
-                pupil, j -> -slope * (waves[2] * Math.floorDiv(j, box[3]) / box[2] + waves[1] * (j % box[3]) / box[3]));
+                pupil,
+                j -> -slope
+                        * (waves[2] * Math.floorDiv(j, shape[1]) / shape[0] + waves[1] * (j % shape[1]) / shape[1]));
         Arrays.setAll(spectrum, j -> spectrum[j] * lit[j % lit.length] * size * upsample);
-        double[] x =
-                Waves.unitary(Waves.centred(enlarged(spectrum, fit.geometry(), positions), large, true), large, true);
+        double[] x = seen(enlarged(spectrum, fit.geometry(), positions), inner);
         double pixel = microscope.pixel() / upsample;
         return Session.picture(
                 Phase.fixed(x, x.length / 2),
-                large,
+                new int[] {upsample * box[2], upsample * box[3]},
                 new double[] {pixel, pixel},
                 DoubleStream.generate(() -> 1).limit(x.length / 2).toArray(),
                 Map.of(
                         Experiment.PUPIL,
-                        Phase.fixed(Vectors.scale(level, 1 / size), open.length),
+                        Phase.fixed(
+                                Vectors.scale(Restricted.select(level, nearest(), open.length), 1 / size),
+                                box[2] * box[3]),
                         Experiment.PUPIL_SHAPE,
                         new double[] {box[2], box[3]}));
+    }
+
+    /** For each frequency of the box, the nearest one of the field. */
+    private int[] nearest() {
+        IntBinaryOperator along = (axis, at) -> (int) Math.max(
+                0,
+                Math.min(
+                        shape[axis] - 1,
+                        shape[axis] / 2 + Math.round((double) (at - box[2 + axis] / 2) * shape[axis] / box[2 + axis])));
+        return IntStream.range(0, box[2] * box[3])
+                .map(j -> along.applyAsInt(0, j / box[3]) * shape[1] + along.applyAsInt(1, j % box[3]))
+                .toArray();
     }
 }

@@ -38,6 +38,11 @@ record Halves(Fit one, Fit other, double crossed) {
                 Math.hypot(session.residual(fits[0], frames[1]), session.residual(fits[1], frames[0])) / Math.sqrt(2));
     }
 
+    /** With another probe. */
+    Halves under(double[] probe) {
+        return new Halves(one.with(Geometry.PROBE, probe), other.with(Geometry.PROBE, probe), crossed);
+    }
+
     /** Fades out where either half is dim. */
     double[] weights() {
         double[] first = one.coverage();

@@ -19,11 +19,45 @@ import java.util.stream.Stream;
  *
  * @param order the camera's frames in the order of the rows
  * @param box what is read of each
+ * @param shape of a frame as it is held, which may add missing pixels around the box
  * @param centre the pixel of that which is moved to the first place
  */
-public record Loading(int[] order, int[] box, int[] centre) implements Serializable {
+public record Loading(int[] order, int[] box, int[] shape, int[] centre) implements Serializable {
+    public Loading(int[] order, int[] box, int[] centre) {
+        this(order, box, new int[] {box[2], box[3]}, centre);
+    }
+
+    int size() {
+        return shape[0] * shape[1];
+    }
+
+    /** The pixels of a frame that are only added. */
+    int margin() {
+        return size() - box[2] * box[3];
+    }
+
+    /** Where the box lies in a frame as it is held. */
+    int[] inner() {
+        return new int[] {(shape[0] - box[2]) / 2, (shape[1] - box[3]) / 2, box[2], box[3]};
+    }
+
+    /** The intensities of the frame in this row, before they are moved. */
+    double[] read(Camera camera, int row) {
+        double[] read = camera.read(order[row], box);
+        if (margin() == 0) {
+            return read;
+        }
+        int[] inner = inner();
+        double[] held = new double[size()];
+        Arrays.fill(held, Double.NaN);
+        for (int i = 0; i < box[2]; i++) {
+            System.arraycopy(read, i * box[3], held, (inner[0] + i) * shape[1] + inner[1], box[3]);
+        }
+        return held;
+    }
+
     public Layout layout() {
-        return new Layout(new ScanRows.Held(box[2] * box[3]), 0, order.length, false);
+        return new Layout(new ScanRows.Held(size()), 0, order.length, false);
     }
 
     /** An order in which any run of frames is compact: halves, each cut again across its longer side. */
@@ -67,11 +101,11 @@ public record Loading(int[] order, int[] box, int[] centre) implements Serializa
     }
 
     Block block(Camera camera, int first, int count) {
-        int[] source = Patterns.rolled(new int[] {box[2], box[3]}, centre);
+        int[] source = Patterns.rolled(shape, centre);
         float[][] frames = new float[count][source.length];
         double[] norms = new double[count];
         for (int k = 0; k < count; k++) {
-            double[] read = camera.read(order[first + k], box);
+            double[] read = read(camera, first + k);
             double energy = 0;
             boolean any = false;
             for (int j = 0; j < source.length; j++) {

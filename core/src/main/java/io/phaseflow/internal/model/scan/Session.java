@@ -91,7 +91,7 @@ final class Session {
         this.picture = picture;
         this.settings = settings.with(Key.TOLERANCE, Math.max(FLOAT_FLOOR, settings.get(Key.TOLERANCE)));
         frames = studio.open(loading);
-        overview = Overview.of(frames, loading.box()[2] * loading.box()[3]);
+        overview = Overview.of(frames, loading.size());
         RowView view = MeasurementSystem.rowsInUse(settings.get(Key.HOLDOUT), settings.get(Key.SEED));
         IntStream.range(0, loading.order().length)
                 .filter(k -> overview.energies()[k] > 0 && view.includes(k))
@@ -214,8 +214,9 @@ final class Session {
     private Whitening scaling(String part, Fit fit, MeasurementSystem plain) {
         double energy = plain.survey().get(Sum.SQUARE);
         int size = fit.get(part).length;
-        // The floor keeps noise out of dim pixels. With little noise it would only slow them down.
-        double floor = Math.min(0.01, 10 * fit.residual() * fit.residual() + 1e-9);
+        // The floor keeps noise out of dim pixels. With little noise it would only slow them down, unless a margin
+        // leaves them free.
+        double floor = loading.margin() > 0 ? 0.1 : Math.min(0.01, 10 * fit.residual() * fit.residual() + 1e-9);
         return switch (part) {
             case Geometry.OBJECT -> Scalings.of(fit.coverage(), floor, energy, new double[0]);
             case SMOOTH -> new Scalings.Blur(fit.geometry().canvas(), support.reach, Math.sqrt(energy / plain.rows()));
@@ -339,7 +340,7 @@ final class Session {
                 said,
                 new Solution.Residuals(fit.residual(), holdout, overview.energy()),
                 new Solution.Trace(passes, Math.max(0, history.size() - 1), List.copyOf(history), Float.SIZE),
-                new Flaws(overview.missing(), 0, 0, 0),
+                new Flaws(overview.missing() - (long) loading.order().length * loading.margin(), 0, 0, 0),
                 new Fitted(parts, List.copyOf(notes), 0));
     }
 

@@ -177,9 +177,54 @@ class ScanTest {
             assertEquals(
                     0,
                     Registration.error(found, scan.truth, scan.truthShape),
-                    side == 64 ? 1e-3 : 0.35,
+                    side == 64 ? 1e-3 : 0.15,
                     found.explanation());
         }
+    }
+
+    /** The middle of a wider field, whose edges do not meet, under lamps that are off by six pixels of its spectrum. */
+    @Test
+    void aCroppedFieldGetsAMarginAndItsLampsAreMovedBack() {
+        SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, 128, 49, 1e8, 6);
+        Camera middle = new Camera() {
+            @Override
+            public int count() {
+                return scan.count();
+            }
+
+            @Override
+            public int[] shape() {
+                return new int[] {64, 64};
+            }
+
+            @Override
+            public double[] read(int frame, int[] box) {
+                return scan.read(frame, new int[] {box[0] + 32, box[1] + 32, box[2], box[3]});
+            }
+        };
+        double[] sines = scan.stated(0);
+
+        double pixel = SimulatedScan.LOW.wavelength() / SimulatedScan.LOW.pixel() / 96;
+        int factor = scan.truthShape[0] / 128;
+        Solution found = new FourierPtychography(
+                        SimulatedScan.LOW,
+                        Alignment.moved(sines, new double[] {6 * pixel, 0}),
+                        Double.POSITIVE_INFINITY,
+                        factor,
+                        64)
+                .solve(() -> middle, Settings.DEFAULTS);
+        assertArrayEquals(sines, found.fitted().parts().get("illumination"), 3 * pixel);
+        assertEquals(0, found.flaws().missing());
+        assertEquals(2 * 64 * 64, found.fitted().parts().get(Experiment.PUPIL).length);
+        int side = 64 * factor;
+        assertEquals(
+                0,
+                Registration.error(
+                        found,
+                        Waves.cut(scan.truth, scan.truthShape, new int[] {side / 2, side / 2, side, side}),
+                        new int[] {side, side}),
+                0.15,
+                found.explanation());
     }
 
     @Test
