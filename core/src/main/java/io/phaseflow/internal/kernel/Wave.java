@@ -20,6 +20,11 @@ public record Wave(float[] re, float[] im, int from, int stride, int rows, int c
         return new Wave(re, im, from + top * stride + left, stride, height, width);
     }
 
+    /** The same entries, which have no gaps, in rows of this length. */
+    public Wave inRowsOf(int width) {
+        return new Wave(re, im, from, width, size() / width, width);
+    }
+
     public int size() {
         return rows * columns;
     }

@@ -88,10 +88,13 @@ final class Exposure {
         window = movesWindow ? shelf.take() : none;
         windowSpectrum = movesWindow ? shelf.take() : none;
         bySpectrum = movesWindow ? shelf.take() : none;
-        transfer = near
-                ? Region.of(optics, 0, domains.swapsSpectrum)
-                        .load(Waves.polar(size, j -> 1, optics::propagation), shelf.take())
-                : none;
+        transfer = near ? shelf.take() : none;
+        if (near) {
+            Region.of(optics, 0, domains.swapsSpectrum)
+                    .load(
+                            Waves.polar(size, j -> 1, optics::propagation),
+                            transfer.inRowsOf(optics.shape()[domains.swapsSpectrum ? 0 : 1]));
+        }
     }
 
     private Region probe(int mode) {

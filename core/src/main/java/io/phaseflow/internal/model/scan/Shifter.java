@@ -42,7 +42,7 @@ final class Shifter {
             Arrays.fill(ramp.re(), at, at + width, column.re()[column.from() + i]);
             Arrays.fill(ramp.im(), at, at + width, column.im()[column.from() + i]);
         }
-        Wave rows = new Wave(ramp.re(), ramp.im(), ramp.from(), width, height, width);
+        Wave rows = ramp.inRowsOf(width);
         rows.product(new Wave(line.re(), line.im(), line.from(), 0, height, width), false, rows);
     }
 

@@ -16,6 +16,7 @@ import io.phaseflow.internal.solver.Solution;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Random;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -75,6 +76,48 @@ class ScanTest {
                     0.01,
                     part);
         }
+    }
+
+    /** Frames that are not square, and are held transposed, at a position between pixels. */
+    @ParameterizedTest
+    @CsvSource({"FAR", "NEAR"})
+    void aFrameIsThatOfTheLiteralFormula(Optics.Kind kind) {
+        Random random = new Random(2);
+        int[] shape = {16, 32};
+        int size = 16 * 32;
+        Optics optics = Optics.of(kind, shape, 9, 5);
+        BitSet one = new BitSet();
+        one.set(0);
+        Geometry geometry =
+                Geometry.around(optics, new double[] {0.3, -0.2}, one, 3).finer();
+        double[] object = random.doubles(2 * geometry.area(), -1, 1).toArray();
+        double[] probe = random.doubles(2 * size, -1, 1).toArray();
+        double[] window = Waves.cut(object, geometry.canvas(), new int[] {3, 3, 16, 32});
+        IntToDoubleFunction ramp =
+                j -> 2 * Math.PI * (0.3 * Optics.frequency(j / 32, 16) - 0.2 * Optics.frequency(j % 32, 32));
+        boolean near = kind == Optics.Kind.NEAR;
+        double[] moved = Waves.unitary(
+                Waves.turned(
+                        Waves.unitary(near ? window : probe, shape, false),
+                        j -> (near ? 1 : -1) * ramp.applyAsDouble(j)),
+                shape,
+                true);
+        double[] still = near ? probe : window;
+        double[] far = Waves.unitary(
+                Waves.polar(
+                        size,
+                        j -> Math.sqrt(Waves.power(moved, j) * Waves.power(still, j)),
+                        j -> Waves.phase(moved, j) + Waves.phase(still, j)),
+                shape,
+                false);
+        double[] field = near ? Waves.unitary(Waves.turned(far, optics::propagation), shape, true) : far;
+        float[] b = new float[size];
+        IntStream.range(0, size).forEach(j -> b[j] = (float) Math.sqrt(Waves.power(field, j)));
+        Fit fit = Fit.of(geometry, object, probe);
+        double[] misfit = {Double.NaN};
+        new ScanRows(new float[][] {b}, new double[1], 0, geometry.with(fit.unknowns(), false))
+                .sweep(fit.vector(), (from, count, re, im, offset) -> misfit[0] = re[0], null);
+        assertEquals(0, misfit[0], 1e-4);
     }
 
     private static Solution solve(SimulatedScan scan, double[] positions) {
