@@ -118,10 +118,7 @@ final class ColumnFit {
                 && plain.trace().iterations() >= bench.settings().iterationLimit();
         if ((plain.status().compareTo(Status.BUDGET) >= 0 && !crawled)
                 || plain.residuals().energy() == 0
-                || (generic(plain.status() != Status.FITTED)
-                        && !(plain.status() == Status.FITTED
-                                && plain.verdict().expectedError() > MOST_SCATTER
-                                && bench.hidesBackground()))) {
+                || (generic(plain.status() != Status.FITTED) && !mayHideBackground(plain))) {
             return plain;
         }
         if (!plain.status().usable()) {
@@ -134,6 +131,13 @@ final class ColumnFit {
             return new Rivals.Fit(State.of(form, List.of(other)), other.residual());
         };
         return judged(new Rivals.Fit(State.of(form, List.of(plain)), plain.residual()), start, false, plain);
+    }
+
+    private boolean mayHideBackground(Solution plain) {
+        return plain.status() == Status.FITTED
+                && plain.verdict().expectedError() > MOST_SCATTER
+                && Model.of(bench.engine.layout()).detected()
+                && bench.hidesBackground();
     }
 
     private Rivals.Fit descend(State from, boolean shown) {

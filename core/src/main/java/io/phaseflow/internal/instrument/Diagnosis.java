@@ -48,12 +48,8 @@ final class Diagnosis {
     private static Lead complex(Lead plain) {
         Bench bench = plain.bench().with(Mistakes.complex(markers(plain).instrument()));
         Lead best = Lead.of(bench, bench.glance(0, SOLVE));
-        for (int attempt = 1;
-                attempt < 4
-                        && bench.columns == 1
-                        && !best.exact()
-                        && bench.engine.layout().n() <= 256;
-                attempt++) {
+        int starts = bench.columns == 1 && bench.engine.layout().n() <= 256 ? 4 : 1;
+        for (int attempt = 1; attempt < starts && !best.exact(); attempt++) {
             Lead other = Lead.of(bench, bench.glance(attempt, SOLVE));
             best = other.unexplained() < best.unexplained() ? other : best;
         }

@@ -186,19 +186,13 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int[] shape
         int[] part = {upsample * box[2], upsample * box[3]};
         int[] large = {upsample * shape[0], upsample * shape[1]};
         double[] x = seen(spectrum, inner);
-        Arrays.setAll(
-                x,
-                j -> x[j]
-                        * Math.pow(
-                                Math.sin(Math.PI
-                                                / 2
-                                                * Math.sqrt(FourierPtychography.fade(j / part[1] % part[0], part[0])))
-                                        * Math.sin(Math.PI
-                                                / 2
-                                                * Math.sqrt(FourierPtychography.fade(j % part[1], part[1]))),
-                                2));
+        Arrays.setAll(x, j -> x[j] * taper(j / part[1] % part[0], part[0]) * taper(j % part[1], part[1]));
         return Waves.centred(
                 Waves.unitary(Waves.cut(x, part, new int[] {0, 0, large[0], large[1]}), large, false), large, false);
+    }
+
+    private static double taper(int at, int length) {
+        return Math.pow(Math.sin(Math.PI / 2 * Math.sqrt(FourierPtychography.fade(at, length))), 2);
     }
 
     private Solution judged(Session session, Fit fit, Halves halves, double[] positions, Set<String> free) {
