@@ -1,5 +1,6 @@
 package io.phaseflow.internal.model.scan;
 
+import io.phaseflow.internal.linear.Vectors;
 import java.util.Arrays;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.ToDoubleFunction;
@@ -29,7 +30,7 @@ final class Alignment {
     }
 
     /** A descent cannot move a lamp across the pupil's edge, so the array is first moved by whole pixels while that helps much. */
-    static double[] offset(double radius, ToDoubleFunction<double[]> residual) {
+    static double[] offset(double radius, double rim, ToDoubleFunction<double[]> residual) {
         double[] best = new double[2];
         double given = residual.applyAsDouble(best);
         double least = given;
@@ -49,7 +50,8 @@ final class Alignment {
             } while (!Arrays.equals(around, best));
         }
 
-        return least < 0.9 * given ? best : new double[2];
+        // A step within the rim can look better by chance, and is left to the descent.
+        return least < 0.9 * given && Vectors.norm(best) >= rim ? best : new double[2];
     }
 
     static double[] moved(double[] positions, double[] offset) {

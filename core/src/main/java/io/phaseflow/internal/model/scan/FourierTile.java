@@ -81,7 +81,8 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int[] shape
         };
         double focus = Alignment.focus(microscope, distance -> trial.applyAsDouble(positions, distance));
         session.notes.add("The search for focus ended at " + brief(focus * 1e6) + " um.");
-        double[] offset = Alignment.offset(radius(), by -> trial.applyAsDouble(Alignment.moved(positions, by), focus));
+        double[] offset =
+                Alignment.offset(radius(), EDGE, by -> trial.applyAsDouble(Alignment.moved(positions, by), focus));
         // In place, so that previews follow.
         System.arraycopy(Alignment.moved(positions, offset), 0, positions, 0, positions.length);
         if (Vectors.norm(offset) > 0) {

@@ -2,6 +2,7 @@ package io.phaseflow.internal.model.scan;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.Naive;
@@ -268,6 +269,17 @@ class ScanTest {
                         new int[] {side, side}),
                 0.15,
                 found.explanation());
+    }
+
+    @Test
+    void lampsThatAreRightStayWhereTheyAre() {
+        for (int seed = 0; seed < 3; seed++) {
+            SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, 32, 49, Double.POSITIVE_INFINITY, seed);
+            Solution found = new FourierPtychography(SimulatedScan.LOW, scan.stated(0), Double.POSITIVE_INFINITY, 0, 64)
+                    .solve(() -> scan, Settings.DEFAULTS);
+            assertNull(found.fitted().parts().get("illumination"));
+            assertEquals(0, Registration.error(found, scan.truth, scan.truthShape), 1e-4);
+        }
     }
 
     @Test
