@@ -22,9 +22,14 @@ public final class Patterns {
         int[] places = {0};
         for (int axis = 0; axis < shape.length; axis++) {
             int[] next = new int[places.length * shape[axis]];
-            for (int k = 0; k < next.length; k++) {
-                next[k] = places[k / shape[axis]] * within[axis]
-                        + Math.floorMod(move.applyAsInt(axis, k % shape[axis]), within[axis]);
+            int[] moved = new int[shape[axis]];
+            for (int j = 0; j < moved.length; j++) {
+                moved[j] = Math.floorMod(move.applyAsInt(axis, j), within[axis]);
+            }
+            for (int k = 0; k < places.length; k++) {
+                for (int j = 0; j < moved.length; j++) {
+                    next[k * moved.length + j] = places[k] * within[axis] + moved[j];
+                }
             }
             places = next;
         }

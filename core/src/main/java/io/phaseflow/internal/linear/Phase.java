@@ -4,6 +4,17 @@ import java.util.Arrays;
 
 /** The global phase, which no phaseless measurement sees. A vector has n entries: n numbers if real, 2n if complex. */
 public final class Phase {
+    /** Between so many tabulated arctangents, four terms of the series reach double precision. */
+    private static final int STEPS = 64;
+
+    private static final double[] ARCTANGENTS = new double[STEPS + 1];
+
+    static {
+        for (int k = 0; k <= STEPS; k++) {
+            ARCTANGENTS[k] = Math.atan((double) k / STEPS);
+        }
+    }
+
     private Phase() {}
 
     /** The vector with its imaginary parts spelt out. */
@@ -72,6 +83,19 @@ public final class Phase {
             }
         }
         return rotate(z, n, re, -im);
+    }
+
+    /** As {@code Math.atan2(im, re)}, to a few units in the last place. That is a native call, and ten times slower. */
+    public static double angle(double re, double im) {
+        double x = Math.abs(re);
+        double y = Math.abs(im);
+        double t = y > x ? x / y : x > 0 ? y / x : 0;
+        int k = (int) (t * STEPS + 0.5);
+        double d = (t * STEPS - k) / (STEPS + t * k);
+        double d2 = d * d;
+        double octant = ARCTANGENTS[k] + d * (1 - d2 * (1.0 / 3 - d2 * (1.0 / 5 - d2 * (1.0 / 7))));
+        double quadrant = y > x ? Math.PI / 2 - octant : octant;
+        return Math.copySign(re < 0 ? Math.PI - quadrant : quadrant, im);
     }
 
     public static double modulus(double[] z, int n, int i) {

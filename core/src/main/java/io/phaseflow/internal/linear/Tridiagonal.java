@@ -6,10 +6,14 @@ record Tridiagonal(double[] diagonal, double[] off, int size) {
     private double[] pivots(double shift) {
         double[] d = new double[size];
         for (int i = 0; i < size; i++) {
-            d[i] = diagonal[i] + shift - (i > 0 ? off[i - 1] * off[i - 1] / d[i - 1] : 0);
-            d[i] = d[i] == 0 ? Double.MIN_NORMAL : d[i];
+            d[i] = pivot(i, shift, i > 0 ? d[i - 1] : 1);
         }
         return d;
+    }
+
+    private double pivot(int i, double shift, double before) {
+        double pivot = diagonal[i] + shift - (i > 0 ? off[i - 1] * off[i - 1] / before : 0);
+        return pivot == 0 ? Double.MIN_NORMAL : pivot;
     }
 
     /** (T + shift·I)⁻¹v, for a shift that makes the matrix definite. */
@@ -53,7 +57,9 @@ record Tridiagonal(double[] diagonal, double[] off, int size) {
         for (int i = 0; i < 50; i++) {
             double middle = (low + high) / 2;
             int above = 0;
-            for (double pivot : pivots(-middle)) {
+            double pivot = 1;
+            for (int k = 0; k < size; k++) {
+                pivot = pivot(k, -middle, pivot);
                 above += pivot > 0 ? 1 : 0;
             }
             if (above > rank) {

@@ -103,6 +103,31 @@ public final class Vectors {
         return out;
     }
 
+    /** The entry that sorting would put at this place, by Hoare's selection. It reorders the array. */
+    public static double select(double[] values, int place) {
+        for (int low = 0, high = values.length - 1; low < high; ) {
+            double pivot = values[place];
+            int i = low;
+            int j = high;
+            while (i <= j) {
+                while (values[i] < pivot) {
+                    i++;
+                }
+                while (pivot < values[j]) {
+                    j--;
+                }
+                if (i <= j) {
+                    double kept = values[i];
+                    values[i++] = values[j];
+                    values[j--] = kept;
+                }
+            }
+            low = j < place ? i : low;
+            high = place < i ? j : high;
+        }
+        return values[place];
+    }
+
     /** Scales x in place to the given length, unless it is zero. */
     public static double[] resize(double[] x, double length) {
         double norm = norm(x);

@@ -24,17 +24,31 @@ public final class Names {
     }
 
     public static <E extends Enum<?>> E parse(Class<E> type, String text) {
-        int index = all(type).indexOf(text.strip().toLowerCase(Locale.ROOT));
-        if (index < 0) {
-            throw new InputException("'" + text + "' is not one of " + String.join(", ", all(type)));
+        String wanted = text.strip().toLowerCase(Locale.ROOT);
+        for (E constant : type.getEnumConstants()) {
+            if (of(constant).equals(wanted)) {
+                return constant;
+            }
         }
-        return type.getEnumConstants()[index];
+        throw new InputException("'" + text + "' is not one of " + String.join(", ", all(type)));
     }
 
-    /** A number to two digits, for a sentence. */
+    /** A number to two digits, for a sentence. Every column has a few, and {@code String.format} takes longer than its verdict. */
     public static String brief(double value) {
         double size = Math.abs(value);
-        return String.format(Locale.ROOT, size == 0 || size >= 10 ? "%.0f" : size >= 0.01 ? "%.2g" : "%.1e", value);
+        if (!(size > 1e-300 && size < 9.95)) {
+            return String.format(Locale.ROOT, size == 0 || size > 1 ? "%.0f" : "%.1e", value);
+        }
+        int exponent = (int) Math.floor(Math.log10(size));
+        long digits = Math.round(size * Math.pow(10, 1 - exponent));
+        exponent += digits == 100 ? 1 : 0;
+        digits = digits == 100 ? 10 : digits;
+        String sign = value < 0 ? "-" : "";
+        if (size >= 0.01 && exponent < 0) {
+            return sign + (exponent == -1 ? "0." : "0.0") + digits;
+        }
+        return sign + digits / 10 + "." + digits % 10
+                + (size >= 0.01 ? "" : (exponent > -10 ? "e-0" : "e-") + -exponent);
     }
 
     /** The terms in a list with commas or plus signs; none for {@code none}, and null for {@code auto}. */

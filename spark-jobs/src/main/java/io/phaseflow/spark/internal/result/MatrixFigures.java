@@ -5,13 +5,12 @@ import io.phaseflow.internal.linear.SingularValues;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.spark.internal.format.picture.Pictures;
+import io.phaseflow.spark.internal.format.picture.Png;
 import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.report.Chart;
 import io.phaseflow.spark.internal.report.Page;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -49,10 +48,14 @@ final class MatrixFigures {
         }
         if (column % rowStride == 0) {
             int n = solution.n();
-            rows.add(IntStream.range(0, 2 * n)
-                    .filter(j -> j % n % entryStride == 0)
-                    .mapToDouble(j -> j < solution.x().length ? solution.x()[j] : 0)
-                    .toArray());
+            double[] z = Phase.complex(solution.x(), n);
+            int kept = (n + entryStride - 1) / entryStride;
+            double[] row = new double[2 * kept];
+            for (int j = 0; j < kept; j++) {
+                row[j] = z[j * entryStride];
+                row[kept + j] = z[n + j * entryStride];
+            }
+            rows.add(row);
         }
         residuals[column / pixelStride] = (float) solution.residual();
         doubtful.set(column / pixelStride, !solution.status().usable());
@@ -67,22 +70,21 @@ final class MatrixFigures {
                 .toList();
         String axes = ": a row for each camera pixel" + (step * rowStride > 1 ? " (1 in " + step * rowStride + ")" : "")
                 + ", a column for each input" + (entryStride > 1 ? " (1 in " + entryStride + ")" : "");
-        double[] moduli = shown.stream()
-                .flatMapToDouble(z -> IntStream.range(0, n).mapToDouble(j -> Phase.modulus(z, n, j)))
-                .toArray();
-        double white = Math.max(
-                Double.MIN_NORMAL, Arrays.stream(moduli).sorted().toArray()[moduli.length - 1 - moduli.length / 400]);
+        double[] moduli = new double[shown.size() * n];
+        double[] phases = new double[moduli.length];
+        for (int k = 0; k < shown.size(); k++) {
+            for (int j = 0; j < n; j++) {
+                moduli[k * n + j] = Phase.modulus(shown.get(k), n, j);
+            }
+            System.arraycopy(SignalPictures.phases(shown.get(k), 0, n), 0, phases, k * n, n);
+        }
+        double white =
+                Math.max(Double.MIN_NORMAL, Vectors.select(moduli.clone(), moduli.length - 1 - moduli.length / 400));
         page.matrix(
-                Pictures.png(shown.size(), n, List.of(Vectors.scale(moduli, 1 / white))),
+                Png.of(shown.size(), n, List.of(Vectors.scale(moduli, 1 / white))),
                 "The matrix's amplitude, from 0 (black) to " + Names.brief(white) + " (white)" + axes);
         page.matrix(
-                Pictures.png(
-                        shown.size(),
-                        n,
-                        List.of(shown.stream()
-                                .flatMapToDouble(z -> IntStream.range(0, n)
-                                        .mapToDouble(j -> Math.atan2(z[n + j], z[j]) / (2 * Math.PI) + 0.5))
-                                .toArray())),
+                Png.of(shown.size(), n, List.of(phases)),
                 "Its phase, from -pi (black) to pi (white). Each row's own phase is not measured");
         quality(page);
         int every = n <= RANK ? 1 : (rows.size() + RANK - 1) / RANK;
@@ -119,7 +121,7 @@ final class MatrixFigures {
                             .max()
                             .orElse(1));
             page.picture(
-                    Pictures.png(
+                    Png.of(
                             frame[0],
                             frame[1],
                             IntStream.range(0, 3)

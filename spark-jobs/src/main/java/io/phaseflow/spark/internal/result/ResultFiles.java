@@ -25,9 +25,12 @@ import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -103,6 +106,16 @@ public final class ResultFiles {
                 }
             });
         }
+        Outcome outcome = summary.outcome(solve, parts);
+        Map<String, byte[]> pictures = new LinkedHashMap<>();
+        // Drawing takes about as long as writing the arrays, so it has a thread of its own.
+        FutureTask<String> report = new FutureTask<>(() -> {
+            pictures.putAll(SignalPictures.of(data.shape, data.columns == 3 ? shown : shown.subList(0, 1)));
+            return new SolveReport(solve, shown).html(outcome, warnings(), pictures, matrix, parts.pairs());
+        });
+        Thread drawing = new Thread(report, "phaseflow-report");
+        drawing.setDaemon(true);
+        drawing.start();
         PartFiles.byColumn(
                 answers,
                 data.columns,
@@ -111,19 +124,28 @@ public final class ResultFiles {
                 s -> Slab.ofVector(s.x(), s.n()),
                 this::signal);
         parts.write(answers, data, output);
-        Map<String, byte[]> pictures = SignalPictures.of(data.shape, data.columns == 3 ? shown : shown.subList(0, 1));
+        String html = awaited(report);
         for (Map.Entry<String, byte[]> picture : pictures.entrySet()) {
             try (OutputStream out = output.draft(picture.getKey()).create()) {
                 out.write(picture.getValue());
             }
         }
-        Outcome outcome = summary.outcome(solve, parts);
-        output.draft("report.html")
-                .writeText(new SolveReport(solve, shown).html(outcome, warnings(), pictures, matrix, parts.pairs()));
+        output.draft("report.html").writeText(html);
         output.draft("result.json")
                 .writeText(Json.text(summary.fields(solve, parts, (System.nanoTime() - began) * 1e-9)));
         output.publish(OURS.asMatchPredicate());
         return outcome;
+    }
+
+    private static String awaited(FutureTask<String> task) throws IOException {
+        try {
+            return task.get();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new IOException("interrupted while the report was drawn", e);
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e.getCause());
+        }
     }
 
     private Writer writer(String name) throws IOException {

@@ -3,15 +3,12 @@ package io.phaseflow.spark.internal.result;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.spark.internal.format.picture.Pictures;
+import io.phaseflow.spark.internal.format.picture.Png;
 import java.io.IOException;
-import java.util.Arrays;
-import java.util.DoubleSummaryStatistics;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
-import java.util.stream.IntStream;
 
 /** A picture of a signal with two axes, or of the middle slice of one with three; in colour for three bands. */
 final class SignalPictures {
@@ -31,42 +28,61 @@ final class SignalPictures {
         int n = bands.get(0).n();
         int from = n / (height * width) / 2 * height * width;
         boolean real = bands.stream().allMatch(band -> band.x().length == n);
-        Function<Pixel, List<double[]>> planes = pixel -> bands.stream()
-                .map(band -> IntStream.range(from, from + height * width)
-                        .mapToDouble(i -> pixel.at(band.x(), i))
-                        .toArray())
-                .toList();
-        List<double[]> shown = planes.apply((x, i) -> real ? x[i] : Phase.modulus(x, n, i));
-        DoubleSummaryStatistics range =
-                shown.stream().flatMapToDouble(Arrays::stream).summaryStatistics();
+        List<double[]> moduli = new ArrayList<>();
+        double lowest = 0;
+        double highest = 0;
+        double energy = 0;
+        double positive = 0;
+        for (Solution band : bands) {
+            double[] x = band.x();
+            double[] plane = new double[height * width];
+            for (int i = 0; i < plane.length; i++) {
+                plane[i] = real ? x[from + i] : Phase.modulus(x, n, from + i);
+                lowest = plane[i] < lowest ? plane[i] : lowest;
+                highest = plane[i] > highest ? plane[i] : highest;
+            }
+            moduli.add(plane);
+            energy += Vectors.dot(x, x);
+            positive += positiveEnergy(x, n);
+        }
         // Noise takes the black of a photograph just below zero, which must not turn it grey.
-        double black = range.getMin() < -0.25 * range.getMax() ? range.getMin() : 0;
-        double span = Math.max(Double.MIN_NORMAL, range.getMax() - black);
-        shown.forEach(plane -> Arrays.setAll(plane, i -> (plane[i] - black) / span));
-        files.put("x.png", Pictures.png(height, width, shown));
-        double energy = bands.stream()
-                .mapToDouble(band -> Vectors.dot(band.x(), band.x()))
-                .sum();
-        double positive = bands.stream()
-                .mapToDouble(band -> Arrays.stream(band.x(), 0, n)
-                        .filter(v -> v > 0)
-                        .map(v -> v * v)
-                        .sum())
-                .sum();
+        double black = lowest < -0.25 * highest ? lowest : 0;
+        double span = Math.max(Double.MIN_NORMAL, highest - black);
+        moduli.forEach(plane -> rescale(plane, black, span));
+        files.put("x.png", Png.of(height, width, moduli));
         if (!real && positive < (1 - COMPLEX) * energy) {
             files.put(
                     "x-phase.png",
-                    Pictures.png(
+                    Png.of(
                             height,
                             width,
-                            planes.apply((x, i) ->
-                                    Math.atan2(x.length > n ? x[n + i] : 0, x[i]) / (2 * Math.PI) + 0.5)));
+                            bands.stream()
+                                    .map(band -> phases(Phase.complex(band.x(), n), from, height * width))
+                                    .toList()));
         }
         return files;
     }
 
-    @FunctionalInterface
-    private interface Pixel {
-        double at(double[] x, int index);
+    private static double positiveEnergy(double[] x, int n) {
+        double sum = 0;
+        for (int i = 0; i < n; i++) {
+            sum += (x[i] + Math.abs(x[i])) * x[i] / 2;
+        }
+        return sum;
+    }
+
+    private static void rescale(double[] plane, double black, double span) {
+        for (int i = 0; i < plane.length; i++) {
+            plane[i] = (plane[i] - black) / span;
+        }
+    }
+
+    /** So many phases of a complex vector, from −π as 0 to π as 1. */
+    static double[] phases(double[] z, int from, int count) {
+        double[] plane = new double[count];
+        for (int i = 0; i < count; i++) {
+            plane[i] = Phase.angle(z[from + i], z[z.length / 2 + from + i]) / (2 * Math.PI) + 0.5;
+        }
+        return plane;
     }
 }

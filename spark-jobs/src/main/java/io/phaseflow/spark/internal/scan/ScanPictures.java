@@ -7,7 +7,7 @@ import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
-import io.phaseflow.spark.internal.format.picture.Pictures;
+import io.phaseflow.spark.internal.format.picture.Png;
 import io.phaseflow.spark.internal.format.tiff.TiffWriter;
 import io.phaseflow.spark.internal.report.Page;
 import java.io.ByteArrayOutputStream;
@@ -135,7 +135,7 @@ final class ScanPictures {
                             ? Math.round(bar) + " pixels"
                             : bar < 0.99e-6 ? Names.brief(bar * 1e9) + " nm" : Names.brief(bar * 1e6) + " um");
         }
-        files.put(name + ".png", Pictures.png(shape[0], shape[1], bands));
+        files.put(name + ".png", Png.of(shape[0], shape[1], bands));
         captions.put(name + ".png", caption);
     }
 

@@ -29,7 +29,6 @@ import java.util.zip.CRC32;
 import javax.imageio.ImageIO;
 import javax.imageio.ImageReader;
 import javax.imageio.stream.ImageInputStreamImpl;
-import javax.imageio.stream.MemoryCacheImageOutputStream;
 import org.jspecify.annotations.Nullable;
 
 /** PNG, JPEG and BMP as height × width [× 3] sample values, with no gamma applied and no alpha. */
@@ -131,29 +130,6 @@ public final class Pictures {
     private static boolean grey(IndexColorModel palette) {
         return IntStream.range(0, palette.getMapSize())
                 .allMatch(i -> palette.getRed(i) == palette.getGreen(i) && palette.getRed(i) == palette.getBlue(i));
-    }
-
-    /** A PNG from one or three planes of values between 0 and 1. */
-    public static byte[] png(int height, int width, List<double[]> planes) throws IOException {
-        BufferedImage image = new BufferedImage(
-                width, height, planes.size() == 3 ? BufferedImage.TYPE_3BYTE_BGR : BufferedImage.TYPE_BYTE_GRAY);
-        for (int band = 0; band < planes.size(); band++) {
-            image.getRaster()
-                    .setSamples(
-                            0,
-                            0,
-                            width,
-                            height,
-                            band,
-                            Arrays.stream(planes.get(band))
-                                    .mapToInt(value -> (int) Math.round(255 * Math.max(0, Math.min(1, value))))
-                                    .toArray());
-        }
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        try (MemoryCacheImageOutputStream out = new MemoryCacheImageOutputStream(bytes)) {
-            ImageIO.write(image, "png", out);
-        }
-        return bytes.toByteArray();
     }
 
     private static final class Input extends ImageInputStreamImpl {

@@ -11,7 +11,7 @@ import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
-import java.util.stream.Collectors;
+import java.util.StringJoiner;
 
 /** Writes comma-separated text. Numbers keep every bit, and text stays text in a spreadsheet. */
 public final class Csv {
@@ -19,7 +19,11 @@ public final class Csv {
 
     /** One line. NaN is an empty cell. */
     public static String row(List<?> cells) {
-        return cells.stream().map(Csv::cell).collect(Collectors.joining(",", "", "\n"));
+        StringJoiner line = new StringJoiner(",", "", "\n");
+        for (Object value : cells) {
+            line.add(cell(value));
+        }
+        return line.toString();
     }
 
     private static String cell(Object value) {
@@ -27,8 +31,11 @@ public final class Csv {
             return number.isNaN() ? "" : number(number);
         }
         String text = value instanceof Enum<?> constant ? Names.of(constant) : value.toString();
-        text = value instanceof String && text.matches("(?s)[=+\\-@\t\r].*") ? "'" + text : text;
-        return text.matches("(?s).*[,\"\r\n].*") ? '"' + text.replace("\"", "\"\"") + '"' : text;
+        text = value instanceof String && !text.isEmpty() && "=+-@\t\r".indexOf(text.charAt(0)) >= 0
+                ? "'" + text
+                : text;
+        boolean quoted = text.contains(",") || text.contains("\"") || text.contains("\r") || text.contains("\n");
+        return quoted ? '"' + text.replace("\"", "\"\"") + '"' : text;
     }
 
     public static String number(double value) {
