@@ -79,7 +79,8 @@ public final class Options implements Serializable {
             return set(Key.MAX_SECONDS, value);
         }
 
-        /** Stops once ‖|Az| − b‖ ≤ tolerance·‖b‖. The default is 1e-10; 0 never stops early. */
+        /** Stops once ‖|Az| − b‖ ≤ tolerance·‖b‖. 0 never stops early. If none is given it is 1e-10, and on noisy
+         * data the default method stops at the noise; one that is given has it converge fully. */
         public Builder tolerance(double value) {
             return set(Key.TOLERANCE, value);
         }

@@ -92,8 +92,8 @@ class NarrowTest {
                 Arrays.stream(clean)
                         .map(v -> Math.abs(v + noise * random.nextGaussian()))
                         .toArray())) {
-            Solution narrow = solve(b, Options.builder());
-            Solution exact = solve(b, Options.builder().narrow(false));
+            Solution narrow = solve(b, Options.builder().tolerance(1e-10));
+            Solution exact = solve(b, Options.builder().tolerance(1e-10).narrow(false));
 
             assertEquals(0, exact.trace().narrowBits());
             assertTrue(narrow.trace().narrowBits() > 0);

@@ -53,7 +53,7 @@ public final class SparkPhaseFlow {
                 new DenseModel(), n, starts[census.size()], census.stream().anyMatch(counts -> counts[2] > 0));
         JavaRDD<Block> blocks = rows.mapPartitionsWithIndex(
                 (index, partition) -> pack(partition, starts[index], starts[index + 1], layout, settings), true);
-        try (SparkEngine engine = SparkEngine.of(blocks, layout, settings)) {
+        try (SparkEngine engine = SparkEngine.of(blocks, layout, settings, 1)) {
             Plan.check(layout, 1, settings);
             return new LibraryResult(
                     Plan.ALONE.solve(engine, 0, settings, listener), Kernels.warnings(engine.kernels()));

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSInputStream;
 import org.apache.hadoop.fs.FileStatus;
@@ -16,6 +17,7 @@ import org.apache.hadoop.fs.RawLocalFileSystem;
 /** Counts what an object store would take as requests for each name: a status, an opening, and every read after a jump. */
 public final class CountingFileSystem extends RawLocalFileSystem {
     static final Map<String, Integer> REQUESTS = new ConcurrentHashMap<>();
+    static final AtomicLong BYTES = new AtomicLong();
     static final String FLAG = " --conf spark.hadoop.fs.counted.impl=" + CountingFileSystem.class.getName();
 
     private static void count(Path path) {
@@ -67,6 +69,16 @@ public final class CountingFileSystem extends RawLocalFileSystem {
             @Override
             public boolean seekToNewSource(long to) {
                 return false;
+            }
+
+            @Override
+            public int read(byte[] into, int offset, int length) {
+                begun = true;
+                int count = Math.min(length, data.length - position);
+                System.arraycopy(data, position, into, offset, count);
+                position += count;
+                BYTES.addAndGet(count);
+                return count == 0 && length > 0 ? -1 : count;
             }
 
             @Override

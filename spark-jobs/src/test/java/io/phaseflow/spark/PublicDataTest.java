@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -47,6 +48,9 @@ class PublicDataTest {
         Cli.ok(folder, "solve --phases ~m.mat:A --intensities ~m.mat:B --fit none --out ~o " + flags);
         assertEquals("fitted", Cli.result(folder.resolve("o")).get("status"));
 
+        assertEquals(
+                !flags.contains("raf"),
+                Set.copyOf(Cli.column(folder.resolve("o/history.csv"), "stage")).equals(Set.of("batch")));
         NdArray ours = Cli.read(folder.resolve("o/x.npy"));
         NdArray theirs = Cli.read(DATA + "/diffuser/X_16f_64d_20N.mat:XkNorm");
         for (int k = 0; k < 64; k++) {

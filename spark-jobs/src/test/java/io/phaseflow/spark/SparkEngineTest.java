@@ -125,7 +125,8 @@ class SparkEngineTest {
                                 .flatMap(k ->
                                         new Simulation(recipe).blocks(2500L * k, 2500L * k + 2500, Precision.DOUBLE)),
                         recipe.layout(),
-                        settings)) {
+                        settings,
+                        1)) {
             assertEquals(0, Solver.solve(engine, settings, iteration -> true).error(recipe.signal(0)), 1e-9);
             long cached = cluster.context().env().memoryManager().storageMemoryUsed();
             assertTrue(cached > 5e6 && cached < 1e7, cached + " bytes");

@@ -21,6 +21,7 @@ import io.phaseflow.internal.pass.Pass;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.RowView;
+import io.phaseflow.internal.pass.SharedFacts;
 import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.pass.Tile;
 import io.phaseflow.internal.settings.Key;
@@ -37,6 +38,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** Some columns under one account of the instrument, and the steps that fit them. */
@@ -53,7 +55,7 @@ final class Bench {
     final Instrument instrument;
     final Engine engine;
     private final Clock clock;
-    private final RowView inUse;
+    final RowView inUse;
     private final Map<Double, MeasurementSystem> systems = new HashMap<>();
     private double[] sizes = {};
     private double[] angles = {};
@@ -105,6 +107,14 @@ final class Bench {
                 complex || layout.complex() ? 2 : 1,
                 (int) Math.min(Integer.MAX_VALUE, layout.units()),
                 Set.of());
+    }
+
+    /** Whether the map mixes like one of independent entries. The columns of a batch find that out once. */
+    boolean generic() {
+        Supplier<SharedFacts.Fact> test =
+                () -> new SharedFacts.Fact(Model.of(raw.layout()).generic(raw.alone()), 0);
+        SharedFacts shared = raw.sharedFacts();
+        return (Boolean) (shared == null ? test.get() : shared.get(List.of("generic"), test)).value();
     }
 
     boolean realUnderComplex() {

@@ -24,6 +24,9 @@ public record Calibration(Instrument instrument, List<State> states, int passes)
     /** A residual below this is rounding, in single precision too. */
     private static final double ROUNDING = 1e-6;
 
+    /** A sum of a few hundred squared misfits strays this far above its expectation about once in a hundred times. */
+    private static final double PHOTON_MARGIN = 1.25;
+
     /** Whether a plain solution leaves nothing to look for. */
     public static boolean settled(Solution plain, Settings settings) {
         if (settings.asksForTerms() || plain.residuals().energy() == 0) {
@@ -65,6 +68,13 @@ public record Calibration(Instrument instrument, List<State> states, int passes)
             return new Calibration(bench.instrument, List.of(), clock.passes());
         }
         Lead lead = Lead.of(bench, state);
+        if (lost
+                && !settings.asksForTerms()
+                && seen != null
+                && seen.length == sample.layout().n()
+                && onlyPhotonNoise(lead)) {
+            return new Calibration(bench.instrument, List.of(), clock.passes());
+        }
         Lead best = settings.mends() ? Diagnosis.of(lead, lost) : new TermSearch(bench, state, lead.table()).run(lost);
         if (Mistakes.mayBeComplex(bench) && nearlyReal(best)) {
             // An imaginary part was tried first, and stood in for a term until that was found.
@@ -78,6 +88,13 @@ public record Calibration(Instrument instrument, List<State> states, int passes)
                     : best;
         }
         return concluded(best, clock);
+    }
+
+    /** Whether the fits have no evidence just because the counts are few, which no term would mend. */
+    private static boolean onlyPhotonNoise(Lead lead) {
+        double spare = 1 - 1 / lead.bench().plain().equationsPerUnknown();
+        return IntStream.range(0, lead.bench().columns)
+                .allMatch(column -> lead.table().overPhotonNoise(column) < PHOTON_MARGIN * spare);
     }
 
     /** Whether signals that were taken as complex are all close to their own conjugates. */

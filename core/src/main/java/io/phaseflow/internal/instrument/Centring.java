@@ -89,14 +89,28 @@ final class Centring {
     private static double[] spectrum(double[] x, int[] places, int[] pattern) {
         int size = Arrays.stream(pattern).reduce(1, Math::multiplyExact);
         int n = places.length;
+        double total = size * Vectors.dot(x, x);
+        double[] power = new double[size];
+        if (Fourier.suitsFloats(pattern)) {
+            Planes<float[]> wave = new Planes<>(new float[size], new float[size], 0);
+            double unit = 1 / Math.sqrt(total);
+            for (int j = 0; j < n; j++) {
+                wave.re()[places[j]] = (float) (unit * x[j]);
+                wave.im()[places[j]] = x.length > n ? (float) (unit * x[n + j]) : 0;
+            }
+            Fourier.ofFloats(pattern).forward(wave);
+            for (int k = 0; k < size; k++) {
+                power[k] = wave.re()[k] * wave.re()[k] + wave.im()[k] * wave.im()[k];
+            }
+            return power;
+        }
         double[] re = Restricted.expand(Arrays.copyOf(x, n), places, size);
         double[] im = Restricted.expand(Arrays.copyOfRange(x, n, 2 * n), places, size);
         Fourier.ofDoubles(pattern).forward(new Planes<>(re, im, 0));
-        double total = size * Vectors.dot(x, x);
         for (int k = 0; k < size; k++) {
-            re[k] = (re[k] * re[k] + im[k] * im[k]) / total;
+            power[k] = (re[k] * re[k] + im[k] * im[k]) / total;
         }
-        return re;
+        return power;
     }
 
     /** The share within an eighth of each axis of this frequency. */

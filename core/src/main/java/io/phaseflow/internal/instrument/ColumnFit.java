@@ -14,7 +14,6 @@ import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.measurement.Survey.Sum;
 import io.phaseflow.internal.pass.Engine;
-import io.phaseflow.internal.pass.SharedFacts;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Descent;
@@ -35,7 +34,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
-import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -67,15 +65,10 @@ final class ColumnFit {
         form = plain;
     }
 
-    /** Whether counting equations shows an answer to be the only one. The columns of a batch find that out once. */
+    /** Whether counting equations shows an answer to be the only one. */
     private boolean generic(boolean exact) {
-        Engine raw = bench.raw;
-        Supplier<SharedFacts.Fact> test =
-                () -> new SharedFacts.Fact(Model.of(raw.layout()).generic(raw.alone()), 0);
-        SharedFacts shared = raw.sharedFacts();
         // Under a real matrix a complex signal has many near twins, which noise can hide.
-        return (exact || !bench.realUnderComplex())
-                && (Boolean) (shared == null ? test.get() : shared.get(List.of("generic"), test)).value();
+        return (exact || !bench.realUnderComplex()) && bench.generic();
     }
 
     Solution solve(@Nullable State warm) {

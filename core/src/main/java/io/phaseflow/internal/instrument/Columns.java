@@ -83,7 +83,8 @@ public final class Columns {
         AtomicInteger blank = new AtomicInteger();
         workshop.solve(sample, Plan.PLAIN, (column, answer) -> {
             blank.addAndGet(answer.solution().residuals().energy() == 0 ? 1 : 0);
-            if (!Calibration.settled(answer.solution(), settings)) {
+            if (!Calibration.settled(answer.solution(), settings)
+                    && !answer.solution().verdict().plainNoise()) {
                 open.put(column, answer);
             } else if (!done.get(column)) {
                 workshop.finish(column, answer);

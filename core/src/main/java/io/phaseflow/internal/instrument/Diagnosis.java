@@ -7,6 +7,7 @@ import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.model.Mixing;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.solver.Model;
+import io.phaseflow.internal.verdict.NoiseTest;
 import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -125,7 +126,8 @@ final class Diagnosis {
         if (lead.exact()
                 || !(poor
                         || scan
-                        || Scores.of(Term.BACKGROUND, lead.table(), 1) > TermSearch.negligible(lead.bench()))) {
+                        || Scores.of(Term.BACKGROUND, lead.table(), 1)
+                                > NoiseTest.negligible(lead.bench().plain().equationsPerUnknown()))) {
             return null;
         }
         Bench first = lead.bench().first();

@@ -19,7 +19,7 @@ import io.phaseflow.internal.solver.Fitted;
 import io.phaseflow.internal.solver.Model;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
-import io.phaseflow.internal.solver.Step;
+import io.phaseflow.internal.solver.Subsampled;
 import io.phaseflow.internal.verdict.Verdict;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -65,6 +65,11 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
         }
     }
 
+    /** Whether its solves begin with the plain model on the data as given. */
+    public boolean plain() {
+        return calibration == null || calibration.instrument().plain();
+    }
+
     /** The settings that its solves run with. */
     public Settings settings(Settings given) {
         return calibration == null
@@ -93,33 +98,23 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
         if (calibration != null && !calibration.instrument().plain()) {
             return fitted(counted, calibration, sample.indexOf(column), settings(settings), clock, listener);
         }
-        Solution plain = Solver.solve(engine, settings, listener);
+        Subsampled tall = Subsampled.of(engine, settings);
+        Solution plain = tall == null ? Solver.solve(engine, settings, listener) : tall.solve(listener);
+        Bench map = new Bench(tall == null ? counted : tall.sample(), 1, Instrument.plain(settings), clock);
+        if (PlainNoise.leavesNothingOpen(plain, map, searches)) {
+            return Centring.checked(plain, engine.layout().storage(), settings).charged(clock.passes());
+        }
         Calibration own = searches && !Calibration.settled(plain, settings)
                 ? Calibration.of(engine, clock.remaining(settings), List.of(plain))
                 : null;
         if (own == null || own.instrument().plain()) {
             Solution checked = new ColumnFit(new Bench(counted, 1, Instrument.plain(settings), clock), listener)
-                    .scrutinised(plain);
+                    .scrutinised(plain.with(plain.verdict().inDoubt()));
             return Centring.checked(checked, engine.layout().storage(), settings)
                     .charged(clock.passes() + (own == null ? 0 : own.passes()));
         }
-        return after(plain, fitted(counted, own, 0, new Plan(false, own, sample).settings(settings), clock, listener));
-    }
-
-    /** A solution whose history goes on from that of an earlier one. */
-    public static Solution after(Solution earlier, Solution later) {
-        List<Step> history = new ArrayList<>(earlier.trace().history());
-        List<Step> steps = later.trace().history();
-        int before = earlier.passes()
-                + later.passes()
-                - (steps.isEmpty() ? 0 : steps.get(steps.size() - 1).passes());
-        steps.forEach(
-                step -> history.add(new Step(history.size(), step.stage(), before + step.passes(), step.residual())));
-        return later.with(new Solution.Trace(
-                earlier.passes() + later.passes(),
-                Math.max(0, history.size() - 1),
-                history,
-                Math.max(earlier.trace().narrowBits(), later.trace().narrowBits())));
+        return fitted(counted, own, 0, new Plan(false, own, sample).settings(settings), clock, listener)
+                .after(plain.trace());
     }
 
     private static Solution fitted(

@@ -2,6 +2,7 @@ package io.phaseflow.internal.instrument;
 
 import io.phaseflow.internal.detector.DetectedRows;
 import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.detector.PhotonNoise;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;
@@ -117,20 +118,24 @@ record Table(
 
     /** A number for each reading of a column. */
     double[] each(int column, IntToDoubleFunction value) {
-        return IntStream.range(0, rows())
-                .filter(i -> has(column, i))
-                .mapToDouble(value)
-                .toArray();
+        double[] values = new double[rows()];
+        int count = 0;
+        for (int i = 0; i < values.length; i++) {
+            if (has(column, i)) {
+                values[count++] = value.applyAsDouble(i);
+            }
+        }
+        return Arrays.copyOf(values, count);
     }
 
     /** Of a sample of at most some 10⁵ of the values; 0 if there are none. */
     static double median(double[] values) {
         int stride = 1 + values.length / 100_000;
-        double[] sorted = IntStream.range(0, values.length / stride)
-                .mapToDouble(k -> values[k * stride])
-                .sorted()
-                .toArray();
-        return sorted.length == 0 ? 0 : sorted[sorted.length / 2];
+        double[] some = new double[values.length / stride];
+        for (int k = 0; k < some.length; k++) {
+            some[k] = values[k * stride];
+        }
+        return some.length == 0 ? 0 : Vectors.select(some, some.length / 2);
     }
 
     double residual(int column) {
@@ -168,6 +173,19 @@ record Table(
             }
         }
         return sum > 1e-7 * energy && sum > 3 * Math.sqrt(Math.max(0, squares - sum * sum / count));
+    }
+
+    /** The squared misfit of a column over what photon noise would leave of the truth; NaN unless it holds counts. */
+    double overPhotonNoise(int column) {
+        double gain = PhotonNoise.gain(each(column, i -> b(column, i) * b(column, i)));
+        if (Double.isNaN(gain)) {
+            return gain;
+        }
+        double root = Math.sqrt(gain);
+        return Arrays.stream(each(column, i -> Math.pow(b(column, i) - a[column][i], 2)))
+                        .sum()
+                / Arrays.stream(each(column, i -> gain * PhotonNoise.misfit(a[column][i] / root)))
+                        .sum();
     }
 
     /** The lowest amplitude if one is negative, and otherwise 0. */

@@ -6,6 +6,7 @@ import io.phaseflow.internal.detector.Form;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.verdict.NoiseTest;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
@@ -41,11 +42,6 @@ final class TermSearch {
             case GAIN -> columns * (long) layout.rowsEach() > 1 && layout.units() > 1 && layout.units() < 1 << 24;
             case STROKE -> layout.storage().tunable();
         };
-    }
-
-    /** The share of the misfit below which a term would change the answer less than the noise does. */
-    static double negligible(Bench bench) {
-        return 0.1 / bench.plain().equationsPerUnknown();
     }
 
     /** {@code lost} says that the plain fit is no guide to what is missing. */
@@ -96,7 +92,7 @@ final class TermSearch {
                 scores.put(term, Scores.of(term, scored, term == Term.REFERENCE ? bench.freeOfConstant() : 1));
             }
         }
-        double least = negligible(bench);
+        double least = NoiseTest.negligible(bench.plain().equationsPerUnknown());
         washedOut |= blind || scores.getOrDefault(Term.BACKGROUND, 0.0) > least;
         List<Form> forms = new ArrayList<>(scores.entrySet().stream()
                 .filter(score -> blind

@@ -32,6 +32,25 @@ public interface FloatKernel {
 
     void widen(float[] from, int at, double[] to, int toAt, int count);
 
+    /** Copies the first and the second of up to so many pairs to two places, and returns how many it did. */
+    int split(float[] pairs, float[] to, int first, int second, int count);
+
+    /** Turns products into coefficients in place, for a multiple of {@link Pull#LANES} entries.
+     * The imaginary parts begin at their own index. */
+    void pull(Pull rule, float scale, Planes<float[]> u, int imaginary, int count, Pull.Rows rows);
+
+    /** Rows of a packed matrix that lie interleaved: entry p of row r is at {@code p * PACKED + r}. */
+    int PACKED = 4;
+
+    /**
+     * C ← C + AB, where A has so many groups of {@link #PACKED} rows end to end, and an even depth. B and C are in one array, and have
+     * {@link Pull#LANES} columns. An entry of C gets the same bits wherever its column stands.
+     */
+    void multiplyPacked(float[] a, int aFrom, int groups, int depth, float[] work, int bFrom, int cFrom);
+
+    /** out ← x + sign·y, within one array and for a multiple of {@link #RUN} entries. */
+    void add(float[] work, int x, float sign, int y, int out, int count);
+
     /** As {@link Kernel#multiplyAdd}, for rows in fours and columns in whole runs. */
     void multiplyAdd(int rows, int columns, int depth, Panel<float[]> a, Panel<float[]> b, Panel<float[]> c);
 }

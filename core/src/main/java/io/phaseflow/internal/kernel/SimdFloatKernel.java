@@ -8,6 +8,7 @@ import static jdk.incubator.vector.VectorOperators.LSHR;
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.IntVector;
+import jdk.incubator.vector.VectorMask;
 import jdk.incubator.vector.VectorShuffle;
 import jdk.incubator.vector.VectorSpecies;
 
@@ -24,6 +25,11 @@ final class SimdFloatKernel implements FloatKernel {
 
     /** Exchanges the halves of a vector, each of which is as long as a vector of doubles. */
     private static final VectorShuffle<Float> HALVES = VectorShuffle.fromOp(F, lane -> lane ^ (L / 2));
+
+    private static final VectorShuffle<Float> EVEN_FIRST = VectorShuffle.fromOp(F, lane -> 2 * lane % L + 2 * lane / L);
+    private static final VectorShuffle<Float> ODD_FIRST =
+            VectorShuffle.fromOp(F, lane -> 2 * lane % L + 1 - 2 * lane / L);
+    private static final VectorMask<Float> UPPER = VectorMask.fromLong(F, -1L << (L / 2));
 
     /** Added to a float below 2²², it leaves the nearest integer in the low bits. JDK 17 has no fast conversion. */
     private static final float ROUNDER = 0x1.8p23f;
@@ -156,6 +162,32 @@ final class SimdFloatKernel implements FloatKernel {
         for (; j < count; j++) {
             to[toAt + j] = from[at + j];
         }
+    }
+
+    @Override
+    public int split(float[] pairs, float[] to, int first, int second, int count) {
+        int end = F.loopBound(count);
+        for (int j = 0; j < end; j += L) {
+            FloatVector low = FloatVector.fromArray(F, pairs, 2 * j), high = FloatVector.fromArray(F, pairs, 2 * j + L);
+            low.rearrange(EVEN_FIRST).blend(high.rearrange(ODD_FIRST), UPPER).intoArray(to, first + j);
+            low.rearrange(ODD_FIRST).blend(high.rearrange(EVEN_FIRST), UPPER).intoArray(to, second + j);
+        }
+        return end;
+    }
+
+    @Override
+    public void pull(Pull rule, float scale, Planes<float[]> u, int imaginary, int count, Pull.Rows rows) {
+        SimdBatch.pull(rule, scale, u, imaginary, count, rows);
+    }
+
+    @Override
+    public void multiplyPacked(float[] a, int aFrom, int groups, int depth, float[] work, int bFrom, int cFrom) {
+        SimdBatch.multiplyPacked(a, aFrom, groups, depth, work, bFrom, cFrom);
+    }
+
+    @Override
+    public void add(float[] work, int x, float sign, int y, int out, int count) {
+        SimdBatch.add(work, x, sign, y, out, count);
     }
 
     @Override

@@ -14,7 +14,8 @@ public final class Gram {
 
     private Gram() {}
 
-    static final RowFunction IDENTITY = new Identity();
+    /** The row function of a product with G. */
+    public static final RowFunction IDENTITY = new Identity();
 
     private record Identity() implements RowFunction {
         @Override

@@ -5,20 +5,24 @@ import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.Survey.Sum;
+import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Costs;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.Relay;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.RowPass;
 import io.phaseflow.internal.pass.RowView;
 import io.phaseflow.internal.pass.SharedFacts;
 import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.pass.Units;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * All that a solver sees of the data. Entries of A have mean square 1 and so have the measurements, whatever the
@@ -27,9 +31,19 @@ import java.util.function.Supplier;
 public final class MeasurementSystem {
     private static final double[] NOWHERE = {};
 
-    private record Ledger(Reader reader, Map<List<Object>, Object> facts) {
+    /** Errors of this share of the misfit are far below the scatter of any statistic of it. */
+    private static final double STATISTICAL = 0.02;
+
+    /** Rounding errors of this share of the misfit add to it in quadrature, by less than a millionth. */
+    public static final double UNSEEN = 1e-3;
+
+    /** If there is a sample, facts about A are taken from that. */
+    private record Ledger(
+            Reader reader,
+            Map<List<Object>, Object> facts,
+            @Nullable MeasurementSystem sample) {
         Ledger(Engine engine) {
-            this(new Reader(engine), new HashMap<>());
+            this(new Reader(engine), new HashMap<>(), null);
         }
     }
 
@@ -86,10 +100,45 @@ public final class MeasurementSystem {
         return new MeasurementSystem(engine, complexSignal, view, survey, change, ledger);
     }
 
+    /**
+     * All the rows of which these are a sample, in the same units and variables. They are surveyed during their first
+     * pass, before which nothing else may be asked of them.
+     */
+    public MeasurementSystem extended(Engine all, double holdout, long seed) {
+        RowView raw = rowsInUse(holdout, seed);
+        Survey pending = new Survey();
+        Engine surveyed = new Relay(all, (rows, pass) -> pending.during(rows, pass, raw));
+        return new MeasurementSystem(
+                surveyed,
+                complexSignal,
+                raw.scaled(view.unit(), view.floor(), view.gain()),
+                pending,
+                whitening,
+                new Ledger(new Reader(surveyed), new HashMap<>(), this));
+    }
+
+    /** Makes {@link #rough} passes in floats from now on, if those are as good as exact beside this misfit. */
+    public boolean useFloats(double misfit) {
+        if (Units.FLOAT_ROUGHNESS <= UNSEEN * misfit) {
+            ledger.reader.useFloats();
+        }
+        return settleForFloats(misfit);
+    }
+
     /** The rows that the fit leaves out. */
     public MeasurementSystem heldOut() {
         return normalised(
                 engine, complexSignal, new RowView(1, Double.NaN, 1, view.holdout(), view.seed(), true), ledger);
+    }
+
+    /** The factor on each of a block's rows; 0 for one that is not in use. */
+    public double[] weights(Block block) {
+        return block.weights(view);
+    }
+
+    /** What a point of this system is multiplied by, to give the signal for readings of this root mean square. */
+    public double signalScale(double amplitude) {
+        return amplitude * view.unit();
     }
 
     public Layout layout() {
@@ -177,6 +226,20 @@ public final class MeasurementSystem {
         return ledger.reader.narrow(bits, limit);
     }
 
+    /**
+     * Says that this misfit is noise, beside which {@link #measure} need not be exact. Returns whether floats are in use,
+     * and as good as exact for the residual too.
+     */
+    public boolean settleForFloats(double misfit) {
+        ledger.reader.tolerate(STATISTICAL * misfit);
+        return ledger.reader.inFloats() && roughness() <= UNSEEN * misfit;
+    }
+
+    /** A pass on the copy if the entries or the readings have few digits themselves, and otherwise an exact one. */
+    public Sums coarse(double[] z, RowFunction function) {
+        return layout().storage().floats() || ledger.reader.roughSuffices() ? rough(z, function) : pass(z, function);
+    }
+
     /** The relative error of the narrow copy in use; 0 if there is none. */
     public double roughness() {
         return ledger.reader.roughness();
@@ -225,7 +288,7 @@ public final class MeasurementSystem {
 
     /** One pass for the statistics alone. */
     public double[] measure(double[] z, RowFunction function) {
-        return ledger.reader.read(new RowPass(view, whitening.apply(z), function, false)).statistics;
+        return ledger.reader.measure(new RowPass(view, whitening.apply(z), function, false)).statistics;
     }
 
     /** Statistics of the measurements and row norms. This is no pass: A is not read. */
@@ -272,12 +335,22 @@ public final class MeasurementSystem {
      * even among the columns of a transmission matrix; each of those is charged its passes, whichever came first.
      */
     public <T> T fact(String name, Class<T> type, Function<MeasurementSystem, T> compute) {
+        if (ledger.sample != null) {
+            return ledger.sample.fact(name, type, compute);
+        }
         List<Object> key = List.of(name, complexSignal, view.floor(), survey.get(Sum.ABSENT));
         Object value = ledger.facts.get(key);
         if (value == null) {
             Supplier<SharedFacts.Fact> work = () -> {
                 MeasurementSystem alone = new MeasurementSystem(
-                        engine.alone(), complexSignal, view, survey, Whitening.NONE, new Ledger(engine.alone()));
+                        engine.alone(),
+                        complexSignal,
+                        view,
+                        survey,
+                        Whitening.NONE,
+                        sharesFacts()
+                                ? new Ledger(engine.alone())
+                                : new Ledger(ledger.reader.aside(), new HashMap<>(), null));
                 return new SharedFacts.Fact(compute.apply(alone), alone.passes());
             };
             SharedFacts shared = engine.sharedFacts();

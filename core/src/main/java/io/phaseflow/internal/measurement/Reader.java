@@ -7,6 +7,7 @@ import io.phaseflow.internal.pass.Roughness;
 import io.phaseflow.internal.pass.RowPass;
 import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.pass.Trip;
+import io.phaseflow.internal.pass.Units;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
@@ -21,6 +22,9 @@ final class Reader {
     private int bits;
     private int widest;
     private double roughness;
+
+    /** The error that the products of a measurement may have. */
+    private double tolerated;
 
     private @Nullable RowPass anchor;
     private double[] anchorGradient = {};
@@ -42,6 +46,12 @@ final class Reader {
         bits = good ? width : 0;
         roughness = good ? found : 0;
         return good;
+    }
+
+    /** Takes up floats without a pass to measure their roughness, which is known. */
+    void useFloats() {
+        bits = Float.SIZE;
+        roughness = Units.FLOAT_ROUGHNESS;
     }
 
     double roughness() {
@@ -71,6 +81,40 @@ final class Reader {
         return engine.run(pass);
     }
 
+    /** Lets measurements err by so much from now on. */
+    void tolerate(double error) {
+        tolerated = error;
+    }
+
+    boolean inFloats() {
+        return bits == Float.SIZE;
+    }
+
+    /** Whether the copy in use serves a measurement without an anchor. */
+    boolean roughSuffices() {
+        return bits > 0 && roughness <= tolerated;
+    }
+
+    /** Another reader of this engine, with the same copy. */
+    Reader aside() {
+        Reader other = new Reader(engine);
+        other.bits = bits;
+        other.roughness = roughness;
+        other.tolerated = tolerated;
+        return other;
+    }
+
+    Sums measure(RowPass pass) {
+        double[] step = fromAnchor(pass);
+        return bits > 0 && roughness * Vectors.norm(step) < tolerated
+                ? read(new Trip(pass.at(step), null, bits, false, anchor))
+                : read(pass);
+    }
+
+    private double[] fromAnchor(RowPass pass) {
+        return anchor == null ? pass.point() : Vectors.sum(pass.point(), -1, anchor.point());
+    }
+
     Sums exact(RowPass pass) {
         return send(pass, 0, false, null);
     }
@@ -86,7 +130,7 @@ final class Reader {
         if (bits == 0) {
             return new Estimate(exact(pass), 0);
         }
-        double[] step = anchor == null ? pass.point() : Vectors.sum(pass.point(), -1, anchor.point());
+        double[] step = fromAnchor(pass);
         boolean awaited = rider != null && rider.wanted() != null && rider.wantsExact();
         double error = Math.max(Double.MIN_NORMAL, roughness * Vectors.norm(step));
         if (!awaited && error <= allowed) {

@@ -7,6 +7,8 @@ import io.phaseflow.internal.pass.Pass;
 import io.phaseflow.internal.pass.RowView;
 import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.pass.Tile;
+import java.util.Arrays;
+import java.util.List;
 
 /** Counts and sums over the measurements and row norms of a view. Taking it does not read A. */
 public final class Survey {
@@ -28,10 +30,55 @@ public final class Survey {
         LOG_NORM
     }
 
-    private final double[] sums;
+    private double[] sums = {};
+
+    /** One that is taken {@link #during} a pass. */
+    Survey() {}
 
     Survey(Engine engine, RowView view) {
         sums = engine.run(new Count(view)).statistics;
+    }
+
+    /** Runs a pass. If the survey is still to be taken, that shares its read of each block. */
+    Sums during(Engine engine, Pass pass, RowView view) {
+        if (sums.length > 0) {
+            return engine.run(pass);
+        }
+        Sums both = engine.run(new Along(pass, new Count(view)));
+        sums = Arrays.copyOfRange(both.statistics, pass.statisticsSize(), both.statistics.length);
+        return new Sums(both.vector, Arrays.copyOf(both.statistics, pass.statisticsSize()));
+    }
+
+    private record Along(Pass pass, Count count) implements Pass {
+        @Override
+        public int vectorSize() {
+            return pass.vectorSize();
+        }
+
+        @Override
+        public int statisticsSize() {
+            return pass.statisticsSize() + count.statisticsSize();
+        }
+
+        @Override
+        public double[] point() {
+            return pass.point();
+        }
+
+        @Override
+        public int bits() {
+            return pass.bits();
+        }
+
+        @Override
+        public void run(Block block, Sums total) {
+            Sums own = new Sums(total.vector, new double[pass.statisticsSize()]);
+            pass.run(block, own);
+            double[] counted = count.over(List.of(block).iterator()).statistics;
+            for (int k = 0, at = own.statistics.length; k < total.statistics.length; k++) {
+                total.statistics[k] += k < at ? own.statistics[k] : counted[k - at];
+            }
+        }
     }
 
     public double get(Sum sum) {

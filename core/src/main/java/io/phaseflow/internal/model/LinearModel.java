@@ -2,6 +2,8 @@ package io.phaseflow.internal.model;
 
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.pass.Batch;
+import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.AmplitudePaper;
@@ -15,6 +17,7 @@ import io.phaseflow.internal.verdict.Conditioning;
 import io.phaseflow.internal.verdict.Evidence;
 import io.phaseflow.internal.verdict.Uniqueness;
 import io.phaseflow.internal.verdict.Verdict;
+import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -83,6 +86,11 @@ public interface LinearModel extends Model {
                 system,
                 Agreement.ofAmplitudes(system, z, limit),
                 known ? conditioning(system).checked(system).amplification() : 1);
+    }
+
+    /** What solves many columns of this system at once, on its blocks; null if there is none, or no room for it. */
+    default Batch.@Nullable Basis basis(MeasurementSystem system, List<Block> blocks) {
+        return null;
     }
 
     @Override

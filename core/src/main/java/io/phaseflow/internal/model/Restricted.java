@@ -12,7 +12,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Rows of which only some columns count: the other unknowns are zero. */
-public final class Restricted implements RowOperator.Stored, RowOperator.Sampled, RowOperator.Tunable {
+public final class Restricted
+        implements RowOperator.Stored, RowOperator.Sampled, RowOperator.Tunable, RowOperator.Separable {
     private static final long serialVersionUID = 1;
 
     private final RowOperator rows;
@@ -105,6 +106,11 @@ public final class Restricted implements RowOperator.Stored, RowOperator.Sampled
     @Override
     public RowOperator narrowed(int bits) {
         return new Restricted(rows.narrowed(bits), kept, storage, density);
+    }
+
+    @Override
+    public RowOperator select(int[] chosen) {
+        return new Restricted(((Separable) rows).select(chosen), kept, storage, density);
     }
 
     @Override

@@ -17,7 +17,7 @@ public final class Block implements Serializable {
     /** The index of the first row in the whole system, which makes ties and random subsets independent of blocks. */
     public final long first;
 
-    /** Whether no reading is missing and no row is zero. */
+    /** Whether it is known that no reading is missing and no row is zero. */
     final boolean whole;
 
     /** Set if the point of a pass counts from an anchor. */
@@ -36,6 +36,9 @@ public final class Block implements Serializable {
     }
 
     private static boolean whole(RowOperator operator, Readings readings) {
+        if (!operator.normsAtHand()) {
+            return false;
+        }
         double[] norms = new double[Tile.SIZE];
         for (int from = 0; from < readings.size(); from += norms.length) {
             int count = Math.min(norms.length, readings.size() - from);

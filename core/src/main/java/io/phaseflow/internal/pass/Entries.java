@@ -16,17 +16,19 @@ public final class Entries {
             return squares;
         }
         double largest = 0;
+        boolean floats = true;
         for (int j = 0; j < count; j++) {
             if (!Double.isFinite(values[from + j])) {
                 throw new InputException(place.get() + ", entry " + j + " is " + values[from + j]
                         + " (counting from 0); only measurements may be missing, so mend or remove that row");
             }
             largest = Math.max(largest, Math.abs(values[from + j]));
+            floats &= (float) values[from + j] == values[from + j];
         }
-        if (largest > 0) {
+        if (!floats) {
             throw new InputException(place.get() + " has entries of size " + largest
                     + ", too far from 1 to compute with; rescale them" + (single ? " or use double precision" : ""));
         }
-        return 0;
+        return squares;
     }
 }

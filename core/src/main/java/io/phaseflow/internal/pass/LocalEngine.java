@@ -34,7 +34,8 @@ public final class LocalEngine implements Engine {
         this(blocks, spareBytes, null);
     }
 
-    LocalEngine(List<Block> blocks, double spareBytes, @Nullable SharedFacts facts) {
+    /** With facts about the map that other engines share. */
+    public LocalEngine(List<Block> blocks, double spareBytes, @Nullable SharedFacts facts) {
         this.facts = facts;
         this.blocks = blocks;
         costs = new Costs(0, spareBytes);

@@ -112,12 +112,30 @@ public final class Readings implements Serializable {
         return signed[row];
     }
 
+    /** How many readings were negative. */
+    public int negative() {
+        int count = 0;
+        for (double reading : signed) {
+            count += reading < 0 ? 1 : 0;
+        }
+        return count;
+    }
+
     public int columns() {
         return 1 + others.length;
     }
 
     public Readings column(int index) {
         return index > 0 ? others[index - 1] : together(List.of(this));
+    }
+
+    /** Some rows of the first column, which are amplitudes. */
+    Readings select(int[] rows) {
+        double[] some = new double[rows.length];
+        for (int i = 0; i < rows.length; i++) {
+            some[i] = signed[rows[i]];
+        }
+        return signed(some, ceiling);
     }
 
     Readings slice(int from, int count) {

@@ -1,5 +1,6 @@
 package io.phaseflow.internal.pass;
 
+import io.phaseflow.internal.kernel.Planes;
 import java.io.Serializable;
 import java.util.BitSet;
 import java.util.List;
@@ -12,12 +13,22 @@ public interface RowOperator extends Serializable {
     interface Visitor {
         /** Row {@code from + i} is at index {@code offset + i}. */
         void visit(int from, int count, double[] re, double[] im, int offset);
+
+        /** The same in floats, for at most {@link Tile#SIZE} rows; false if it has not, and wants doubles. */
+        default boolean visit(int from, int count, Planes<float[]> u) {
+            return false;
+        }
     }
 
     Layout layout();
 
     /** Writes the root mean square entry of each of these rows. */
     void norms(int from, int count, double[] out);
+
+    /** False if the norms take a read of the rows, which a sweep makes anyway. */
+    default boolean normsAtHand() {
+        return true;
+    }
 
     /**
      * Shows u = Az to the visitor and adds Aᴴc to the gradient. z has n numbers if real, 2n if complex. For a map that is
@@ -64,6 +75,11 @@ public interface RowOperator extends Serializable {
     interface Selective extends RowOperator {
         /** A sweep of the chosen rows, or of all if null. The visitor is told their places in that list. */
         void sweep(int @Nullable [] chosen, double[] z, Visitor visitor, double @Nullable [] gradient);
+    }
+
+    /** Rows that are worth sampling: any of them make a block of their own, at a cost in proportion. */
+    interface Separable extends RowOperator {
+        RowOperator select(int[] chosen);
     }
 
     /** Rows of phases that a modulator set, whose true angles are some stroke times those that were given. */

@@ -70,6 +70,8 @@ public record RowPass(RowView view, double[] point, RowFunction function, boolea
                 tile.write(re, im, offset + done);
             }
         };
-        return block.anchor == null ? plain : block.anchor.shifting(plain);
+        return block.anchor == null
+                ? FloatVisitor.around(plain, this, block, sums.statistics)
+                : block.anchor.shifting(plain);
     }
 }

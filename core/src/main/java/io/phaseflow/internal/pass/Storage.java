@@ -38,6 +38,16 @@ public interface Storage extends Serializable {
         return false;
     }
 
+    /** Whether the entries as given are floats. */
+    default boolean floats() {
+        return false;
+    }
+
+    /** Whether they are {@link RowOperator.Separable}. */
+    default boolean separable() {
+        return false;
+    }
+
     /** The factor on the unknowns that multiplies the products by {@code gain}; NaN if there is none. */
     default double signalGain(double gain) {
         return gain;

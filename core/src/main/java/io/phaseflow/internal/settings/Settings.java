@@ -188,6 +188,11 @@ public final class Settings implements Serializable {
         return Objects.requireNonNullElse(find(Key.MAX_ITERATIONS), published);
     }
 
+    /** Whether the default method may end at the noise, which a tolerance that was given forbids. */
+    public boolean stopsAtNoise() {
+        return get(Key.METHOD) == Method.AUTO && !given.containsKey(Key.TOLERANCE.name());
+    }
+
     /** The residual that counts as exact, which a tolerance of 0 leaves at its default. */
     public double exactLevel() {
         return (get(Key.TOLERANCE) > 0 ? this : DEFAULTS).get(Key.TOLERANCE);

@@ -4,13 +4,14 @@ import io.phaseflow.Loss;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.solver.Outcome.End;
+import io.phaseflow.internal.start.QuickStart;
 import io.phaseflow.internal.verdict.Conditioning;
 import java.util.Objects;
 
 /** One try of the default method, as its list of stages. */
 final class Attempt {
     /** Gradient over misfit at which an attempt has found its basin. */
-    private static final double BASIN = 2e-3;
+    static final double BASIN = 2e-3;
 
     private final Run run;
     private final int index;
@@ -61,8 +62,10 @@ final class Attempt {
                 run.settings.exactLevel(),
                 BASIN * Math.min(1, Math.max(0.05, view.equationsPerUnknown() - 1)),
                 0,
-                Integer.MAX_VALUE);
-        Objective potential = run.model().potential(view);
+                Integer.MAX_VALUE,
+                run.noiseStop(view));
+        Objective potential =
+                index == 0 && QuickStart.wideBasin(view) ? null : run.model().potential(view);
         Outcome outcome = new Lbfgs(
                         run,
                         white,

@@ -15,7 +15,7 @@ import java.util.Objects;
 final class Auto {
 
     /** Gradient over misfit at which the last stage is done. */
-    private static final double SETTLED = 1e-5;
+    static final double SETTLED = 1e-5;
 
     private final Run run;
     private final Settings settings;
@@ -48,7 +48,16 @@ final class Auto {
     private boolean finished(Outcome best) {
         return best.end() == End.CONVERGED
                 ? settings.get(Key.TOLERANCE) > 0
-                : best.end() == End.BUDGET || settings.get(Key.LOSS) == Loss.ROBUST;
+                : best.end() == End.BUDGET || settings.get(Key.LOSS) == Loss.ROBUST || fitsNoise(best.point());
+    }
+
+    /** Whether an attempt has minimised what the last stage would, down to the noise. */
+    private boolean fitsNoise(Point point) {
+        NoiseStop noise = run.noiseStop(run.system);
+        return noise != null
+                && noise.applies(point.misfit())
+                && views.size() == 1
+                && settings.get(Key.LOSS) == Loss.AMPLITUDE;
     }
 
     /** Seeks a second opinion on a published method's answer, from a start of its own. */
@@ -91,6 +100,10 @@ final class Auto {
     /** An attempt does not wait for the check of the rank, and begins again if that finds the matrix ill-conditioned. */
     private Outcome attempt(int index) {
         MeasurementSystem view = views.get(index % views.size());
+        if (index == 0 && view.layout().storage().floats()) {
+            // The probe of the conditioning can then run on the copy.
+            Narrowing.choose(view, settings, 1);
+        }
         Conditioning presumed = run.model().conditioning(view);
         if (settings.get(Key.LOSS) != Loss.ROBUST && !presumed.refuted(view)) {
             presumed.checkMeanwhile(view);
@@ -107,18 +120,19 @@ final class Auto {
         Conditioning conditioning = run.conditioning(run.system);
         Narrowing.choose(run.system, settings, conditioning.amplification());
         MeasurementSystem white = run.system.whitened(conditioning.whitening());
-        Lbfgs descent = new Lbfgs(
-                run,
-                white,
-                settings.get(Key.LOSS) == Loss.POISSON
-                        ? Objective.POISSON
-                        : run.model().leastSquares());
+        Lbfgs descent = new Lbfgs(run, white, run.lastObjective());
         boolean early = settings.get(Key.TOLERANCE) > 0;
+        // The noise may differ from row to row as their norms do, and then the residual does not show the error.
+        NoiseStop noise = views.size() == 1 ? run.noiseStop(run.system) : null;
         Point last = descent.descend(
                         "last stage",
                         white.fromSignal(best.point().signal()),
                         new Lbfgs.Goal(
-                                settings.get(Key.TOLERANCE), early ? SETTLED : 0, 0, early ? 300 : Integer.MAX_VALUE))
+                                settings.get(Key.TOLERANCE),
+                                early ? SETTLED : 0,
+                                0,
+                                early ? 300 : Integer.MAX_VALUE,
+                                noise == null ? null : noise.atAnyMisfit()))
                 .point();
         return new Outcome(
                 last, last.residual() <= settings.exactLevel() ? End.CONVERGED : End.STATIONARY, best.evidence());

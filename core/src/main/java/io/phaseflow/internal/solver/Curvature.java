@@ -30,8 +30,8 @@ final class Curvature {
 
     private double[] products = {};
 
-    /** A step −Hg, and the rate at which the loss falls along it. */
-    record Direction(double[] step, double downhill) {}
+    /** A step −Hg by its weights on the pairs and the gradient, and the rate gᵀHg at which the loss falls along it. */
+    record Direction(double[] weights, double downhill) {}
 
     Curvature(double firstStep, int dimension) {
         this.firstStep = firstStep;
@@ -54,11 +54,10 @@ final class Curvature {
     }
 
     @SuppressWarnings("ReferenceEquality")
-    Direction at(Point point) {
-        List<double[]> vectors = vectors();
-        if (point.gradient() != gradient) {
-            gradient = point.gradient();
-            products = Vectors.dots(gradient, vectors);
+    Direction at(double[] latest, double square) {
+        if (latest != gradient) {
+            gradient = latest;
+            products = Vectors.dots(gradient, vectors());
         }
         int count = pairs.size();
         double[] alpha = new double[count];
@@ -72,7 +71,7 @@ final class Curvature {
         // The step is a sum over the s and y of each pair, and then the gradient.
         double[] weights = new double[2 * count + 1];
         weights[2 * count] = -scale;
-        double downhill = scale * point.gradientSquare();
+        double downhill = scale * square;
         for (int i = count - 1; i >= 0; i--) {
             double yr = scale * products[2 * i + 1];
             for (int j = 0; j < count; j++) {
@@ -83,8 +82,14 @@ final class Curvature {
             weights[2 * i + 1] = scale * alpha[i];
             downhill -= weights[2 * i] * products[2 * i] + weights[2 * i + 1] * products[2 * i + 1];
         }
+        return new Direction(weights, downhill);
+    }
+
+    /** The latest direction as a vector. */
+    double[] step(Direction direction) {
+        List<double[]> vectors = vectors();
         vectors.add(gradient);
-        return new Direction(Vectors.combine(weights, vectors, room(gradient.length)), downhill);
+        return Vectors.combine(direction.weights, vectors, room(gradient.length));
     }
 
     /** Learns from a step s, which it keeps, away from the last point that it gave a direction at. */

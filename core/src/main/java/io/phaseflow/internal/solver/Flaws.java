@@ -18,6 +18,10 @@ public record Flaws(long missing, long negative, long zeroRows, long saturated) 
                 survey.count(Sum.SATURATED));
     }
 
+    public Flaws withNegative(long count) {
+        return new Flaws(missing, count, zeroRows, saturated);
+    }
+
     public Flaws plus(Flaws other) {
         return new Flaws(
                 missing + other.missing,

@@ -4,6 +4,7 @@ import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.solver.Outcome.End;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Limited-memory BFGS. Its line search reads slopes alone, which spares a logarithm in every row and keeps working
@@ -30,8 +31,18 @@ final class Lbfgs {
      * @param residual stop at or below this residual
      * @param relative or when the gradient is at most this times the misfit
      * @param absolute or at most this
+     * @param noise where it applies, it takes the place of those two
      */
-    record Goal(double residual, double relative, double absolute, int iterations) {}
+    record Goal(
+            double residual,
+            double relative,
+            double absolute,
+            int iterations,
+            @Nullable NoiseStop noise) {
+        Goal(double residual, double relative, double absolute, int iterations) {
+            this(residual, relative, absolute, iterations, null);
+        }
+    }
 
     private final Run run;
     private final MeasurementSystem system;
@@ -51,7 +62,7 @@ final class Lbfgs {
         return descend(stage, start, goal, () -> false);
     }
 
-    /** The same, ending as if out of budget once the condition holds. However it ends, the last pass is exact. */
+    /** The same, ending as if out of budget once the condition holds. However it ends, the last pass is exact, or in floats at the noise. */
     Outcome descend(String stage, double[] start, Goal goal, BooleanSupplier abandon) {
         Point point = Solver.finiteStart(run.estimate(system, start, function, system.anchored() ? 0 : SLACK * FAR));
         if (run.history.isEmpty()) {
@@ -59,6 +70,8 @@ final class Lbfgs {
         }
         double bestMisfit = Double.POSITIVE_INFINITY;
         double bestSlope = Double.POSITIVE_INFINITY;
+        NoiseStop noise = goal.noise == null ? null : goal.noise.fresh();
+        boolean atNoise = false;
         for (int iteration = 0, idle = 0; ; ) {
             double slope = firstStep * Math.sqrt(point.gradientSquare());
             if (point.misfit() < 0.9999 * bestMisfit || slope < 0.9 * bestSlope) {
@@ -66,7 +79,13 @@ final class Lbfgs {
                 bestSlope = Math.min(bestSlope, slope);
                 idle = 0;
             }
-            boolean settled = slope <= Math.max(goal.absolute, goal.relative * point.misfit())
+            boolean noisy = noise != null && noise.applies(point.misfit());
+            Curvature.Direction direction = curvature.at(point.gradient(), point.gradientSquare());
+
+            double decrement = firstStep * direction.downhill();
+            atNoise = noise != null
+                    && (atNoise ? noise.holds(decrement, point.misfit()) : noise.reached(decrement, point.misfit()));
+            boolean settled = (noisy ? atNoise : slope <= Math.max(goal.absolute, goal.relative * point.misfit()))
                     || (idle > PATIENCE && goal.relative > 0);
             boolean spent = run.over() || iteration >= goal.iterations || abandon.getAsBoolean();
             boolean onward = !point.within(goal.residual) && !settled && !spent;
@@ -75,11 +94,11 @@ final class Lbfgs {
                 // The point is better than its pass could tell, so its gradient is no guide.
                 point = run.estimate(system, point.z(), function, allowed);
             } else if (onward) {
-                point = search(point, allowed);
+                point = search(point, direction, allowed);
                 run.record(stage, point);
                 iteration++;
                 idle++;
-            } else if (point.exact()) {
+            } else if ((atNoise && system.settleForFloats(point.misfit())) || point.exact()) {
                 return new Outcome(
                         point, point.within(goal.residual) ? End.CONVERGED : settled ? End.STATIONARY : End.BUDGET);
             } else {
@@ -91,19 +110,28 @@ final class Lbfgs {
         }
     }
 
-    private Point search(Point from, double allowed) {
-        Curvature.Direction direction = curvature.at(from);
-        double[] s = direction.step();
+    /** By the slopes at the end and at the beginning of a step. */
+    static boolean overshot(double uphill, double downhill) {
+        return uphill > OVERSHOOT * downhill;
+    }
+
+    /** The share of such a step to try next: where the slope's secant is level. */
+    static double shortened(double uphill, double downhill) {
+        return Math.max(0.1, downhill / (downhill + uphill));
+    }
+
+    private Point search(Point from, Curvature.Direction direction, double allowed) {
+        double[] s = curvature.step(direction);
         double downhill = direction.downhill();
         double step = Math.min(1, Vectors.norm(from.z()) / Vectors.norm(s));
         for (int tries = 0; tries < TRIES && downhill > 0; tries++) {
             Point next = run.estimate(system, Vectors.sum(from.z(), step, s), function, allowed);
             double uphill = Vectors.dot(next.gradient(), s);
-            if (next.finite() && uphill <= OVERSHOOT * downhill) {
+            if (next.finite() && !overshot(uphill, downhill)) {
                 curvature.learn(step == 1 ? s : Vectors.scale(s, step), next.gradient(), step * (uphill + downhill));
                 return next;
             }
-            step *= next.finite() ? Math.max(0.1, downhill / (downhill + uphill)) : 0.1;
+            step *= next.finite() ? shortened(uphill, downhill) : 0.1;
         }
         curvature.forget();
         system.distrust();

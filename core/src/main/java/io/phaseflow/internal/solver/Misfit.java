@@ -1,7 +1,9 @@
 package io.phaseflow.internal.solver;
 
+import io.phaseflow.internal.kernel.Pull;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.Tile;
+import org.jspecify.annotations.Nullable;
 
 /** A row function whose first statistics are the squared misfit, in two weightings, and the loss. */
 public interface Misfit extends RowFunction {
@@ -30,6 +32,17 @@ public interface Misfit extends RowFunction {
 
     /** Applies a rule to amplitudes, with sgn 0 = 0. */
     record OfAmplitudes(RowRule rule, boolean withLoss) implements Misfit {
+        @Override
+        public @Nullable Pull inFloats() {
+            return withLoss ? null : rule.inFloats();
+        }
+
+        @Override
+        public void addMisfit(double squares, double weight, double[] sums) {
+            sums[IN_VIEW] += squares;
+            sums[UNWEIGHTED] += squares / (weight * weight);
+        }
+
         @Override
         public void apply(Tile tile, double[] sums) {
             double[] moduli = tile.moduli();

@@ -1,6 +1,8 @@
 package io.phaseflow.internal.solver;
 
+import io.phaseflow.internal.kernel.Pull;
 import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
 
 /** A method's coefficient, c = u·factor(r, b) with r = |u| &gt; 0. */
 interface RowRule extends Serializable {
@@ -11,6 +13,10 @@ interface RowRule extends Serializable {
         for (int i = 0; i < count; i++) {
             r[i] = r[i] > 0 ? factor(r[i], b[i]) : 0;
         }
+    }
+
+    default @Nullable Pull inFloats() {
+        return null;
     }
 
     /** A rule that is the gradient of a row loss. Only the backtracking step asks for that. */

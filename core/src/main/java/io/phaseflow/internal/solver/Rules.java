@@ -1,6 +1,8 @@
 package io.phaseflow.internal.solver;
 
+import io.phaseflow.internal.kernel.Pull;
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import org.jspecify.annotations.Nullable;
 
 /** The row rules, one for each formula. With y = b², each method steps by z ← z − (μ/m)·Aᴴc. */
 final class Rules {
@@ -18,6 +20,11 @@ final class Rules {
         @Override
         public double factor(double r, double b) {
             return (r - b) / (r + beta * b + TINY);
+        }
+
+        @Override
+        public Pull inFloats() {
+            return Pull.descent(beta);
         }
 
         @Override
@@ -45,6 +52,11 @@ final class Rules {
         @Override
         public double factor(double r, double b) {
             return r >= keep * b ? (r - b) / r : 0;
+        }
+
+        @Override
+        public @Nullable Pull inFloats() {
+            return keep == 0 ? Pull.descent(0) : null;
         }
 
         @Override

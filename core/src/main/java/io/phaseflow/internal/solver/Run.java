@@ -2,6 +2,7 @@ package io.phaseflow.internal.solver;
 
 import io.phaseflow.Iteration;
 import io.phaseflow.IterationListener;
+import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Signal;
 import io.phaseflow.internal.linear.Signals;
@@ -15,6 +16,7 @@ import io.phaseflow.internal.verdict.Conditioning;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The books of one solve: its iterations, their history, and the limits that end it. */
@@ -22,16 +24,47 @@ final class Run {
     final MeasurementSystem system;
     final Settings settings;
 
-    final List<Step> history = new ArrayList<>();
+    final List<Step> history;
     private final IterationListener listener;
-    private final long began = System.nanoTime();
+    private final long began;
+
+    /** The passes so far, in reads of all of A. */
+    private final IntSupplier passes;
+
     private boolean stopped;
 
     Run(MeasurementSystem system, Settings settings, IterationListener listener) {
+        this(system, settings, listener, system::passes);
+    }
+
+    Run(MeasurementSystem system, Settings settings, IterationListener listener, IntSupplier passes) {
+        this(system, settings, listener, passes, new ArrayList<>(), System.nanoTime());
+    }
+
+    private Run(
+            MeasurementSystem system,
+            Settings settings,
+            IterationListener listener,
+            IntSupplier passes,
+            List<Step> history,
+            long began) {
         this.system = system;
         this.settings = settings;
-
         this.listener = listener;
+        this.passes = passes;
+        this.history = history;
+        this.began = began;
+    }
+
+    /** The same books, kept on for more rows. */
+    Run continued(MeasurementSystem all, Settings others) {
+        Run run = new Run(all, others, listener, () -> passes() + all.passes(), history, began);
+        run.stopped = stopped;
+        return run;
+    }
+
+    int passes() {
+        return passes.getAsInt();
     }
 
     /** Separate books on the same system, for a check that is no part of the method's history. */
@@ -43,6 +76,12 @@ final class Run {
                         .with(Key.MAX_ITERATIONS, 500)
                         .with(Key.NARROW, false),
                 iteration -> true);
+    }
+
+    /** Null where a descent must go on to its end. With few rows it crawls, and what is left to gain cannot be told. */
+    @Nullable
+    NoiseStop noiseStop(MeasurementSystem view) {
+        return settings.stopsAtNoise() && !Conditioning.fewRows(view) ? NoiseStop.of(view) : null;
     }
 
     Model model() {
@@ -71,7 +110,7 @@ final class Run {
         Point exact = evaluate(point.system(), point.z(), function);
         Step last = history.get(history.size() - 1);
         if (last.residual() == point.residual()) {
-            history.set(last.iteration(), new Step(last.iteration(), last.stage(), system.passes(), exact.residual()));
+            history.set(last.iteration(), new Step(last.iteration(), last.stage(), passes(), exact.residual()));
         }
         return exact;
     }
@@ -92,7 +131,7 @@ final class Run {
 
     /** Enters an iterate in the history and shows it to the listener. */
     void record(String stage, Point point) {
-        Seen seen = new Seen(history.size(), stage, system.passes(), point);
+        Seen seen = new Seen(history.size(), stage, passes(), point);
         history.add(new Step(seen.index, stage, seen.passes, point.residual()));
         stopped |= !listener.onIteration(seen);
     }
@@ -103,6 +142,21 @@ final class Run {
 
     boolean outOfTime() {
         return (System.nanoTime() - began) * 1e-9 > settings.get(Key.MAX_SECONDS);
+    }
+
+    /** These settings with the time that is left. */
+    Settings remaining(Settings given) {
+        return given.with(
+                Key.MAX_SECONDS, Math.max(1e-9, settings.get(Key.MAX_SECONDS) - (System.nanoTime() - began) * 1e-9));
+    }
+
+    Solution.Trace trace() {
+        return new Solution.Trace(passes(), iterations(), List.copyOf(history), system.narrowBits());
+    }
+
+    /** What the answer minimises. */
+    Objective lastObjective() {
+        return settings.get(Key.LOSS) == Loss.POISSON ? Objective.POISSON : model().leastSquares();
     }
 
     boolean over() {

@@ -4,6 +4,7 @@ import io.phaseflow.Status;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.verdict.Verdict;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.List;
 
 /** What a solve found. */
@@ -40,12 +41,32 @@ public record Solution(
         return new Solution(x, n, conjugateAmbiguous, other, residuals, trace, flaws, fitted);
     }
 
+    public Solution with(Flaws other) {
+        return new Solution(x, n, conjugateAmbiguous, verdict, residuals, trace, other, fitted);
+    }
+
     public Solution with(Trace other) {
         return new Solution(x, n, conjugateAmbiguous, verdict, residuals, other, flaws, fitted);
     }
 
     public Solution with(double[] signal, int size, Fitted other) {
         return new Solution(signal, size, conjugateAmbiguous, verdict, residuals, trace, flaws, other);
+    }
+
+    /** The same with a history that goes on from an earlier one. */
+    public Solution after(Trace earlier) {
+        List<Step> history = new ArrayList<>(earlier.history);
+        List<Step> steps = trace.history;
+        int before = earlier.passes
+                + trace.passes
+                - (steps.isEmpty() ? 0 : steps.get(steps.size() - 1).passes());
+        steps.forEach(
+                step -> history.add(new Step(history.size(), step.stage(), before + step.passes(), step.residual())));
+        return with(new Trace(
+                earlier.passes + trace.passes,
+                Math.max(0, history.size() - 1),
+                history,
+                Math.max(earlier.narrowBits, trace.narrowBits)));
     }
 
     /** The same with so many more passes. */

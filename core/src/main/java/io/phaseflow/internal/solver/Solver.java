@@ -14,7 +14,6 @@ import io.phaseflow.internal.solver.Outcome.End;
 import io.phaseflow.internal.verdict.Conditioning;
 import io.phaseflow.internal.verdict.Evidence;
 import io.phaseflow.internal.verdict.Verdict;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One solve, from an engine to a verdict. */
@@ -39,9 +38,13 @@ public final class Solver {
         Run run = new Run(system, settings, listener);
         Outcome outcome =
                 settings.get(Key.METHOD) == Method.AUTO ? new Auto(run).solve() : new PublishedFlow(run).solve();
-        Verdict verdict = judge(run, outcome);
-        double[] x = Phase.fixed(outcome.point().signal(), system.n());
-        double holdout = settings.get(Key.HOLDOUT) > 0
+        return solution(run, outcome.point(), judge(run, outcome));
+    }
+
+    static Solution solution(Run run, Point point, Verdict verdict) {
+        MeasurementSystem system = run.system;
+        double[] x = Phase.fixed(point.signal(), system.n());
+        double holdout = run.settings.get(Key.HOLDOUT) > 0
                 ? holdoutResidual(system, x, run.model().leastSquares())
                 : Double.NaN;
         Survey survey = system.survey();
@@ -50,8 +53,8 @@ public final class Solver {
                 system.n(),
                 system.conjugateAmbiguous(),
                 verdict,
-                new Solution.Residuals(outcome.point().residual(), holdout, survey.get(Sum.SQUARE)),
-                new Solution.Trace(system.passes(), run.iterations(), List.copyOf(run.history), system.narrowBits()),
+                new Solution.Residuals(point.residual(), holdout, survey.get(Sum.SQUARE)),
+                run.trace(),
                 Flaws.of(survey),
                 Fitted.NOTHING);
     }
@@ -63,7 +66,7 @@ public final class Solver {
         return start;
     }
 
-    private static Verdict judge(Run run, Outcome outcome) {
+    static Verdict judge(Run run, Outcome outcome) {
         Point point = outcome.point();
         boolean auto = run.settings.get(Key.METHOD) == Method.AUTO;
         if (outcome.end() == End.DIVERGED) {

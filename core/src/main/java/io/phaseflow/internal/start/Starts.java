@@ -40,7 +40,7 @@ public final class Starts {
                 (int) settings.parameter(Parameter.START_ITERATIONS, settings.get(Key.METHOD) == Method.RAF ? 200 : 50);
         double[] direction;
         if (settings.chosenEigensolver() == Eigensolver.LANCZOS) {
-            direction = Eigenvectors.lanczos(matrix, random, steps, 1e-8, stop);
+            direction = Eigenvectors.lanczos(matrix, random, steps, 1e-8, stop).vector();
         } else {
             // Power iteration follows the largest modulus, so negative weights need the spectrum moved up.
             double lowest = init == Init.OPTIMAL ? 1 / shift(system) : init == Init.ORTHOGONAL_SMALLEST ? 1 : 0;

@@ -1,8 +1,10 @@
 package io.phaseflow.internal.start;
 
+import io.phaseflow.internal.kernel.Pull;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.Tile;
+import org.jspecify.annotations.Nullable;
 
 /** The published weights, in units where λ = 1. */
 final class Weights {
@@ -19,6 +21,13 @@ final class Weights {
         public void apply(Tile tile, double[] sums) {
             weight.fill(tile, tile.spare);
             tile.scale(tile.spare);
+        }
+
+        @Override
+        public @Nullable Pull inFloats() {
+            return weight instanceof Optimal optimal && optimal.dropped == 0
+                    ? Pull.start(optimal.level, optimal.shift * optimal.level)
+                    : null;
         }
 
         @Override

@@ -123,11 +123,12 @@ public record Conditioning(
         Whitening columns = Gram.stored(system) ? new DiagonalWhitening(Gram.diagonal(system)) : Whitening.NONE;
         MeasurementSystem scaled = system.whitened(columns);
         double[] top = Eigenvectors.lanczos(
-                v -> Gram.times(scaled, v),
-                new Draws(0, "deflation", 0).direction(system.dimension()),
-                12,
-                1e-4,
-                () -> false);
+                        v -> Gram.times(scaled, v),
+                        new Draws(0, "deflation", 0).direction(system.dimension()),
+                        12,
+                        1e-4,
+                        () -> false)
+                .vector();
         double eigenvalue = Vectors.dot(top, Gram.times(scaled, top));
         double rest = Math.max(1e-6, (n - eigenvalue) / n);
         Whitening whitening = new Deflation(

@@ -1,6 +1,7 @@
 package io.phaseflow.internal.verdict;
 
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.measurement.Survey;
 
 /**
  * What speaks for a stationary point being the right one.
@@ -12,6 +13,7 @@ import io.phaseflow.internal.measurement.MeasurementSystem;
  * @param amplification how much of that error's square is owed to small singular values
  * @param significant whether the fit is good enough in itself for agreement to count: two starts can also meet in a
  *     poor minimum
+ * @param plainNoise whether the residual shows no sign of outliers or of a missing detector term
  * @param opinion what came of other starts
  */
 public record Evidence(
@@ -23,6 +25,7 @@ public record Evidence(
         long outliers,
         double equationsPerUnknown,
         boolean significant,
+        boolean plainNoise,
         Opinion opinion) {
     /** What another start says of the point. */
     public enum Opinion {
@@ -57,12 +60,11 @@ public record Evidence(
         double rows = Math.max(1, fit.rows());
         long outliers = system.rows() - fit.rows();
         // Choosing which rows to drop is freedom too, so each outlier costs two equations more.
-        double equations = (rows - 2.0 * outliers) * system.equationsPerRow();
+        // A saturated reading is only a bound, which a wrong answer meets as easily, and with no misfit.
+        double measured = Math.max(1, rows - system.survey().count(Survey.Sum.SATURATED));
+        double equations = (measured - 2.0 * outliers) * system.equationsPerRow();
         double spare = Math.max(1e-9, 1 - unknowns / Math.max(1, equations));
-        // Unknown phases, unlike signs, are not a finite search: fits to shuffled complex data end near 0.35·spare.
-        double chance = Math.max(
-                chance(equations, spare, choices),
-                choices == 0 && fit.phases() && spare * equations >= 20 ? 0.12 * spare : 0);
+        double chance = chance(equations, spare, choices, fit.phases());
         double error = Math.sqrt(fit.misfit()
                         / rows
                         / spare
@@ -72,14 +74,28 @@ public record Evidence(
                 / fit.sensitivity();
         return new Evidence(
                 fit.noise(),
-                fit.spread() * chance,
+                fit.spread() * chance * Math.sqrt(measured / rows),
                 error,
                 MAGNIFIED * fit.structure(),
                 amplification * spare,
                 outliers,
                 (double) system.rows() * system.equationsPerRow() / unknowns,
                 fit.explained() * equations > 8.0 * unknowns + 30 || (error < 0.1 && spare * equations >= 20),
+                fit.plainNoise(),
                 Opinion.NONE);
+    }
+
+    /** The residual that a wrong answer can reach by chance, if the readings vary as Gaussian ones do. */
+    public static double chance(MeasurementSystem system, boolean phases) {
+        return chance(
+                (double) system.rows() * system.equationsPerRow(), 1 - 1 / system.equationsPerUnknown(), 0, phases);
+    }
+
+    /** Unknown phases, unlike signs, are not a finite search: fits to shuffled complex data end near 0.35·spare. */
+    private static double chance(double equations, double spare, double choices, boolean phases) {
+        return Math.max(
+                chance(equations, spare, choices),
+                choices == 0 && phases && spare * equations >= 20 ? 0.12 * spare : 0);
     }
 
     /**
@@ -124,7 +140,16 @@ public record Evidence(
 
     public Evidence with(Opinion other) {
         return new Evidence(
-                noise, chance, scatter, systematic, amplification, outliers, equationsPerUnknown, significant, other);
+                noise,
+                chance,
+                scatter,
+                systematic,
+                amplification,
+                outliers,
+                equationsPerUnknown,
+                significant,
+                plainNoise,
+                other);
     }
 
     /** With the scatter as it was measured. */
@@ -138,6 +163,7 @@ public record Evidence(
                 outliers,
                 equationsPerUnknown,
                 significant,
+                plainNoise,
                 opinion);
     }
 

@@ -32,7 +32,7 @@ record Probe(double excess, double distinctRows) {
         }
         Vectors.resize(v, 1);
         long sampling = 1 + system.rows() / (2 * BINS);
-        Sums sums = system.pass(v, new Fingerprints(sampling));
+        Sums sums = system.coarse(v, new Fingerprints(sampling));
         long empty = Arrays.stream(sums.statistics).filter(count -> count == 0).count();
         double mean = Vectors.dot(v, sums.vector);
         double independent = 1 + Conditioning.load(system);

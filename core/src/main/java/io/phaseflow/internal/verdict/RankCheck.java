@@ -21,6 +21,9 @@ public final class RankCheck implements Rider {
     /** A null direction keeps a standard normal share of a random vector; this misses it once in 125 times. */
     private static final double VANISHED = 0.01;
 
+    /** A copy moves what is left by its roughness times ‖y‖. With this margin on that, floats need no exact product. */
+    private static final double SAFETY = 30;
+
     private enum Stage {
         BEGIN,
         STEP,
@@ -130,7 +133,7 @@ public final class RankCheck implements Rider {
         if (Vectors.dot(solved, solved) > limit) {
             return Stage.FAILED;
         }
-        if (drift == 0 && left < VANISHED) {
+        if (left + SAFETY * drift * Vectors.norm(y) < VANISHED) {
             return Stage.DEFINITE;
         }
         if (drift > 0 && left < 0.7 * Math.max(VANISHED, drift * Vectors.norm(y))) {

@@ -10,8 +10,10 @@ import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
 
-/** A status, the sentence that says what is wrong and what would help, and the error to expect, or NaN. */
-public record Verdict(Status status, String explanation, double expectedError) implements Serializable {
+/** A status, the sentence that says what is wrong and what would help, and the error to expect, or NaN.
+ * {@code plainNoise} says that the residual was tested, and leaves no reason to look for outliers or detector terms. */
+public record Verdict(Status status, String explanation, double expectedError, boolean plainNoise)
+        implements Serializable {
     /** A tolerance up to this needs no more evidence than the count of equations. */
     public static final double TIGHT = 1e-6;
 
@@ -19,8 +21,17 @@ public record Verdict(Status status, String explanation, double expectedError) i
         this(status, explanation, Double.NaN);
     }
 
+    public Verdict(Status status, String explanation, double expectedError) {
+        this(status, explanation, expectedError, false);
+    }
+
+    /** The same where the map leaves a reason after all. */
+    public Verdict inDoubt() {
+        return new Verdict(status, explanation, expectedError);
+    }
+
     public Verdict and(String sentence) {
-        return sentence.isEmpty() ? this : new Verdict(status, explanation + " " + sentence, expectedError);
+        return sentence.isEmpty() ? this : new Verdict(status, explanation + " " + sentence, expectedError, plainNoise);
     }
 
     public static Verdict unreliable(String explanation) {
@@ -107,6 +118,7 @@ public record Verdict(Status status, String explanation, double expectedError) i
                         + (evidence.systematic() > evidence.scatter()
                                 ? ", mostly because the residual is not noise."
                                 : "."),
-                evidence.expectedError());
+                evidence.expectedError(),
+                evidence.plainNoise() && evidence.noise() < evidence.chance());
     }
 }

@@ -4,8 +4,10 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.phaseflow.Naive;
+import io.phaseflow.internal.settings.Names;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Random;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -88,8 +90,31 @@ class FactorisationTest {
         UnaryOperator<double[]> matrix = v ->
                 IntStream.range(0, 50).mapToDouble(i -> eigenvalues[i] * v[i]).toArray();
         double[] start = new Draws(1, "test", 0).direction(50);
-        assertEquals(1, Math.abs(Eigenvectors.lanczos(matrix, start, 50, 1e-8, () -> false)[1]), 1e-12);
+        assertEquals(
+                1,
+                Math.abs(Eigenvectors.lanczos(matrix, start, 50, 1e-8, () -> false)
+                        .vector()[1]),
+                1e-12);
         assertEquals(1, Math.abs(Eigenvectors.power(matrix, start, 50, () -> false)[0]), 1e-12);
+    }
+
+    @Test
+    void anglesSelectionAndShortNumbersMatchTheLibrarys() {
+        Draws draws = new Draws(4, "test", 0);
+        for (int k = 1; k < 2000; k++) {
+            double re = k % 7 == 0 ? 0 : draws.normal();
+            double im = k % 5 == 0 ? 0 : draws.normal() * Math.pow(10, k % 30 - 20);
+            assertEquals(Math.atan2(im, re), Phase.angle(re, im), 1e-15);
+            double size = Math.abs(im);
+            assertEquals(
+                    String.format(Locale.ROOT, size == 0 || size >= 10 ? "%.0f" : size >= 0.01 ? "%.2g" : "%.1e", im),
+                    Names.brief(im));
+            double[] values = Arrays.stream(draws.normals(1 + k % 40))
+                    .map(v -> Math.rint(3 * v) + 0.0)
+                    .toArray();
+            int place = k / 40 % values.length;
+            assertEquals(Arrays.stream(values).sorted().toArray()[place], Vectors.select(values, place));
+        }
     }
 
     @Test

@@ -12,10 +12,6 @@ import org.junit.jupiter.api.Test;
 class CurvatureTest {
     private static final int N = 12;
 
-    private static Point at(double[] gradient) {
-        return new Point(null, gradient, gradient, Vectors.dot(gradient, gradient), 1, 1, 1, 0);
-    }
-
     /** H v for H ← (I − ρsyᵀ)H(I − ρysᵀ) + ρssᵀ, from the oldest pair to the newest. */
     private static double[] bfgs(List<double[][]> newestFirst, double scale, double[] v) {
         if (newestFirst.isEmpty()) {
@@ -37,8 +33,9 @@ class CurvatureTest {
         double[] gradient = draws.normals(N);
         for (double scale = 1; pairs.size() < 14; ) {
             double[] expected = bfgs(pairs.subList(0, Math.min(8, pairs.size())), scale, gradient);
-            Curvature.Direction direction = curvature.at(at(pairs.size() % 3 == 0 ? gradient.clone() : gradient));
-            assertArrayEquals(Vectors.times(expected, -1), direction.step(), 1e-10);
+            Curvature.Direction direction =
+                    curvature.at(pairs.size() % 3 == 0 ? gradient.clone() : gradient, Vectors.dot(gradient, gradient));
+            assertArrayEquals(Vectors.times(expected, -1), curvature.step(direction), 1e-10);
             assertEquals(Vectors.dot(expected, gradient), direction.downhill(), 1e-9);
             double[] s = draws.normals(N);
             double[] y = Vectors.sum(s, 0.3, draws.normals(N));

@@ -6,10 +6,14 @@ import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.kernel.Panel;
 import io.phaseflow.internal.kernel.Products;
+import io.phaseflow.internal.measurement.Gram;
+import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.model.ArrayModel;
 import io.phaseflow.internal.model.LinearModel;
 import io.phaseflow.internal.model.Mixing;
 import io.phaseflow.internal.model.Warmup;
+import io.phaseflow.internal.pass.Batch;
+import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
@@ -18,17 +22,38 @@ import io.phaseflow.internal.pass.Units;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Narrowing;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
-/** b = |Ax| for a matrix that is stored whole. If it is {@code tunable}, it is given by its angles. */
-public record DenseModel(boolean tunable) implements LinearModel, ArrayModel {
+/** b = |Ax| for a matrix that is stored whole. If it is {@code tunable}, it is given by its angles.
+ * {@code floats} says that single precision holds its entries exactly, so that they are kept so whatever is asked for. */
+public record DenseModel(boolean tunable, boolean floats) implements LinearModel, ArrayModel {
     /** With more equations for each unknown a step gains about all that 8 bits allow, and a solve takes few passes. */
     private static final double PLENTY = 16;
 
     public DenseModel() {
         this(false);
+    }
+
+    public DenseModel(boolean tunable) {
+        this(tunable, false);
+    }
+
+    private Precision held(Precision asked) {
+        return floats ? Precision.SINGLE : asked;
+    }
+
+    @Override
+    public boolean mapsRows() {
+        return !tunable;
+    }
+
+    @Override
+    public boolean separable() {
+        return true;
     }
 
     @Override
@@ -58,7 +83,8 @@ public record DenseModel(boolean tunable) implements LinearModel, ArrayModel {
 
     @Override
     public double bytes(Layout layout, Precision precision) {
-        return blocks(layout, DenseRows.rowBytes(layout.n(), precision)) + (tunable ? blocks(layout, layout.n()) : 0);
+        return blocks(layout, DenseRows.rowBytes(layout.n(), held(precision)))
+                + (tunable ? blocks(layout, layout.n()) : 0);
     }
 
     /** Rows of 32 bits are the stored ones. */
@@ -75,15 +101,29 @@ public record DenseModel(boolean tunable) implements LinearModel, ArrayModel {
     }
 
     @Override
-    public DenseRows operator(Layout layout, Source source, long first, int count, Precision precision) {
-        DenseRows block = tunable
-                ? new PhaseRows(count, layout.n(), precision, 1)
-                : new DenseRows(count, layout.n(), layout.complex(), precision);
-        for (int done = 0, size = Math.min(count, source.unitsAtOnce()); done < count; done += size) {
-            double[][] entries = source.reader().read(first + done, Math.min(size, count - done));
-            for (int i = 0; i < Math.min(size, count - done); i++) {
-                long row = first + done + i;
-                block.set(done + i, entries[0], entries[1], i * layout.n(), () -> source.name() + ", row " + row);
+    public DenseRows operator(Layout layout, Source source, long first, int count, Precision asked) {
+        Precision precision = held(asked);
+        int n = layout.n();
+        IntFunction<String> places = row -> source.name() + ", row " + (first + row);
+        Raw raw = mapsRows() && source.raw() != null && source.raw().precision() == precision ? source.raw() : null;
+        ByteBuffer mapped = raw == null ? null : raw.mapped(first, count);
+        if (mapped != null) {
+            return new MappedRows(
+                    new RawRows(mapped, n, layout.complex()), count, n, layout.complex(), precision, places);
+        }
+        DenseRows block =
+                tunable ? new PhaseRows(count, n, precision, 1) : new DenseRows(count, n, layout.complex(), precision);
+        for (int done = 0, most = Math.min(count, source.unitsAtOnce()); done < count; done += most) {
+            int size = Math.min(most, count - done);
+            RawRows bytes = raw == null ? null : new RawRows(raw.read(first + done, size), n, layout.complex());
+            double[][] entries = bytes == null ? source.reader().read(first + done, size) : new double[0][];
+            for (int i = 0; i < size; i++) {
+                int row = done + i;
+                if (bytes == null) {
+                    block.set(row, entries[0], entries[1], i * n, () -> places.apply(row));
+                } else {
+                    block.set(row, bytes, i, () -> places.apply(row));
+                }
             }
         }
         return block;
@@ -113,6 +153,18 @@ public record DenseModel(boolean tunable) implements LinearModel, ArrayModel {
     }
 
     @Override
+    public Batch.@Nullable Basis basis(MeasurementSystem system, List<Block> blocks) {
+        return Kernels.vectorised()
+                        && system.complexSignal() == system.layout().complex()
+                        && Gram.fits(system)
+                        && OrthonormalBasis.bytes(system.layout())
+                                <= system.costs().spareBytes()
+                        && blocks.stream().allMatch(block -> block.operator instanceof DenseRows)
+                ? new OrthonormalBasis(system, blocks)
+                : null;
+    }
+
+    @Override
     public List<Integer> widths(Layout layout, Settings settings, Narrowing.Place place) {
         boolean batched = place == Narrowing.Place.BATCH;
         boolean auto = settings.get(Key.METHOD) == Method.AUTO;
@@ -123,30 +175,32 @@ public record DenseModel(boolean tunable) implements LinearModel, ArrayModel {
                 || (double) layout.rows() * layout.width() < Units.WORTH_PACKING) {
             return single || (auto && batched) ? List.of(32) : List.of();
         }
-        int wider = single ? 32 : 16;
+        int wider = single || floats ? 32 : 16;
         if (layout.rows() <= PLENTY * layout.width()) {
             return List.of(8, wider);
         }
         // So few passes do not repay the packing, unless the exact rows may lie on disk.
-        return single || place == Narrowing.Place.CLUSTER ? List.of(wider) : List.of();
+        return wider == 32 || place == Narrowing.Place.CLUSTER ? List.of(wider) : List.of();
     }
 
-    /** The loops of every solve on doubles, which can be compiled before anything is known of the map. */
+    /** The loops of most solves on doubles and on floats, which can be compiled before anything is known of the map. */
     public static void warmEarly() {
-        Warmup.start(() -> Warmup.sweep(sample(Precision.DOUBLE), 1));
+        Warmup.start(() -> Warmup.sweep(sample(Precision.SINGLE).narrowed(Float.SIZE), 1));
     }
 
     @Override
-    public void warm(boolean complexSignal, Precision precision, int bits, boolean batched) {
+    public void warm(boolean complexSignal, Precision asked, int bits, boolean batched) {
+        Precision precision = held(asked);
         int vectors = complexSignal ? 2 : 1;
         if (batched) {
-            Warmup.start(() -> product(bits));
+            Warmup.start(DenseModel::product);
             return;
         }
-        if (complexSignal || precision == Precision.SINGLE) {
+        // With noise, a solve in floats makes no exact pass.
+        if (bits != Float.SIZE) {
             Warmup.start(() -> Warmup.sweep(sample(precision), vectors));
         }
-        if (bits > 0) {
+        if (bits > 0 && bits < Float.SIZE) {
             Warmup.start(() -> {
                 DenseRows exact = sample(precision);
                 return () -> Warmup.sweep(exact.narrowed(bits), vectors).run();
@@ -163,16 +217,8 @@ public record DenseModel(boolean tunable) implements LinearModel, ArrayModel {
         return rows;
     }
 
-    private static Runnable product(int bits) {
+    private static Runnable product() {
         Panel<double[]> doubles = Panel.rowMajor(new double[16 * 64], 0, 64);
-        Panel<float[]> floats = Panel.rowMajor(new float[16 * 64], 0, 64);
-        return () -> {
-            Kernels.BEST.multiplyAdd(4, 32, 16, doubles, doubles, doubles);
-            if (bits > 0) {
-                Kernels.floats().multiplyAdd(4, 64, 16, floats, floats, floats);
-                Kernels.floats().narrow(doubles.data(), 0, 1, floats.data(), 0, 67);
-                Kernels.floats().widen(floats.data(), 0, doubles.data(), 0, 67);
-            }
-        };
+        return () -> Kernels.BEST.multiplyAdd(4, 32, 16, doubles, doubles, doubles);
     }
 }

@@ -16,20 +16,47 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Rows of a dense matrix as the user gave them, in doubles or floats. Products and sums are in double precision. */
-public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOperator.Sampled {
+public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOperator.Sampled, RowOperator.Separable {
     private static final long serialVersionUID = 2;
 
     static final int PANEL_ROWS = 128;
 
+    private static final ThreadLocal<double[]> WIDE = ThreadLocal.withInitial(() -> new double[0]);
+
+    final boolean single;
     private final double[] doubles;
     private final float[] floats;
 
     /** A block of zeros, to be filled by {@link #set}. */
-    @SuppressWarnings("this-escape")
     public DenseRows(int rows, int n, boolean complex, Precision precision) {
+        this(rows, n, complex, precision, true);
+    }
+
+    @SuppressWarnings("this-escape")
+    DenseRows(int rows, int n, boolean complex, Precision precision, boolean onHeap) {
         super(n, complex ? 2 : 1, new double[rows], precision == Precision.DOUBLE ? 8 : 4, Products.padded(n));
-        doubles = new double[precision == Precision.DOUBLE ? arrayLength() : 0];
-        floats = new float[precision == Precision.SINGLE ? arrayLength() : 0];
+        single = precision == Precision.SINGLE;
+        doubles = new double[onHeap && !single ? arrayLength() : 0];
+        floats = new float[onHeap && single ? arrayLength() : 0];
+    }
+
+    @Override
+    boolean single() {
+        return single;
+    }
+
+    /** The array that holds the rows, if they are floats. */
+    float[] floats() {
+        return floats;
+    }
+
+    double[] doubles() {
+        return doubles;
+    }
+
+    /** Where that array has the real and the imaginary parts of a row, until this thread asks for another. */
+    int[] held(int row) {
+        return new int[] {start(row * parts), start(row * parts + parts - 1)};
     }
 
     public static double rowBytes(int n, Precision precision) {
@@ -69,16 +96,76 @@ public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOpe
         for (int part = 0; part < parts; part++) {
             double[] source = part == 0 ? re : Objects.requireNonNull(im);
             int at = start(row * parts + part);
-            if (floats.length == 0) {
+            if (!single) {
                 System.arraycopy(source, offset, doubles, at, n);
             } else {
                 for (int j = 0; j < n; j++) {
                     floats[at + j] = (float) source[offset + j];
                 }
             }
-            squares += Entries.sumOfSquares(source, offset, n, floats.length > 0, place);
+            squares += Entries.sumOfSquares(source, offset, n, single, place);
         }
         norms[row] = Math.sqrt(squares / n);
+    }
+
+    /** Stores a row of a file, which has this precision. */
+    void set(int row, RawRows raw, int rawRow, Supplier<String> place) {
+        int[] at = held(row);
+        if (single) {
+            raw.fetch(rawRow, floats, at[0], at[1]);
+        } else {
+            raw.fetch(rawRow, doubles, at[0], at[1]);
+        }
+        norms[row] = norm(at[0], at[1], place);
+    }
+
+    /** Checks the row that is held at these places, and returns its root mean square entry. */
+    final double norm(int re, int im, Supplier<String> place) {
+        if (single && WIDE.get().length < n) {
+            WIDE.set(new double[n]);
+        }
+        double[] values = single ? WIDE.get() : doubles();
+        double squares = 0;
+        for (int part = 0, at = re; part < parts; part++, at = im) {
+            if (single) {
+                widen(at, values, 0);
+            }
+            squares += Entries.sumOfSquares(values, single ? 0 : at, n, false, place);
+        }
+        return Math.sqrt(squares / n);
+    }
+
+    private void widen(int from, double[] out, int at) {
+        float[] values = floats();
+        if (Kernels.vectorised()) {
+            Kernels.floats().widen(values, from, out, at, n);
+            return;
+        }
+        for (int j = 0; j < n; j++) {
+            out[at + j] = values[from + j];
+        }
+    }
+
+    @Override
+    public DenseRows select(int[] chosen) {
+        return select(
+                chosen, new DenseRows(chosen.length, n, parts == 2, single ? Precision.SINGLE : Precision.DOUBLE));
+    }
+
+    final <T extends DenseRows> T select(int[] chosen, T some) {
+        for (int i = 0; i < chosen.length; i++) {
+            int[] from = held(chosen[i]);
+            for (int part = 0; part < parts; part++) {
+                System.arraycopy(
+                        single ? floats() : doubles(),
+                        from[part],
+                        single ? some.floats() : some.doubles(),
+                        some.start(i * parts + part),
+                        n);
+            }
+            some.norms[i] = norms[chosen[i]];
+        }
+        return some;
     }
 
     @Override
@@ -98,19 +185,19 @@ public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOpe
 
     @Override
     void multiply(Group group, Products state, int slot) {
-        if (floats.length == 0) {
-            Kernels.BEST.multiply(doubles, group.starts(), state, slot);
+        if (!single) {
+            Kernels.BEST.multiply(doubles(), group.starts(), state, slot);
         } else {
-            Kernels.BEST.multiply(floats, group.starts(), state, slot);
+            Kernels.BEST.multiply(floats(), group.starts(), state, slot);
         }
     }
 
     @Override
     void accumulate(Group group, Products state, int slot) {
-        if (floats.length == 0) {
-            Kernels.BEST.accumulate(doubles, group.starts(), state, slot);
+        if (!single) {
+            Kernels.BEST.accumulate(doubles(), group.starts(), state, slot);
         } else {
-            Kernels.BEST.accumulate(floats, group.starts(), state, slot);
+            Kernels.BEST.accumulate(floats(), group.starts(), state, slot);
         }
     }
 
@@ -122,7 +209,7 @@ public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOpe
         if (bits < Float.SIZE) {
             return new PackedRows(this, bits);
         }
-        return floats.length > 0 && suitsFloats() ? new FloatRows(this, floats) : this;
+        return single && suitsFloats() ? new FloatRows(this) : this;
     }
 
     boolean suitsFloats() {
@@ -134,26 +221,24 @@ public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOpe
         return true;
     }
 
-    /** Copies a real row as floats. Doubles are multiplied by the factor first; returns the factor that was used. */
-    double round(int realRow, double factor, float[] out, int at) {
-        if (floats.length > 0) {
-            System.arraycopy(floats, start(realRow), out, at, n);
+    /** Copies the real row that is {@link #held} there as floats. Doubles are multiplied by the factor first; returns the factor that was used. */
+    double round(int from, double factor, float[] out, int at) {
+        if (single) {
+            System.arraycopy(floats(), from, out, at, n);
             return 1;
         }
-        Kernels.floats().narrow(doubles, start(realRow), factor, out, at, n);
+        Kernels.floats().narrow(doubles(), from, factor, out, at, n);
         return factor;
     }
 
     /** Copies a row, as its real parts and then any imaginary parts, to places so far apart. */
     public void copy(int row, double[] out, int at, int apart) {
+        int[] from = held(row);
         for (int part = 0; part < parts; part++) {
-            int from = start(row * parts + part);
-            if (floats.length == 0) {
-                System.arraycopy(doubles, from, out, at + part * apart, n);
+            if (single) {
+                widen(from[part], out, at + part * apart);
             } else {
-                for (int j = 0; j < n; j++) {
-                    out[at + part * apart + j] = floats[from + j];
-                }
+                System.arraycopy(doubles(), from[part], out, at + part * apart, n);
             }
         }
     }

@@ -28,13 +28,13 @@ abstract class GroupedRows implements RowOperator.Selective {
     final double[] norms;
 
     /** In entries of the array: where the first row begins, the length of a row, and that of a section. */
-    private final int origin;
+    final int origin;
 
-    private final int stride;
+    final int stride;
     private final int gap;
 
     /** The real rows of a tile. */
-    private final int tile;
+    final int tile;
 
     /** Eight real rows: their numbers, and where they begin. */
     record Group(int[] rows, int[] starts) {
@@ -58,6 +58,9 @@ abstract class GroupedRows implements RowOperator.Selective {
         gap = (int) (numbers / ROWS);
     }
 
+    /** Whether the rows as given are floats. */
+    abstract boolean single();
+
     abstract Products begin(double[] z, int tileRows);
 
     abstract void multiply(Group group, Products state, int slot);
@@ -79,7 +82,7 @@ abstract class GroupedRows implements RowOperator.Selective {
 
     @Override
     public Layout layout() {
-        return new Layout(new DenseModel(), n, rows, parts == 2);
+        return new Layout(new DenseModel(false, single()), n, rows, parts == 2);
     }
 
     @Override
@@ -130,7 +133,7 @@ abstract class GroupedRows implements RowOperator.Selective {
     }
 
     /** Finds eight real rows. A list that ends within them is filled up with its last row. */
-    final void locate(int @Nullable [] chosen, int first, Group group) {
+    void locate(int @Nullable [] chosen, int first, Group group) {
         if (chosen == null) {
             for (int k = 0, at = start(first); k < ROWS; k++, at += gap) {
                 group.rows[k] = first + k;

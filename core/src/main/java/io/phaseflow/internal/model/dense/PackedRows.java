@@ -14,6 +14,7 @@ final class PackedRows extends GroupedRows {
     /** Rows on which the bias of the rounding is measured. */
     private static final int SAMPLE = 16;
 
+    private final boolean single;
     private final int bits;
     private final int[] words;
     private final double[] scales;
@@ -22,16 +23,18 @@ final class PackedRows extends GroupedRows {
     PackedRows(DenseRows exact, int bits) {
         super(exact.n, exact.parts, exact.norms, Integer.BYTES, length(exact.n, bits) * bits / Integer.SIZE);
         this.bits = bits;
+        single = exact.single;
+
         words = new int[arrayLength()];
         scales = new double[paddedRows()];
         float[] row = new float[length(n, bits)];
         double squares = 0;
-        for (int r = 0; r < rows * parts; r++) {
-            double norm = norms[r / parts];
-            if (norm > 0) {
-                double factor = exact.round(r, 1 / norm, row, 0);
+        for (int i = 0; i < rows; i++) {
+            int[] places = exact.held(i);
+            for (int part = 0, r = i * parts; part < parts && norms[i] > 0; part++, r++) {
+                double factor = exact.round(places[part], 1 / norms[i], row, 0);
                 scales[r] = Kernels.floats().pack(row, bits, words, start(r)) / factor / FloatKernel.PEAK;
-                double step = Math.scalb(scales[r] / norm, Integer.SIZE - bits);
+                double step = Math.scalb(scales[r] / norms[i], Integer.SIZE - bits);
                 squares += step * step / 12;
             }
         }
@@ -65,6 +68,11 @@ final class PackedRows extends GroupedRows {
                     null);
         }
         return Vectors.norm(errors) / Math.sqrt(sample.length);
+    }
+
+    @Override
+    boolean single() {
+        return single;
     }
 
     @Override

@@ -34,7 +34,8 @@ final class Panels {
         // In the order in which the rows lie in memory.
         for (int section = 0; section < Kernel.ROWS; section++) {
             for (int r = section; r < height; r += Kernel.ROWS) {
-                block.round(firstRealRow + r, 1, panel.data(), panel.at(r, 0));
+                block.round(
+                        block.held((firstRealRow + r) / block.parts)[r % block.parts], 1, panel.data(), panel.at(r, 0));
             }
         }
         return panel;

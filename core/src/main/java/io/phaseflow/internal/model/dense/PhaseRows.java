@@ -1,6 +1,7 @@
 package io.phaseflow.internal.model.dense;
 
 import io.phaseflow.Precision;
+import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import java.lang.ref.SoftReference;
@@ -26,7 +27,7 @@ final class PhaseRows extends DenseRows implements RowOperator.Tunable {
 
     @Override
     public Layout layout() {
-        return new Layout(new DenseModel(true), n, rows, true);
+        return new Layout(new DenseModel(true, single), n, rows, true);
     }
 
     /** Takes a row of P. */
@@ -46,6 +47,15 @@ final class PhaseRows extends DenseRows implements RowOperator.Tunable {
     }
 
     @Override
+    public PhaseRows select(int[] chosen) {
+        PhaseRows some = select(chosen, new PhaseRows(chosen.length, n, precision, stroke));
+        for (int i = 0; i < chosen.length; i++) {
+            System.arraycopy(halfTurns, chosen[i] * n, some.halfTurns, i * n, n);
+        }
+        return some;
+    }
+
+    @Override
     public double[] angles() {
         SoftReference<double[]> known = angles;
         double[] found = known == null ? null : known.get();
@@ -55,7 +65,7 @@ final class PhaseRows extends DenseRows implements RowOperator.Tunable {
             for (int i = 0; i < rows; i++) {
                 copy(i, row, 0, n);
                 for (int j = 0; j < n; j++) {
-                    double wrapped = Math.atan2(row[n + j], row[j]);
+                    double wrapped = Phase.angle(row[j], row[n + j]);
                     found[i * n + j] =
                             (wrapped + 2 * Math.PI * Math.rint((halfTurns[i * n + j] - wrapped / Math.PI) / 2))
                                     / stroke;

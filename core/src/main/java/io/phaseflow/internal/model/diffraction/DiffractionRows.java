@@ -3,6 +3,7 @@ package io.phaseflow.internal.model.diffraction;
 import io.phaseflow.InputException;
 import io.phaseflow.internal.kernel.Fourier;
 import io.phaseflow.internal.kernel.Planes;
+import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Components;
 import io.phaseflow.internal.pass.Entries;
@@ -12,7 +13,6 @@ import io.phaseflow.internal.pass.Units;
 import java.lang.ref.SoftReference;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The n rows of one coded diffraction pattern, F·diag(mask), which are never formed. */
@@ -124,12 +124,15 @@ public final class DiffractionRows implements RowOperator.Columns, RowOperator.T
     /** A modulator is set between 0 and one turn. */
     @Override
     public double[] angles() {
-        return given.length > 0
-                ? given
-                : IntStream.range(0, maskRe.length)
-                        .mapToDouble(j -> Math.atan2(maskIm[j], maskRe[j]))
-                        .map(angle -> angle < -1e-9 ? angle + 2 * Math.PI : angle)
-                        .toArray();
+        if (given.length > 0) {
+            return given;
+        }
+        double[] angles = new double[maskRe.length];
+        for (int j = 0; j < angles.length; j++) {
+            double angle = Phase.angle(maskRe[j], maskIm[j]);
+            angles[j] = angle < -1e-9 ? angle + 2 * Math.PI : angle;
+        }
+        return angles;
     }
 
     @Override
@@ -139,12 +142,15 @@ public final class DiffractionRows implements RowOperator.Columns, RowOperator.T
         }
         int n = maskRe.length;
         double[] angles = angles();
-        double[][] tuned = new double[2][n];
+        boolean same = other == stroke;
+        double[][] tuned = same ? new double[][] {maskRe, maskIm} : new double[2][n];
         double[][] slope = new double[2][withSlope ? n : 0];
         for (int j = 0; j < n; j++) {
-            double size = Math.sqrt(maskRe[j] * maskRe[j] + maskIm[j] * maskIm[j]);
-            tuned[0][j] = size * Math.cos(other * angles[j]);
-            tuned[1][j] = size * Math.sin(other * angles[j]);
+            if (!same) {
+                double size = Math.sqrt(maskRe[j] * maskRe[j] + maskIm[j] * maskIm[j]);
+                tuned[0][j] = size * Math.cos(other * angles[j]);
+                tuned[1][j] = size * Math.sin(other * angles[j]);
+            }
             if (withSlope) {
                 slope[0][j] = -angles[j] * tuned[1][j];
                 slope[1][j] = angles[j] * tuned[0][j];

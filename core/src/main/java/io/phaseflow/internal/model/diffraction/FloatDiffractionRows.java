@@ -106,6 +106,9 @@ final class FloatDiffractionRows implements RowOperator {
         FloatKernel kernel = Kernels.floats();
         for (int j = from; j < to; j += RUN) {
             int count = Math.min(RUN, to - j);
+            if (visitor.visit(j, count, field.skip(j))) {
+                continue;
+            }
             kernel.widen(field.re(), FIRST + j, re, 0, count);
             kernel.widen(field.im(), FIRST + j, im, 0, count);
             visitor.visit(j, count, re, im, 0);

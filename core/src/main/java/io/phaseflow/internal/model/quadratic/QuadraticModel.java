@@ -227,7 +227,8 @@ public record QuadraticModel() implements ArrayModel {
                         1,
                         false,
                         2 * Math.pow(Agreement.length(system, z), 2),
-                        0),
+                        0,
+                        false),
                 1);
     }
 

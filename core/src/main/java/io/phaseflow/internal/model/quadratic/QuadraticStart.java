@@ -36,14 +36,14 @@ final class QuadraticStart {
         UnaryOperator<double[]> square = v -> times(times(v, false), true);
         int steps = (int) settings.parameter(Parameter.START_ITERATIONS, 10);
         return settings.chosenEigensolver() == Eigensolver.LANCZOS
-                ? Eigenvectors.lanczos(square, random, steps, 1e-8, () -> false)
+                ? Eigenvectors.lanczos(square, random, steps, 1e-8, () -> false).vector()
                 : Eigenvectors.power(square, random, steps, () -> false);
     }
 
     /** The top eigenvector of S + Sᴴ: the signal's part of S is Hermitian, and half of the noise is not. */
     double[] hermitianPart(double[] random) {
-        return Eigenvectors.lanczos(
-                v -> Vectors.add(times(v, false), 1, times(v, true)), random, 60, 1e-4, () -> false);
+        return Eigenvectors.lanczos(v -> Vectors.add(times(v, false), 1, times(v, true)), random, 60, 1e-4, () -> false)
+                .vector();
     }
 
     /** S v or Sᴴv; for a real v, its real part. */

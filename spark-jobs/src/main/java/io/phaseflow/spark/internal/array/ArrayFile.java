@@ -211,7 +211,7 @@ public final class ArrayFile implements Closeable {
         NdArray array = guard(label, loader::load);
         return array.sparse() != null
                 ? array
-                : Views.through(array, (offset, count) -> guard(label, () -> array.read(offset, count)));
+                : Views.watched(array, (offset, count) -> guard(label, () -> array.read(offset, count)));
     }
 
     /** Libraries throw anything at a damaged file. Only a failure of this machine's own disk is not the file's fault. */

@@ -21,6 +21,11 @@ public interface NdArray {
         return null;
     }
 
+    /** The same array by its bytes, if those are its entries in C order. */
+    default @Nullable StoredArray stored() {
+        return null;
+    }
+
     /** Whether the first axis runs fastest where it is stored, so that reading it in C order means many short reads. */
     default boolean columnMajor() {
         return false;

@@ -34,10 +34,21 @@ public enum Scalar {
                 .orElse(null);
     }
 
+    /** Whether a float holds every value of this type. */
+    public boolean fitsFloat() {
+        return bytes <= (kind == 'f' ? 4 : 2);
+    }
+
     /** Decodes values that lie {@code step} bytes apart. */
     public void decode(ByteBuffer in, int from, int step, double[] out, int at, int count) {
         if (this == FLOAT64 && step == 8 && count > 16) {
             in.slice(from, 8 * count).order(in.order()).asDoubleBuffer().get(out, at, count);
+            return;
+        }
+        if (this == FLOAT32) {
+            for (int i = 0, p = from; i < count; i++, p += step) {
+                out[at + i] = in.getFloat(p);
+            }
             return;
         }
         for (int i = 0, p = from; i < count; i++, p += step) {

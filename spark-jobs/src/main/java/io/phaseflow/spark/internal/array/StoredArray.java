@@ -34,6 +34,11 @@ public record StoredArray(Bytes bytes, long start, long[] shape, Encoding encodi
     }
 
     @Override
+    public StoredArray stored() {
+        return this;
+    }
+
+    @Override
     public boolean cheapRows() {
         return bytes instanceof LocalBytes;
     }

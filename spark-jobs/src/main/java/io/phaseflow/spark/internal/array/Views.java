@@ -20,10 +20,16 @@ public final class Views {
     }
 
     private record View(
-            long[] shape, boolean complex, Scalar scalar, boolean columnMajor, boolean cheapRows, Source source)
+            long[] shape,
+            boolean complex,
+            Scalar scalar,
+            boolean columnMajor,
+            boolean cheapRows,
+            @Nullable StoredArray stored,
+            Source source)
             implements NdArray {
         View(long[] shape, boolean complex, Scalar scalar, boolean columnMajor, Source source) {
-            this(shape, complex, scalar, columnMajor, false, source);
+            this(shape, complex, scalar, columnMajor, false, null, source);
         }
 
         @Override
@@ -38,7 +44,20 @@ public final class Views {
 
     /** The same array, read through another source. */
     public static NdArray through(NdArray array, Source source) {
-        return new View(array.shape(), array.complex(), array.scalar(), array.columnMajor(), array.cheapRows(), source);
+        return new View(
+                array.shape(), array.complex(), array.scalar(), array.columnMajor(), array.cheapRows(), null, source);
+    }
+
+    /** The same for a source that leaves the values as they are. */
+    public static NdArray watched(NdArray array, Source source) {
+        return new View(
+                array.shape(),
+                array.complex(),
+                array.scalar(),
+                array.columnMajor(),
+                array.cheapRows(),
+                array.stored(),
+                source);
     }
 
     /** An array in memory. */
@@ -146,7 +165,11 @@ public final class Views {
     public static NdArray flattened(NdArray array) {
         long[] shape = array.shape();
         long line = Shapes.size(Arrays.copyOfRange(shape, 2, shape.length));
-        return of(new long[] {shape[0], shape[1] * line}, array.complex(), array.scalar(), (offset, count) -> {
+        long[] flat = {shape[0], shape[1] * line};
+        StoredArray stored = array.stored();
+        StoredArray same =
+                stored == null ? null : new StoredArray(stored.bytes(), stored.start(), flat, stored.encoding());
+        return new View(flat, array.complex(), array.scalar(), false, array.cheapRows(), same, (offset, count) -> {
             long first = offset[1] / line;
             long lines = (offset[1] + count[1] + line - 1) / line - first;
             Slab covering = range(array, 1, first, lines).slice(0, offset[0], count[0]);

@@ -152,7 +152,7 @@ public final class Commands {
         } catch (InputException e) {
             err.println("error: " + e.getMessage());
             return 2;
-        } catch (Exception | OutOfMemoryError | LinkageError e) {
+        } catch (Exception | OutOfMemoryError | InternalError | LinkageError e) {
             err.println(
                     Deployment.stopping()
                             ? "stopped; the same command goes on from what was saved"
@@ -191,6 +191,9 @@ public final class Commands {
         }
         if (root instanceof OutOfMemoryError) {
             return "out of memory; " + Memory.REMEDY + ", or on a cluster spark.executor.memory";
+        }
+        if (root instanceof InternalError && String.valueOf(root.getMessage()).contains("unsafe memory access")) {
+            return "an input file was cut short, or its disk failed, during the solve; run it again";
         }
         String message =
                 root.getMessage() == null || root instanceof FileSystemException ? root.toString() : root.getMessage();

@@ -112,7 +112,7 @@ final class MethodFlags {
             names = "--tolerance",
             order = 10,
             paramLabel = "T",
-            description = "On the residual (default: 1e-10; 0 never stops early).")
+            description = "On the residual (default: 1e-10, or the noise; 0 never stops early).")
     void tolerance(double value) {
         settings = settings.with(Key.TOLERANCE, value);
     }

@@ -15,8 +15,10 @@ public final class Rehearsal {
             "simulate --model complex --n 16 --m 128 --columns 4 --snr 30 --out ~columns",
             "convert ~columns/A.npy ~A.mat",
             "solve --matrix ~A.mat --amplitudes ~columns/b.npy --out ~b",
-            "simulate --model cdp --size 64x64 --mask-count 4 --out ~masks",
-            "solve --masks ~masks/masks.npy --amplitudes ~masks/b.npy --max-iterations 2 --out ~c");
+            "simulate --model real --n 128 --m 131072 --noise poisson --snr 30 --out ~tall",
+            "solve --matrix ~tall/A.npy --amplitudes ~tall/b.npy --out ~f",
+            "simulate --model cdp --noise poisson --snr 30 --size 64x64 --mask-count 4 --out ~masks",
+            "solve --masks ~masks/masks.npy --amplitudes ~masks/b.npy --out ~c");
 
     private static final List<String> ON_SPARK = List.of(
             "solve --matrix ~A.mat --amplitudes ~columns/b.npy --master local[1] --out ~d",

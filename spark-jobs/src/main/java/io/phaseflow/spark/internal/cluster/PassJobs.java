@@ -57,7 +57,7 @@ final class PassJobs {
     private List<List<Sums>> job(List<Share> shares, long numbers) {
         List<Share.Part> parts = List.of();
         long wanted = (long) shares.size() * blocks.getNumPartitions();
-        if (misses < MOST_MISSES) {
+        if (misses < MOST_MISSES && blocks.getStorageLevel().isValid()) {
             gangs = gangs != null ? gangs : new Gangs(blocks);
             if (gangs.largest() * shares.size() > 1 && gangs.largest() * numbers <= NODE_NUMBERS) {
                 parts = added(gangs.parts(shares), shares);

@@ -9,6 +9,7 @@ import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Pass;
 import io.phaseflow.internal.pass.RowPass;
+import io.phaseflow.internal.pass.RowSample;
 import io.phaseflow.internal.pass.Slice;
 import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.pass.Trip;
@@ -18,6 +19,7 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Narrowing;
+import io.phaseflow.internal.solver.Subsampled;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -48,6 +50,9 @@ public final class SparkEngine implements Engine, AutoCloseable {
     /** What Spark takes to schedule a job, on a cluster of a few executors. */
     private static final double JOB_SECONDS = 0.02;
 
+    /** The reads that a solve of a sample takes: one to draw it, and three to correct its answer. */
+    private static final int STREAMS = 4;
+
     private final JavaRDD<Block> blocks;
     private final Layout layout;
     private final PassJobs jobs;
@@ -69,26 +74,38 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     private @Nullable Anchors held;
 
+    /** While the blocks are streamed from their source: where they go if that does not end in time, and the jobs left. */
+    private @Nullable StorageLevel later;
+
+    private int streamsLeft = STREAMS;
+
     /** Builds and caches the blocks. Those that do not fit in memory go to the executors' disks. */
     public SparkEngine(JavaRDD<Block> blocks, Layout layout) {
-        this(blocks, layout, StorageLevel.MEMORY_AND_DISK());
+        this(blocks, layout, StorageLevel.MEMORY_AND_DISK(), false);
     }
 
     /**
      * The same for a solve. If the rows and their packed copy do not both fit, all the memory goes to the copy, which
-     * nearly every pass reads: each exact pass would otherwise push it out.
+     * nearly every pass reads: each exact pass would otherwise push it out. Rows beyond memory that
+     * need only a few reads are not cached at all, which spares writing them to disk.
      */
-    public static SparkEngine of(JavaRDD<Block> blocks, Layout layout, Settings settings) {
+    public static SparkEngine of(JavaRDD<Block> blocks, Layout layout, Settings settings, int columns) {
         List<Integer> widths = Narrowing.widths(layout, settings, Narrowing.Place.CLUSTER);
         boolean crowded = !widths.isEmpty()
                 && widths.get(0) < Float.SIZE
                 && layout.bytes(settings.get(Key.PRECISION)) + layout.copyBytes(widths.get(0))
                         > Cluster.cacheBytes(blocks.context());
-        return new SparkEngine(blocks, layout, crowded ? StorageLevel.DISK_ONLY() : StorageLevel.MEMORY_AND_DISK());
+        boolean streamed = columns == 1
+                && !settings.hasPrior()
+                && Subsampled.suits(layout, settings)
+                && layout.bytes(settings.get(Key.PRECISION)) > Cluster.cacheBytes(blocks.context());
+        return new SparkEngine(
+                blocks, layout, crowded ? StorageLevel.DISK_ONLY() : StorageLevel.MEMORY_AND_DISK(), streamed);
     }
 
-    private SparkEngine(JavaRDD<Block> blocks, Layout layout, StorageLevel level) {
-        this.blocks = blocks.persist(level);
+    private SparkEngine(JavaRDD<Block> blocks, Layout layout, StorageLevel level, boolean streamed) {
+        this.blocks = streamed ? blocks : blocks.persist(level);
+        later = streamed ? level : null;
         this.layout = layout;
         jobs = new PassJobs(this.blocks);
         runner = share -> jobs.run(List.of(share)).get(0);
@@ -97,7 +114,8 @@ public final class SparkEngine implements Engine, AutoCloseable {
             for (Tuple2<String, Slice[]> found :
                     Cluster.unwrapped(() -> blocks.mapPartitions(partition -> List.of(new Tuple2<>(
                                             Kernels.BEST.name(),
-                                            SlicedPass.slice(partition).toArray(Slice[]::new)))
+                                            (streamed ? List.<Slice>of() : SlicedPass.slice(partition))
+                                                    .toArray(Slice[]::new)))
                                     .iterator())
                             .collect())) {
                 kernels.add(found._1());
@@ -113,8 +131,10 @@ public final class SparkEngine implements Engine, AutoCloseable {
         Shipped<Change> shipped = Shipped.of(change);
         blocks = parent.blocks.map(new Changing(shipped));
         layout = change.layout(parent.layout);
-        jobs = parent.jobs;
-        runner = parent.runner;
+        jobs = parent.later != null && change.heavy() ? new PassJobs(blocks) : parent.jobs;
+        runner = jobs == parent.jobs
+                ? parent.runner
+                : share -> jobs.run(List.of(share)).get(0);
         copies = this::onlyCopy;
         if (change.heavy()) {
             blocks.persist(StorageLevel.MEMORY_AND_DISK());
@@ -194,6 +214,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     @Override
     public Engine changed(Change change) {
+        stream(change instanceof RowSample ? 1 : STREAMS + 1);
         SparkEngine child = new SparkEngine(this, change);
         children.add(child);
         return child;
@@ -233,6 +254,20 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     @Override
     public Sums run(Pass pass) {
+        stream(1);
+        return Cluster.unwrapped(() -> dispatch(pass));
+    }
+
+    /** Counts reads of the source, and has the blocks cached once those are more than were foreseen. */
+    private void stream(int reads) {
+        streamsLeft -= later == null ? 0 : reads;
+        if (later != null && streamsLeft < 0) {
+            blocks.persist(later);
+            later = null;
+        }
+    }
+
+    private Sums dispatch(Pass pass) {
         if (pass instanceof Trip trip && trip.anchors()) {
             return total(hold(trip).sums(), pass);
         }
@@ -335,7 +370,12 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     private void release() {
         try {
-            children.forEach(SparkEngine::release);
+            for (SparkEngine child : children) {
+                child.release();
+                if (child.jobs != jobs) {
+                    child.jobs.release();
+                }
+            }
             releaseCopies();
             if (held != null) {
                 held.release();

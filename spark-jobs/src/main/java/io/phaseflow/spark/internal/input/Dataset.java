@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.input;
 
 import io.phaseflow.InputException;
+import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.linear.Patterns;
@@ -170,7 +171,21 @@ public final class Dataset implements Closeable {
     }
 
     public RowOperator operator(long first, int count, Precision precision) {
-        return map.blocks().read(first, count, precision);
+        return map.blocks().read(first, count, precision, false);
+    }
+
+    /**
+     * Whether the rows should stay in their file. The default method reads them a few times, which a copy on the heap
+     * would not repay.
+     */
+    public boolean mapped(Settings settings) {
+        return map.mappable() != null
+                && (map.mappable() == Precision.SINGLE || settings.get(Key.PRECISION) == Precision.DOUBLE)
+                && columns == 1
+                && settings.get(Key.METHOD) == Method.AUTO
+                && settings.get(Key.NARROW)
+                && !settings.hasPrior()
+                && (double) layout.rows() * layout.width() >= Units.WORTH_PACKING;
     }
 
     /** The memory that one thread takes while it reads the map. */
@@ -179,7 +194,7 @@ public final class Dataset implements Closeable {
     }
 
     /** All blocks without their measurements, read by the threads at hand. */
-    public List<RowOperator> operators(Precision precision) {
+    public List<RowOperator> operators(Precision precision, boolean mapped) {
         int size = layout.perBlock(layout.units());
         RowOperator[] operators = new RowOperator[(int) ((layout.units() + size - 1) / size)];
         // Each thread reads one run of blocks, so that its stream from a store never jumps.
@@ -189,8 +204,8 @@ public final class Dataset implements Closeable {
                 run -> LongStream.range(
                                 Units.boundary(operators.length, run, runs),
                                 Units.boundary(operators.length, run + 1, runs))
-                        .forEach(k -> operators[(int) k] =
-                                operator(k * size, (int) Math.min(size, layout.units() - k * size), precision)));
+                        .forEach(k -> operators[(int) k] = map.blocks()
+                                .read(k * size, (int) Math.min(size, layout.units() - k * size), precision, mapped)));
         return List.of(operators);
     }
 

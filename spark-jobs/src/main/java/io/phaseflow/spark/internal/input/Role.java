@@ -69,7 +69,8 @@ public enum Role {
             return new MapArray(
                     new Layout(new SparseModel(sparse.values().re().length), n, units, map.complex()),
                     0,
-                    (first, count, precision) -> {
+                    null,
+                    (first, count, precision, mapped) -> {
                         SparseArray.Rows rows = sparse.rows(first, count);
                         return new SparseRows(
                                 n,
@@ -81,7 +82,9 @@ public enum Role {
                     });
         }
         return switch (this) {
-            case MATRIX -> MapArray.of(name, new DenseModel(), n, map.complex(), map, map.cheapRows());
+            case MATRIX ->
+                MapArray.of(
+                        name, new DenseModel(false, map.scalar().fitsFloat()), n, map.complex(), map, map.cheapRows());
             case PHASES ->
                 MapArray.of(
                         name,

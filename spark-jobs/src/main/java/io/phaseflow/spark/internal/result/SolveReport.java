@@ -1,6 +1,10 @@
 package io.phaseflow.spark.internal.result;
 
 import io.phaseflow.internal.linear.Phase;
+import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.Units;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.solver.Fitted;
@@ -137,30 +141,37 @@ record SolveReport(Finished solve, List<Solution> shown) {
                 .toList();
     }
 
+    /** In floats, if the solve ran in them and the residual hides their rounding. */
+    private RowOperator operator(Block block) {
+        Solution first = shown.get(0);
+        return first.trace().narrowBits() > 0 && first.residual() * MeasurementSystem.UNSEEN > Units.FLOAT_ROUGHNESS
+                ? block.operator.narrowed(Float.SIZE)
+                : block.operator;
+    }
+
     /** From the first blocks alone, so that the driver need not read all of A. */
     private List<Reading> firstRows() {
         Dataset data = solve.data();
         long units = Math.min(
                 data.layout.units(),
                 Math.max(
-                        data.layout.perBlock(data.layout.units()),
+                        Math.min(POINTS / data.layout.rowsEach() + 1, data.layout.perBlock(data.layout.units())),
                         NUMBERS / data.layout.storage().numbersEach(data.layout)));
         int stride = Fitted.stride(units * data.layout.rowsEach());
         List<Reading> found = new ArrayList<>();
         data.blocks(0, units, List.of(0), solve.settings())
-                .forEachRemaining(block -> block.operator.sweep(
-                        shown.get(0).x(),
-                        (from, count, re, im, offset) -> {
-                            for (int i = 0; i < count; i++) {
-                                if ((block.first + from + i) % stride == 0) {
-                                    found.add(new Reading(
-                                            block.first + from + i,
-                                            block.readings.amplitude(from + i),
-                                            Model.of(data.layout).shown(re[offset + i], im[offset + i])));
-                                }
-                            }
-                        },
-                        null));
+                .forEachRemaining(block -> operator(block)
+                        .sweep(
+                                shown.get(0).x(),
+                                (from, count, re, im, offset) -> {
+                                    for (int i = Math.floorMod(-block.first - from, stride); i < count; i += stride) {
+                                        found.add(new Reading(
+                                                block.first + from + i,
+                                                block.readings.amplitude(from + i),
+                                                Model.of(data.layout).shown(re[offset + i], im[offset + i])));
+                                    }
+                                },
+                                null));
         return found;
     }
 }

@@ -1,12 +1,13 @@
 package io.phaseflow.spark.internal.run;
 
+import io.phaseflow.internal.instrument.ManyColumns;
 import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.SharedFacts;
-import io.phaseflow.internal.pass.Storage;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Column;
 import io.phaseflow.spark.internal.checkpoint.Chunk;
@@ -15,7 +16,6 @@ import io.phaseflow.spark.internal.storage.Memory;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /** Solves a range of the columns that share one map, on one core. */
 final class ColumnTask {
@@ -54,6 +54,10 @@ final class ColumnTask {
         return ranges;
     }
 
+    static double spareBytes() {
+        return Memory.spare(Memory.heap() / 2);
+    }
+
     static Chunk solve(
             Dataset data, List<RowOperator> operators, SharedFacts facts, Settings settings, Plan plan, int[] range) {
         int first = range[0];
@@ -63,25 +67,20 @@ final class ColumnTask {
         for (int k = 0; k < count; k++) {
             each.add(data.settingsFor(first + k, settings));
         }
-        Column[] columns = new Column[count];
-        Storage.ColumnWork work = (k, engines) -> columns[k] = Column.solve(
-                readings.get(k),
-                data.layout,
-                settings,
-                () -> plan.solve(engines.apply(readings.get(k)), first + k, each.get(k), iteration -> true));
         if (batched(data)) {
-            data.layout
-                    .storage()
-                    .batch(operators, facts, plan.settings(settings).complexSignal(data.layout), count, work);
-        } else {
-            IntStream.range(0, count)
-                    .forEach(k -> work.solve(
-                            k,
-                            b -> new LocalEngine(
-                                    Block.join(operators, b, 0),
-                                    Memory.spare(Memory.heap() / 2)
-                                            / Runtime.getRuntime().availableProcessors())));
+            return new Chunk(first, new ManyColumns(operators, facts, plan, spareBytes()).solve(first, readings, each));
         }
-        return new Chunk(first, List.of(columns));
+        double spare = spareBytes() / Runtime.getRuntime().availableProcessors();
+        List<Column> columns = new ArrayList<>();
+        for (int k = 0; k < count; k++) {
+            Engine engine = new LocalEngine(Block.join(operators, readings.get(k), 0), spare);
+            int column = first + k;
+            columns.add(Column.solve(
+                    readings.get(k),
+                    data.layout,
+                    settings,
+                    () -> plan.solve(engine, column, each.get(column - first), iteration -> true)));
+        }
+        return new Chunk(first, columns);
     }
 }

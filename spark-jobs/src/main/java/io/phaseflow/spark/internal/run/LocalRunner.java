@@ -3,6 +3,7 @@ package io.phaseflow.spark.internal.run;
 import io.phaseflow.InputException;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.instrument.Calibration;
+import io.phaseflow.internal.instrument.ManyColumns;
 import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
@@ -12,6 +13,7 @@ import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.pass.Readings;
+import io.phaseflow.internal.pass.Roughness;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.SharedFacts;
 import io.phaseflow.internal.settings.Key;
@@ -41,6 +43,7 @@ final class LocalRunner implements Work.Runner {
     private int partitions = 1;
     private List<RowOperator> operators = List.of();
     private double spareBytes;
+    private final SharedFacts plainFacts = new SharedFacts();
 
     LocalRunner(Work work) {
         this.work = work;
@@ -59,7 +62,8 @@ final class LocalRunner implements Work.Runner {
                         settings.get(Key.PRECISION),
                         widths.isEmpty() ? 0 : widths.get(0),
                         batched);
-        double needed = work.mapBytes()
+        boolean mapped = data.mapped(settings);
+        double needed = (mapped ? 0 : work.mapBytes())
                 + work.solverBytes()
                 + 32.0 * layout.rows()
                 + BASE_BYTES
@@ -77,7 +81,7 @@ final class LocalRunner implements Work.Runner {
         }
 
         Parallel.within(settings.get(Key.THREADS), () -> {
-            operators = meter.reading(() -> data.operators(settings.get(Key.PRECISION)));
+            operators = meter.reading(() -> data.operators(settings.get(Key.PRECISION), mapped));
             Warmup.await();
             try {
                 spareBytes = Memory.spare(needed);
@@ -99,11 +103,19 @@ final class LocalRunner implements Work.Runner {
     public void solve(BitSet columns, Plan plan, Consumer<Chunk> answers) {
         Dataset data = work.data();
         List<RowOperator> map = plan.tuned(operators);
+        // A plan with an instrument may have another map, or other unknowns.
+        SharedFacts facts = plan.plain() ? plainFacts : new SharedFacts();
         if (!ColumnTask.batched(data)) {
             columns.stream().forEach(column -> answers.accept(new Chunk(column, List.of(byRows(map, column, plan)))));
             return;
         }
-        SharedFacts facts = new SharedFacts();
+        if (!columns.isEmpty()) {
+            int first = columns.nextSetBit(0);
+            new ManyColumns(map, facts, plan, ColumnTask.spareBytes())
+                    .prepare(
+                            data.readings(0, (int) data.layout.units(), List.of(first), work.settings()),
+                            plan.settings(data.settingsFor(first, work.settings())));
+        }
         List<int[]> ranges = ColumnTask.ranges(data, columns, Parallel.threads());
         partitions = Math.max(partitions, ranges.size());
         Parallel.forEach(
@@ -117,6 +129,16 @@ final class LocalRunner implements Work.Runner {
                 meter.reading(() -> data.readings(0, (int) data.layout.units(), List.of(column), work.settings()));
         LocalEngine engine = new LocalEngine(Block.join(map, readings, 0), spareBytes);
         partitions = engine.partitions();
+        int bits = Narrowing.widths(data.layout, work.settings(), Narrowing.Place.THREADS).stream()
+                .findFirst()
+                .orElse(0);
+        if (data.mapped(work.settings())
+                && bits > 0
+                && bits < Float.SIZE
+                && data.layout.copyBytes(bits) <= spareBytes) {
+            // The rows are checked while they are packed, in one read of the file.
+            meter.reading(() -> engine.run(new Roughness(bits)));
+        }
         return data.columns == 1
                 ? new Column(work.solve(engine, 0, plan, meter), Column.Condition.OK)
                 : Column.solve(readings, data.layout, work.settings(), () -> work.solve(engine, column, plan, meter));

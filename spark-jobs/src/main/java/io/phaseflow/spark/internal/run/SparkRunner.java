@@ -120,7 +120,8 @@ final class SparkRunner {
             SparkEngine engine = meter.reading(() -> SparkEngine.of(
                     blocks(cluster.indices(partitions), job, data.layout.units(), new ArrayList<>(columns)),
                     data.layout,
-                    work.settings()));
+                    work.settings(),
+                    columns.size()));
             kernels.addAll(engine.kernels());
             return engine;
         }
@@ -177,7 +178,7 @@ final class SparkRunner {
     /** Ranges of columns as tasks, with the map broadcast. The driver has it too, and fits the instrument. */
     private final class ByColumns implements Work.Runner {
         private final Broadcast<List<RowOperator>> map = meter.reading(() -> cluster.context()
-                .broadcast(new ArrayList<>(data.operators(work.settings().get(Key.PRECISION)))));
+                .broadcast(new ArrayList<>(data.operators(work.settings().get(Key.PRECISION), false))));
 
         @Override
         public void solve(BitSet columns, Plan plan, Consumer<Chunk> answers) {

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import org.jspecify.annotations.Nullable;
 
 /** Random access to a file. Threads may share it. */
 public interface Bytes extends Closeable {
@@ -23,6 +24,11 @@ public interface Bytes extends Closeable {
         byte[] bytes = new byte[length];
         read(position, bytes, 0, length);
         return ByteBuffer.wrap(bytes).order(order);
+    }
+
+    /** A range in place, if the file can be mapped into memory. It stays readable after the file is closed. */
+    default @Nullable ByteBuffer mapped(long position, int length) throws IOException {
+        return null;
     }
 
     /** A stream over a range. Closing it leaves the file open. */

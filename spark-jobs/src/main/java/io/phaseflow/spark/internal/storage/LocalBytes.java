@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -36,6 +38,11 @@ public final class LocalBytes implements Bytes {
     public synchronized void read(long position, byte[] into, int offset, int length) throws IOException {
         file.seek(position);
         file.readFully(into, offset, length);
+    }
+
+    @Override
+    public ByteBuffer mapped(long position, int length) throws IOException {
+        return file.getChannel().map(FileChannel.MapMode.READ_ONLY, position, length);
     }
 
     /** Adds to the end, and returns where the bytes begin. */

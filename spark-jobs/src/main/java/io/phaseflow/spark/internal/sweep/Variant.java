@@ -53,7 +53,8 @@ record Variant(
                         Key.SPARSE,
                         prior.contains("sparse") ? (Integer) Integer.parseInt("0" + prior.replaceAll("\\D", "")) : null)
                 .with(Key.FIT, Names.terms(fit))
-                .with(Key.TOLERANCE, terms.tolerance())
+                // A folder stores only the number, so the default one counts as not given.
+                .with(Key.TOLERANCE, terms.tolerance() == Settings.DEFAULTS.exactLevel() ? null : terms.tolerance())
                 .with(Key.SEED, seed)
                 .with(Key.THREADS, 1)
                 .with(Key.INIT, init)

@@ -90,7 +90,7 @@ public final class ParquetReader {
             throw new InputException("the real part is " + Shapes.text(re.shape()) + " but the imaginary part is "
                     + Shapes.text(im.shape()));
         }
-        return Views.join(re, im, re.scalar());
+        return Views.join(re, im, im == null || im.scalar() == re.scalar() ? re.scalar() : Scalar.FLOAT64);
     }
 
     private static @Nullable Scalar scalar(PrimitiveType type) {

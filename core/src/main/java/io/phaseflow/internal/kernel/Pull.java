@@ -1,0 +1,27 @@
+package io.phaseflow.internal.kernel;
+
+/**
+ * The default method's row functions in single precision: c = scale·f·u, where f is (|u| − b)/(|u| + βb) in a descent,
+ * and (b² − level)/(b² + shift) in a spectral start.
+ */
+public record Pull(boolean start, float beta, float level, float shift) {
+    /** Each of so many adjacent entries may be in another of the two stages, and has its own sum. */
+    public static final int LANES = 32;
+
+    public static Pull descent(double beta) {
+        return new Pull(false, (float) beta, 1, 1);
+    }
+
+    public static Pull start(double level, double shift) {
+        return new Pull(true, 0, (float) level, (float) shift);
+    }
+
+    /**
+     * What a call works on besides the products.
+     *
+     * @param b the amplitudes, and {@code moduli} receives |u|; both from the index {@code from}
+     * @param starts 1 for each lane that is in a start, and otherwise 0
+     * @param squares receives each lane's Σ(|u| − b)²
+     */
+    public record Rows(float[] b, float[] moduli, int from, float[] starts, float[] squares) {}
+}
