@@ -30,6 +30,9 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 # A baseline that takes longer than this runs once.
 LONG_SECONDS = 45
 
+# The mean count of a noisy measurement.
+PHOTONS = 300
+
 
 def run(*words, cwd=None):
     done = subprocess.run([str(word) for word in words], capture_output=True, text=True, cwd=cwd,
@@ -91,6 +94,63 @@ def against(label, ours, result, other, error, limit):
     whole = result["with_reading"]
     row(label, ours, other, "s", f"with reading {whole:.3g} s ({other / whole:.1f}); "
         f"errors {errors[0]} and {errors[1]}; {result['passes']} passes")
+
+
+def gaussian(rng, kind, *shape):
+    parts = rng.standard_normal((*shape, 2 if kind is np.complex64 else 1), dtype=np.float32)
+    return parts.view(kind)[..., 0]
+
+
+def whole_error(z, x, by_column):
+    z, x = (v.reshape(-1, v.shape[-1] if by_column else 1) for v in (z, x))
+    turns = np.einsum("ij,ij->j", z.conj(), x)
+    return np.linalg.norm(z * (turns / abs(turns)) - x) / np.linalg.norm(x)
+
+
+def race(folder, label, role, a, x, fields):
+    """Whole commands on photon counts in single precision, in turns, so that both meet the same load on the machine."""
+    by_column = role == "matrix" and x.ndim == 2
+    power = abs(fields) ** 2
+    gain = PHOTONS / power.mean(axis=0 if by_column else None)
+    np.save(folder / "A.npy", a)
+    np.save(folder / "b.npy", np.sqrt(RNG.poisson(gain * power) / gain).astype(np.float32))
+    ours = (HOME / "submit/phaseflow", "solve", f"--{role}", folder / "A.npy", "--amplitudes", folder / "b.npy",
+            "--out", folder / "out", "--overwrite")
+    other = (sys.executable, Path(__file__).with_name("skilled.py"), role, folder)
+    times = {ours: [], other: []}
+    for _ in range(1 + OPTIONS.repeats):
+        for command, seconds in times.items():
+            began = time.perf_counter()
+            subprocess.run(command, check=True, capture_output=True)
+            seconds.append(time.perf_counter() - began)
+    errors = [whole_error(np.load(folder / name), x, by_column) for name in ("out/x.npy", "z.npy")]
+    converged("phaseflow", errors[0], 1.03 * errors[1])
+    converged("NumPy", errors[1], 1.03 * errors[0])
+    passes = json.loads((folder / "out/result.json").read_text())["passes"]
+    # The first round only brings the files into memory.
+    row(label, *(statistics.median(seconds[1:]) for seconds in times.values()), "s",
+        f"errors {errors[0]:.3g} and {errors[1]:.3g}; {passes} passes")
+
+
+def noisy_tall(folder):
+    a, x = gaussian(RNG, np.float32, 800_000, 400), gaussian(RNG, np.float32, 400)
+    race(folder, "Real, 800,000 x 400", "matrix", a, x, a @ x)
+
+
+def noisy_complex(folder):
+    a, x = gaussian(RNG, np.complex64, 24_000, 4000), gaussian(RNG, np.complex64, 4000)
+    race(folder, "Complex, 24,000 x 4,000", "matrix", a, x, a @ x)
+
+
+def noisy_columns(folder):
+    a, x = np.exp(2j * np.pi * RNG.random((2048, 256))).astype(np.complex64), gaussian(RNG, np.complex64, 256, 4096)
+    race(folder, "Transmission matrix, 2,048 x 256, 4,096 columns", "matrix", a, x, a @ x)
+
+
+def noisy_image(folder):
+    masks = (1j ** RNG.integers(4, size=(6, 1024, 1024))).astype(np.complex64)
+    x = gaussian(RNG, np.complex64, 1024, 1024)
+    race(folder, "1024 x 1024 image, 6 masks", "masks", masks, x, np.fft.fft2(masks * x))
 
 
 def one_thread_pool(processes):
@@ -231,12 +291,15 @@ def small(folder):
 
 if __name__ == "__main__":
     MEASURES = {measure.__name__: measure for measure in (
+        noisy_tall, noisy_complex, noisy_columns, noisy_image,
         dense, papers, tall, phases, image, columns, trials, scan, passes, algebra, spark, partitions, small)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"some of {', '.join(MEASURES)} (default: all)")
     parser.add_argument("--image", help="a colour picture (default: three random bands)")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--seed", type=int, default=0, help="of the noisy problems")
     OPTIONS = parser.parse_args()
+    RNG = np.random.default_rng(OPTIONS.seed)
     if set(OPTIONS.measures) - set(MEASURES):
         parser.error(f"the measures are {', '.join(MEASURES)}")
     phaseflow("--version")
