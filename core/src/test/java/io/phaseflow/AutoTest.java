@@ -1,5 +1,6 @@
 package io.phaseflow;
 
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -96,6 +97,16 @@ class AutoTest {
         Recipe recipe = recipe(Family.REAL, Ensemble.GAUSSIAN, 200, ratio, Noise.AMPLITUDE, CLEAN, 0, 1);
         Solution start = solve(recipe, Options.builder().maxIterations(0));
         assertTrue(start.error(recipe.signal(0)) < 1.5);
+    }
+
+    @Test
+    void heavyTailsKeepThePotentialAndConvergeFully() {
+        for (int seed = 0; seed < 3; seed++) {
+            Recipe recipe = recipe(Family.REAL, Ensemble.HEAVY_TAILED, 100, 8, Noise.AMPLITUDE, 40, 0, seed);
+            assertArrayEquals(
+                    solve(recipe, Options.builder().tolerance(1e-10)).x(),
+                    solve(recipe, Options.builder()).x());
+        }
     }
 
     @Test

@@ -32,12 +32,17 @@ public interface FloatKernel {
 
     void widen(float[] from, int at, double[] to, int toAt, int count);
 
+    /** The floats of a vector. */
+    int lanes();
+
+    /** Rounds a square of doubles, in rows so far apart, to every other vector of floats; or adds those back to it. */
+    void convertSquare(double[] plane, int from, int stride, float[] strips, int at, boolean back);
+
     /** Copies the first and the second of up to so many pairs to two places, and returns how many it did. */
     int split(float[] pairs, float[] to, int first, int second, int count);
 
-    /** Turns products into coefficients in place, for a multiple of {@link Pull#LANES} entries.
-     * The imaginary parts begin at their own index. */
-    void pull(Pull rule, float scale, Planes<float[]> u, int imaginary, int count, Pull.Rows rows);
+    /** Turns products into coefficients in place, for a multiple of {@link Pull#LANES} entries. */
+    void pull(Pull rule, float scale, Pull.Products u, int count, Pull.Rows rows);
 
     /** Rows of a packed matrix that lie interleaved: entry p of row r is at {@code p * PACKED + r}. */
     int PACKED = 4;

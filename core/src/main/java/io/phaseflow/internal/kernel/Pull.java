@@ -19,9 +19,13 @@ public record Pull(boolean start, float beta, float level, float shift) {
     /**
      * What a call works on besides the products.
      *
-     * @param b the amplitudes, and {@code moduli} receives |u|; both from the index {@code from}
+     * @param b the amplitudes, from the index {@code from}, which are multiplied by {@code unit}
+     * @param moduli receives |u|, from the index {@code to}
      * @param starts 1 for each lane that is in a start, and otherwise 0
      * @param squares receives each lane's Σ(|u| − b)²
      */
-    public record Rows(float[] b, float[] moduli, int from, float[] starts, float[] squares) {}
+    public record Rows(float[] b, int from, float unit, float[] moduli, int to, float[] starts, float[] squares) {}
+
+    /** The products: runs of one vector each, {@code spacing} runs apart, whose two parts begin at these indices. */
+    public record Products(float[] work, int re, int im, int spacing) {}
 }

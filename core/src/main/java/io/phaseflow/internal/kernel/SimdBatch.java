@@ -86,16 +86,16 @@ final class SimdBatch {
         FloatVector.fromArray(F, work, c + 3 * WIDTH + L).add(c31).intoArray(work, c + 3 * WIDTH + L);
     }
 
-    static void pull(Pull rule, float scale, Planes<float[]> u, int imaginary, int count, Pull.Rows rows) {
-        float[] re = u.re(), im = u.im(), measured = rows.b(), moduli = rows.moduli();
-        float beta = rule.beta(), level = rule.level(), shift = rule.shift();
-        int real = u.from(), at = rows.from();
+    static void pull(Pull rule, float scale, Pull.Products u, int count, Pull.Rows rows) {
+        float[] work = u.work(), measured = rows.b(), moduli = rows.moduli();
+        float beta = rule.beta(), level = rule.level(), shift = rule.shift(), unit = rows.unit();
+        int re = u.re(), im = u.im(), spacing = u.spacing(), from = rows.from(), to = rows.to();
         float[] starts = rows.starts(), squares = rows.squares();
         Arrays.fill(squares, 0);
         for (int j = 0; j < count; j += L) {
-            int lane = j & (WIDTH - 1);
-            FloatVector p = FloatVector.fromArray(F, re, real + j), q = FloatVector.fromArray(F, im, imaginary + j);
-            FloatVector b = FloatVector.fromArray(F, measured, at + j);
+            int lane = j & (WIDTH - 1), at = j * spacing;
+            FloatVector p = FloatVector.fromArray(F, work, re + at), q = FloatVector.fromArray(F, work, im + at);
+            FloatVector b = FloatVector.fromArray(F, measured, from + j).mul(unit);
             FloatVector start = FloatVector.fromArray(F, starts, lane);
             FloatVector descent = ONE.sub(start);
             FloatVector r = p.fma(p, q.mul(q)).add(Float.MIN_NORMAL).sqrt();
@@ -103,9 +103,9 @@ final class SimdBatch {
             FloatVector y = b.mul(start).mul(b);
             FloatVector factor = d.fma(descent, y.sub(start.mul(level)))
                     .div(b.mul(beta).add(r).fma(descent, y.add(start.mul(shift))));
-            r.intoArray(moduli, at + j);
-            p.mul(factor).mul(scale).intoArray(re, real + j);
-            q.mul(factor).mul(scale).intoArray(im, imaginary + j);
+            r.intoArray(moduli, to + j);
+            p.mul(factor).mul(scale).intoArray(work, re + at);
+            q.mul(factor).mul(scale).intoArray(work, im + at);
             d.fma(d, FloatVector.fromArray(F, squares, lane)).intoArray(squares, lane);
         }
     }

@@ -282,4 +282,19 @@ final class SimdFloatButterflies implements Turn.FloatButterflies {
     public void transpose(Points<float[]> from, Points<float[]> to) {
         SimdSquare.transpose(from, to);
     }
+
+    @Override
+    public void product(float[] mask, int at, float[] work, int from, int to, int count) {
+        SimdStrips.product(mask, at, work, from, to, count);
+    }
+
+    @Override
+    public void gather(float[] mask, int at, Points<float[]> from, int to) {
+        SimdStrips.gather(mask, at, from, to);
+    }
+
+    @Override
+    public void reorder(Points<float[]> from, int to, boolean exchanged) {
+        SimdStrips.reorder(from, to, exchanged);
+    }
 }

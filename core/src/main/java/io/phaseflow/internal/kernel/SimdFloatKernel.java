@@ -165,6 +165,40 @@ final class SimdFloatKernel implements FloatKernel {
     }
 
     @Override
+    public int lanes() {
+        return L;
+    }
+
+    @Override
+    public void convertSquare(double[] plane, int from, int stride, float[] strips, int at, boolean back) {
+        if (back) {
+            addSquare(plane, from, stride, strips, at);
+        } else {
+            roundSquare(plane, from, stride, strips, at);
+        }
+    }
+
+    private static void roundSquare(double[] plane, int from, int stride, float[] strips, int at) {
+        for (int k = 0, j = from; k < L; k++, j += stride) {
+            var low = DoubleVector.fromArray(D, plane, j).convertShape(D2F, F, 0);
+            var high = DoubleVector.fromArray(D, plane, j + L / 2).convertShape(D2F, F, 0);
+            ZERO.add(high).rearrange(HALVES).add(low).intoArray(strips, at + 2 * L * k);
+        }
+    }
+
+    private static void addSquare(double[] plane, int from, int stride, float[] strips, int at) {
+        for (int k = 0, j = from; k < L; k++, j += stride) {
+            FloatVector both = FloatVector.fromArray(F, strips, at + 2 * L * k);
+            DoubleVector.fromArray(D, plane, j)
+                    .add(both.convertShape(F2D, D, 0))
+                    .intoArray(plane, j);
+            DoubleVector.fromArray(D, plane, j + L / 2)
+                    .add(both.rearrange(HALVES).convertShape(F2D, D, 0))
+                    .intoArray(plane, j + L / 2);
+        }
+    }
+
+    @Override
     public int split(float[] pairs, float[] to, int first, int second, int count) {
         int end = F.loopBound(count);
         for (int j = 0; j < end; j += L) {
@@ -176,8 +210,8 @@ final class SimdFloatKernel implements FloatKernel {
     }
 
     @Override
-    public void pull(Pull rule, float scale, Planes<float[]> u, int imaginary, int count, Pull.Rows rows) {
-        SimdBatch.pull(rule, scale, u, imaginary, count, rows);
+    public void pull(Pull rule, float scale, Pull.Products u, int count, Pull.Rows rows) {
+        SimdBatch.pull(rule, scale, u, count, rows);
     }
 
     @Override

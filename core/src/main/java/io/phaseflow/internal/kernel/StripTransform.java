@@ -164,21 +164,31 @@ final class StripTransform<T> implements AxisTransform<T> {
         return new Points<>(work, first + offset, out ? after : before, from, count);
     }
 
-    /** Lanes beyond the width repeat the last line. */
-    private void scatteredLines(Planes<T> data, int firstLine, int width, int inner, T work) {
+    /** Where each of some lines begins. Lanes beyond the width repeat the last. */
+    private int[] lines(int firstLine, int width, int inner) {
         int[] lines = new int[Butterflies.LONGEST_RUN];
         for (int k = 0; k < lines.length; k++) {
             int line = firstLine + Math.min(k, width - 1);
             lines[k] = k < lanes ? line / inner * length * inner + line % inner : lines[k - lanes] + lanes;
         }
-        copyScattered(data, lines, width, inner, work, false);
-        transform(work, first, 0);
-        copyScattered(data, lines, width, inner, work, true);
+        return lines;
     }
 
-    private void copyScattered(Planes<T> data, int[] lines, int width, int inner, T work, boolean out) {
+    private void scatteredLines(Planes<T> data, int firstLine, int width, int inner, T work) {
+        int[] lines = lines(firstLine, width, inner);
+        copyScattered(data, lines, width, inner, work, 0, false);
+        transform(work, first, 0);
+        copyScattered(data, lines, width, inner, work, 0, true);
+    }
+
+    /** Fills the strip that begins here with lines that lie end to end, or copies its transform to them. */
+    void copyLines(Planes<T> data, T work, int at, boolean out) {
+        copyScattered(data, lines(0, lanes, 1), lanes, 1, work, at - first, out);
+    }
+
+    private void copyScattered(Planes<T> data, int[] lines, int width, int inner, T work, int offset, boolean out) {
         for (int k = 0; k < length; k += lines.length) {
-            Points<T> points = points(work, 0, k, Math.min(lines.length, length - k), out);
+            Points<T> points = points(work, offset, k, Math.min(lines.length, length - k), out);
             if (inner == 1) {
                 butterflies.copyRuns(data, k, lines, points, out);
             }

@@ -21,6 +21,15 @@ public final class Turn {
     interface FloatButterflies extends Butterflies<float[]> {
         /** Copies whole squares of points, with lanes and points exchanged. */
         void transpose(Points<float[]> from, Points<float[]> to);
+
+        /** Writes the products of so many adjacent points of a mask and of the working array to another place there. */
+        void product(float[] mask, int at, float[] work, int from, int to, int count);
+
+        /** Adds the conjugate of a mask times these points, whose parts are exchanged, to adjacent points. */
+        void gather(float[] mask, int at, Points<float[]> from, int to);
+
+        /** Copies points to adjacent ones, with their parts exchanged or not. */
+        void reorder(Points<float[]> from, int to, boolean exchanged);
     }
 
     /** Only for a shape that {@link #suits}. */
@@ -29,8 +38,12 @@ public final class Turn {
         this.columns = columns;
         down = new StripTransform<>(rows, butterflies);
         across = new StripTransform<>(columns, butterflies);
-        squares = IntStream.range(0, rows)
-                .map(k -> k / lanes * across.size() + k % lanes * 2 * lanes)
+        squares = squares(rows, lanes, across.size());
+    }
+
+    static int[] squares(int rows, int lanes, int stripSize) {
+        return IntStream.range(0, rows)
+                .map(k -> k / lanes * stripSize + k % lanes * 2 * lanes)
                 .toArray();
     }
 

@@ -1,6 +1,7 @@
 package io.phaseflow.internal.linear;
 
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
 /** The leading eigenvector of a symmetric operator, which must return a new array each time. */
@@ -24,9 +25,15 @@ public final class Eigenvectors {
     /** The {@link Lanczos} method after so many steps, or once the angle to the eigenvector is estimated below this. */
     public static Lanczos lanczos(
             UnaryOperator<double[]> operator, double[] start, int steps, double angle, BooleanSupplier stop) {
+        return lanczos(operator, start, steps, lanczos -> lanczos.within(angle) || stop.getAsBoolean());
+    }
+
+    /** The same until it has done enough. */
+    public static Lanczos lanczos(
+            UnaryOperator<double[]> operator, double[] start, int steps, Predicate<Lanczos> enough) {
         int limit = Math.min(steps, start.length);
         Lanczos lanczos = new Lanczos(start, limit);
-        while (lanczos.steps() < limit && !lanczos.exhausted() && !lanczos.within(angle) && !stop.getAsBoolean()) {
+        while (lanczos.steps() < limit && !lanczos.exhausted() && !enough.test(lanczos)) {
             lanczos.take(operator.apply(lanczos.wanted()));
         }
         return lanczos;

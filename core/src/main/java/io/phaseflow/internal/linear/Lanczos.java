@@ -8,10 +8,14 @@ import java.util.List;
  * Orthogonality is lost only after that eigenvector has converged, so it is not restored.
  */
 public final class Lanczos {
+    /** Within the bulk the estimate stays below the first. It must fall to the second, and to the third of its peak. */
+    private static final double BULK = 0.7, SEPARATED = 0.9, FALLEN = 0.8;
+
     private final List<double[]> basis = new ArrayList<>();
     private final double[] alpha;
     private final double[] beta;
     private int steps;
+    private double peak;
 
     /** With room for so many products. */
     public Lanczos(double[] start, int most) {
@@ -45,14 +49,29 @@ public final class Lanczos {
         return steps > 0 && !(beta[steps - 1] > 1e-12 * Math.abs(alpha[steps - 1]));
     }
 
-    /** Whether the angle to the eigenvector, as the residual over the gap estimates it, is below this. */
-    public boolean within(double angle) {
+    /** The angle to the eigenvector, as the residual over the gap estimates it. */
+    double angle() {
         if (steps < 4) {
-            return false;
+            return Double.POSITIVE_INFINITY;
         }
         Tridiagonal t = new Tridiagonal(alpha, beta, steps);
         double top = t.eigenvalue(0);
-        return beta[steps - 1] * Math.abs(t.topVector(top)[steps - 1]) < angle * (top - t.eigenvalue(1));
+        return beta[steps - 1] * Math.abs(t.topVector(top)[steps - 1]) / (top - t.eigenvalue(1));
+    }
+
+    /** Whether the angle is below this. */
+    public boolean within(double angle) {
+        return angle() < angle;
+    }
+
+    /**
+     * To be asked after each step. The estimate of the angle rises while an eigenvalue leaves the bulk of the spectrum.
+     * Once it falls again, the {@link #extrapolated} vector is about as good as the eigenvector.
+     */
+    public boolean separated() {
+        double angle = angle();
+        peak = Double.isFinite(angle) ? Math.max(peak, angle) : peak;
+        return angle < Math.min(SEPARATED, FALLEN * peak) && peak > BULK;
     }
 
     /** The Ritz vector, of length 1. */

@@ -96,6 +96,10 @@ public final class MeasurementSystem {
         return normalised(engine, complexSignal, view.scaled(1, floor / view.unit(), 1), ledger);
     }
 
+    public boolean isBalanced() {
+        return !Double.isNaN(view.floor());
+    }
+
     public MeasurementSystem whitened(Whitening change) {
         return new MeasurementSystem(engine, complexSignal, view, survey, change, ledger);
     }

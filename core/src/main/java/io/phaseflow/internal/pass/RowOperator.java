@@ -1,6 +1,5 @@
 package io.phaseflow.internal.pass;
 
-import io.phaseflow.internal.kernel.Planes;
 import java.io.Serializable;
 import java.util.BitSet;
 import java.util.List;
@@ -13,11 +12,6 @@ public interface RowOperator extends Serializable {
     interface Visitor {
         /** Row {@code from + i} is at index {@code offset + i}. */
         void visit(int from, int count, double[] re, double[] im, int offset);
-
-        /** The same in floats, for at most {@link Tile#SIZE} rows; false if it has not, and wants doubles. */
-        default boolean visit(int from, int count, Planes<float[]> u) {
-            return false;
-        }
     }
 
     Layout layout();
@@ -57,6 +51,28 @@ public interface RowOperator extends Serializable {
     /** Marks the unknowns that these rows read, or returns false if they may read any. */
     default boolean mark(BitSet unknowns) {
         return false;
+    }
+
+    /** Rows in floats, whose blocks share the rounding of z and the sum of their gradients. */
+    interface Joint extends RowOperator {
+        Sweep begin(double[] z, boolean gradient);
+
+        /** One thread's sweep of several blocks of this kind. */
+        interface Sweep {
+            /** Uses the rule if there is one, and otherwise the visitor. */
+            void add(Joint rows, Visitor visitor, @Nullable FloatRule rule);
+
+            void drainInto(double[] gradient);
+        }
+
+        @Override
+        default void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
+            Sweep sweep = begin(z, gradient != null);
+            sweep.add(this, visitor, null);
+            if (gradient != null) {
+                sweep.drainInto(gradient);
+            }
+        }
     }
 
     /** Rows that know the sizes of their columns. */

@@ -1,5 +1,6 @@
 package io.phaseflow.internal.pass;
 
+import java.util.Iterator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +24,28 @@ public record RowPass(RowView view, double[] point, RowFunction function, boolea
     @Override
     public int statisticsSize() {
         return function.statistics();
+    }
+
+    @Override
+    public Sums over(Iterator<Block> blocks) {
+        Sums sums = new Sums(new double[vectorSize()], new double[statisticsSize()]);
+        RowOperator.Joint.Sweep sweep = null;
+        while (blocks.hasNext()) {
+            Block block = blocks.next();
+            if (point.length > 0 && block.operator instanceof RowOperator.Joint rows) {
+                sweep = sweep != null ? sweep : rows.begin(point, gradient);
+                sweep.add(
+                        rows,
+                        visitor(block, new Tile(view, block.readings.size()), sums),
+                        FloatRule.of(this, block, sums.statistics));
+            } else {
+                run(block, sums);
+            }
+        }
+        if (sweep != null) {
+            sweep.drainInto(sums.vector);
+        }
+        return sums;
     }
 
     @Override
@@ -70,8 +93,6 @@ public record RowPass(RowView view, double[] point, RowFunction function, boolea
                 tile.write(re, im, offset + done);
             }
         };
-        return block.anchor == null
-                ? FloatVisitor.around(plain, this, block, sums.statistics)
-                : block.anchor.shifting(plain);
+        return block.anchor == null ? plain : block.anchor.shifting(plain);
     }
 }

@@ -58,6 +58,9 @@ public record Trip(
 
     /** Adds each block's anchor to the list, if this trip makes them. */
     public Sums over(Iterator<Block> blocks, List<Anchor> made) {
+        if (!anchors && rider == null) {
+            return pass.over(blocks);
+        }
         Sums sums = pass.over(Collections.emptyIterator());
         Sums extra = new Sums(new double[vectorSize() - pass.vectorSize()], new double[0]);
         while (blocks.hasNext()) {

@@ -64,6 +64,7 @@ final class Attempt {
                 0,
                 Integer.MAX_VALUE,
                 run.noiseStop(view));
+
         Objective potential =
                 index == 0 && QuickStart.wideBasin(view) ? null : run.model().potential(view);
         Outcome outcome = new Lbfgs(

@@ -54,10 +54,7 @@ final class Auto {
     /** Whether an attempt has minimised what the last stage would, down to the noise. */
     private boolean fitsNoise(Point point) {
         NoiseStop noise = run.noiseStop(run.system);
-        return noise != null
-                && noise.applies(point.misfit())
-                && views.size() == 1
-                && settings.get(Key.LOSS) == Loss.AMPLITUDE;
+        return noise != null && noise.applies(point.misfit()) && settings.get(Key.LOSS) == Loss.AMPLITUDE;
     }
 
     /** Seeks a second opinion on a published method's answer, from a start of its own. */
@@ -122,8 +119,8 @@ final class Auto {
         MeasurementSystem white = run.system.whitened(conditioning.whitening());
         Lbfgs descent = new Lbfgs(run, white, run.lastObjective());
         boolean early = settings.get(Key.TOLERANCE) > 0;
-        // The noise may differ from row to row as their norms do, and then the residual does not show the error.
-        NoiseStop noise = views.size() == 1 ? run.noiseStop(run.system) : null;
+
+        NoiseStop noise = run.noiseStop(run.system);
         Point last = descent.descend(
                         "last stage",
                         white.fromSignal(best.point().signal()),

@@ -78,10 +78,13 @@ final class Run {
                 iteration -> true);
     }
 
-    /** Null where a descent must go on to its end. With few rows it crawls, and what is left to gain cannot be told. */
+    /** Null where a descent must go on to its end. With few rows it crawls, and uneven rows may have uneven noise, so
+     * what is left to gain cannot be told. */
     @Nullable
     NoiseStop noiseStop(MeasurementSystem view) {
-        return settings.stopsAtNoise() && !Conditioning.fewRows(view) ? NoiseStop.of(view) : null;
+        return settings.stopsAtNoise() && !Conditioning.fewRows(view) && !Conditioning.uneven(system)
+                ? NoiseStop.of(view)
+                : null;
     }
 
     Model model() {

@@ -26,9 +26,10 @@ public final class QuickStart {
 
     private QuickStart() {}
 
-    /** Whether plain least squares finds the signal from a rough start. */
+    /** Whether plain least squares finds the signal from a rough start. Heavy tails leave it false minima. */
     public static boolean wideBasin(MeasurementSystem system) {
-        return system.equationsPerUnknown() >= (system.complexSignal() ? PLENTY_COMPLEX : PLENTY_REAL);
+        return !system.isBalanced()
+                && system.equationsPerUnknown() >= (system.complexSignal() ? PLENTY_COMPLEX : PLENTY_REAL);
     }
 
     /** The first vector of the Lanczos method in the first attempt. */
@@ -72,7 +73,10 @@ public final class QuickStart {
             int steps = (int) ((attempt == 0 ? 1 : 2) * (11 + 1.3 * Math.log(d)));
             boolean wide = attempt == 0 && wideBasin(system);
             Lanczos lanczos = Eigenvectors.lanczos(
-                    w -> system.rough(w, weighting).vector, v, steps, wide ? WIDE_ANGLE : ANGLE, stop);
+                    w -> system.rough(w, weighting).vector,
+                    v,
+                    steps,
+                    so -> (wide ? so.separated() || so.within(WIDE_ANGLE) : so.within(ANGLE)) || stop.getAsBoolean());
             v = wide ? lanczos.extrapolated() : lanczos.vector();
         }
         if (system.conjugateAmbiguous()) {

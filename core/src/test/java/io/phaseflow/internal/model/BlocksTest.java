@@ -23,12 +23,16 @@ import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.pass.RowPass;
+import io.phaseflow.internal.pass.RowView;
 import io.phaseflow.internal.pass.SharedFacts;
+import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.internal.simulation.Simulation;
+import io.phaseflow.internal.solver.Objective;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
 import java.util.Arrays;
@@ -39,6 +43,7 @@ import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -48,6 +53,32 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class BlocksTest {
+    /** Sides of whole vectors that differ, with odd factors; by the rule in floats, and by a visitor. */
+    @ParameterizedTest
+    @CsvSource({"16,48,true", "80,32,false"})
+    void masksInStripsGiveThePassOfDoubles(int height, int width, boolean complex) {
+        Draws draws = new Draws(1, "test", 0);
+        int n = height * width;
+        List<Block> exact = Block.join(
+                Stream.generate(() ->
+                                new DiffractionRows(new int[] {height, width}, draws.normals(n), draws.normals(n), ""))
+                        .limit(3)
+                        .toList(),
+                Readings.of(
+                        Arrays.stream(draws.normals(3 * n)).map(Math::abs).toArray(), false, Double.POSITIVE_INFINITY),
+                0);
+        double[] z = draws.direction(complex ? 2 * n : n);
+        for (Objective objective : List.of(Objective.AMPLITUDES, Objective.POISSON)) {
+            RowPass pass = new RowPass(new RowView(0.7, Double.NaN, 1.3, 0, 0, false), z, objective.function(), true);
+            Sums wanted = pass.over(exact.iterator());
+            Sums found = pass.over(
+                    exact.stream().map(block -> block.narrowed(Float.SIZE)).iterator());
+            assertEquals(
+                    0, Vectors.norm(Vectors.sum(found.vector, -1, wanted.vector)) / Vectors.norm(wanted.vector), 1e-4);
+            assertArrayEquals(wanted.statistics, found.statistics, 1e-5 * wanted.statistics[1]);
+        }
+    }
+
     /** Checks both products of an operator against those of its matrix, with c = (i + 1)·u in row i. */
     private static void assertProducts(double[][][] a, RowOperator operator, boolean complexSignal, double tolerance) {
         double[][] z = Naive.vector(new Random(5), a[0][0].length, complexSignal);

@@ -2,7 +2,6 @@ package io.phaseflow.internal.model.dense;
 
 import io.phaseflow.internal.kernel.FloatKernel;
 import io.phaseflow.internal.kernel.Kernels;
-import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.internal.kernel.Pull;
 import io.phaseflow.internal.kernel.Scratch;
 import io.phaseflow.internal.pass.Batch;
@@ -81,7 +80,11 @@ final class FloatBatch implements Batch {
         float[] squares = new float[LANES];
         double[] misfits = new double[LANES];
         for (int panel = 0; panel < basis.forward.length; panel++) {
-            panel(panel, work, rule, new Pull.Rows(amplitudes, moduli, panel * PRODUCTS, starts, squares));
+            panel(
+                    panel,
+                    work,
+                    rule,
+                    new Pull.Rows(amplitudes, panel * PRODUCTS, 1, moduli, panel * PRODUCTS, starts, squares));
             for (int lane = 0; lane < LANES; lane++) {
                 misfits[lane] += squares[lane];
             }
@@ -133,7 +136,7 @@ final class FloatBatch implements Batch {
             kernel.add(work, U, -1, second, U, PRODUCTS);
             kernel.add(work, third, -1, second, second, PRODUCTS);
         }
-        kernel.pull(rule, 1f / basis.rowsInUse, new Planes<>(work, work, U), second, PRODUCTS, rows);
+        kernel.pull(rule, 1f / basis.rowsInUse, new Pull.Products(work, U, second, 1), PRODUCTS, rows);
         kernel.add(work, U, -1, second, third, PRODUCTS);
         for (int k = 0; k < basis.matrices; k++) {
             kernel.multiplyPacked(

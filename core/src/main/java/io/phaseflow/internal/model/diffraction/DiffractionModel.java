@@ -4,6 +4,7 @@ import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.Signal;
 import io.phaseflow.internal.kernel.Fourier;
+import io.phaseflow.internal.kernel.MaskedTransform;
 import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.internal.linear.DiagonalWhitening;
 import io.phaseflow.internal.linear.Patterns;
@@ -144,8 +145,9 @@ public record DiffractionModel(int[] shape, int[] pattern) implements LinearMode
     @Override
     public void warm(boolean complexSignal, Precision precision, int bits, boolean batched) {
         Warmup.start(() -> {
-            double[] values = Warmup.numbers(20 * 48);
-            RowOperator exact = new DiffractionRows(new int[] {20, 48}, values, values, "");
+            int[] small = MaskedTransform.suits(pattern) ? new int[] {16, 32} : new int[] {20, 48};
+            double[] values = Warmup.numbers(small[0] * small[1]);
+            RowOperator exact = new DiffractionRows(small, values, values, "");
             return Warmup.sweep(bits > 0 ? exact.narrowed(bits) : exact, 2);
         });
     }

@@ -2,6 +2,7 @@ package io.phaseflow.internal.model.diffraction;
 
 import io.phaseflow.InputException;
 import io.phaseflow.internal.kernel.Fourier;
+import io.phaseflow.internal.kernel.MaskedTransform;
 import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
@@ -100,9 +101,12 @@ public final class DiffractionRows implements RowOperator.Columns, RowOperator.T
 
     @Override
     public RowOperator narrowed(int bits) {
-        return Fourier.suitsFloats(shape) && Units.suitsFloats(norm)
-                ? new FloatDiffractionRows(shape, maskRe, maskIm, norm)
-                : this;
+        if (!Fourier.suitsFloats(shape) || !Units.suitsFloats(norm)) {
+            return this;
+        }
+        return MaskedTransform.suits(shape)
+                ? new StripDiffractionRows(shape, maskRe, maskIm, norm)
+                : new FloatDiffractionRows(shape, maskRe, maskIm, norm);
     }
 
     @Override

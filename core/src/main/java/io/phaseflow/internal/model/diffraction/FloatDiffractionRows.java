@@ -78,7 +78,7 @@ final class FloatDiffractionRows implements RowOperator {
         illuminate(z, field);
         double[] re = new double[RUN];
         double[] im = new double[RUN];
-        plan.filter(field, (from, count) -> visit(field, from, from + count, visitor, re, im), gradient != null);
+        plan.filter(field, (from, count) -> visit(field.skip(from), from, count, visitor, re, im), gradient != null);
         if (gradient != null) {
             gather(field, gradient);
         }
@@ -102,18 +102,16 @@ final class FloatDiffractionRows implements RowOperator {
         }
     }
 
-    private static void visit(Planes<float[]> field, int from, int to, Visitor visitor, double[] re, double[] im) {
+    /** Shows a visitor so many products, which are those of the rows from this one on. */
+    static void visit(Planes<float[]> field, int from, int total, Visitor visitor, double[] re, double[] im) {
         FloatKernel kernel = Kernels.floats();
-        for (int j = from; j < to; j += RUN) {
-            int count = Math.min(RUN, to - j);
-            if (visitor.visit(j, count, field.skip(j))) {
-                continue;
-            }
-            kernel.widen(field.re(), FIRST + j, re, 0, count);
-            kernel.widen(field.im(), FIRST + j, im, 0, count);
-            visitor.visit(j, count, re, im, 0);
-            kernel.narrow(re, 0, 1, field.re(), FIRST + j, count);
-            kernel.narrow(im, 0, 1, field.im(), FIRST + j, count);
+        for (int j = 0, at = field.from(); j < total; j += RUN, at += RUN) {
+            int count = Math.min(RUN, total - j);
+            kernel.widen(field.re(), at, re, 0, count);
+            kernel.widen(field.im(), at, im, 0, count);
+            visitor.visit(from + j, count, re, im, 0);
+            kernel.narrow(re, 0, 1, field.re(), at, count);
+            kernel.narrow(im, 0, 1, field.im(), at, count);
         }
     }
 
