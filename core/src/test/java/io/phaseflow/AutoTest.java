@@ -1,6 +1,5 @@
 package io.phaseflow;
 
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -100,12 +99,11 @@ class AutoTest {
     }
 
     @Test
-    void heavyTailsKeepThePotentialAndConvergeFully() {
-        for (int seed = 0; seed < 3; seed++) {
-            Recipe recipe = recipe(Family.REAL, Ensemble.HEAVY_TAILED, 100, 8, Noise.AMPLITUDE, 40, 0, seed);
-            assertArrayEquals(
-                    solve(recipe, Options.builder().tolerance(1e-10)).x(),
-                    solve(recipe, Options.builder()).x());
+    void heavyTailsLeaveNoFalseMinimum() {
+        // Plain least squares ends with one sign wrong on about one of these in twenty-five.
+        for (int seed = 0; seed < 80; seed++) {
+            Recipe recipe = recipe(Family.REAL, Ensemble.HEAVY_TAILED, 200, 8, Noise.AMPLITUDE, CLEAN, 0, seed);
+            assertEquals(0, solve(recipe, Options.builder()).error(recipe.signal(0)), 1e-5);
         }
     }
 

@@ -107,7 +107,7 @@ final class SimdFloatKernel implements FloatKernel {
     private static float peak(float[] row) {
         IntVector largest = IntVector.zero(I);
         for (int j = 0; j < row.length; j += L) {
-            IntVector entries = FloatVector.fromArray(F, row, j).reinterpretAsInts();
+            var entries = FloatVector.fromArray(F, row, j).reinterpretShape(I, 0);
             largest = MODULUS.and(entries).max(largest);
         }
         int[] lanes = new int[L];
@@ -123,10 +123,10 @@ final class SimdFloatKernel implements FloatKernel {
     private static void push(float[] row, int from, float factor, int bits, int[] words, int at) {
         int log = 16 / bits;
         for (int word = 0, count = row.length >> log; word < count; word += L) {
-            IntVector rounded = FloatVector.fromArray(F, row, from + ((word & -RUN) << log) + (word & (RUN - 1)))
+            var rounded = FloatVector.fromArray(F, row, from + ((word & -RUN) << log) + (word & (RUN - 1)))
                     .mul(factor)
                     .add(ROUNDER)
-                    .reinterpretAsInts();
+                    .reinterpretShape(I, 0);
             IntVector target = NO_BITS.or(rounded).lanewise(LSHL, 10);
             IntVector below = IntVector.fromArray(I, words, at + word).lanewise(LSHR, bits);
             target.sub(below)

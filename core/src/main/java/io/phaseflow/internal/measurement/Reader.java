@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Sends one solve's passes to its engine, on the exact rows or on their narrow copy, and counts them. */
 final class Reader {
+    /** An anchor in floats then lasts for several steps, and their errors do not show in a residual. */
+    private static final double FLOAT_MARGIN = 100;
+
     final Engine engine;
     int passes;
 
@@ -27,6 +30,7 @@ final class Reader {
     private double tolerated;
 
     private @Nullable RowPass anchor;
+    private boolean anchorInFloats;
     private double[] anchorGradient = {};
 
     private @Nullable Rider rider;
@@ -107,7 +111,7 @@ final class Reader {
     Sums measure(RowPass pass) {
         double[] step = fromAnchor(pass);
         return bits > 0 && roughness * Vectors.norm(step) < tolerated
-                ? read(new Trip(pass.at(step), null, bits, false, anchor))
+                ? read(new Trip(pass.at(step), null, bits, false, anchor, anchorInFloats))
                 : read(pass);
     }
 
@@ -116,13 +120,13 @@ final class Reader {
     }
 
     Sums exact(RowPass pass) {
-        return send(pass, 0, false, null);
+        return send(pass, 0, false, null, floatsServe(tolerated));
     }
 
     /** On the copy, with no anchor. Floats that overflow say nothing of what doubles would do. */
     Sums rough(RowPass pass) {
-        Sums sums = send(pass, bits, false, null);
-        return bits == 0 || finite(sums) ? sums : exact(pass);
+        Sums sums = send(pass, bits, false, null, false);
+        return bits == 0 || finite(sums) ? sums : send(pass, 0, false, null, false);
     }
 
     /** On the copy if that errs by at most so much, and otherwise, or for a rider's sake, exactly: that moves the anchor. */
@@ -132,9 +136,9 @@ final class Reader {
         }
         double[] step = fromAnchor(pass);
         boolean awaited = rider != null && rider.wanted() != null && rider.wantsExact();
-        double error = Math.max(Double.MIN_NORMAL, roughness * Vectors.norm(step));
+        double error = Math.max(Double.MIN_NORMAL, roughness * Vectors.norm(step) + anchorError());
         if (!awaited && error <= allowed) {
-            Sums sums = send(pass.at(step), bits, false, anchor);
+            Sums sums = send(pass.at(step), bits, false, anchor, anchorInFloats);
             if (anchor != null) {
                 Vectors.add(sums.vector, 1, anchorGradient);
             }
@@ -142,17 +146,30 @@ final class Reader {
                 return new Estimate(sums, error);
             }
         }
-        Sums sums = send(pass, 0, true, null);
+        anchorInFloats = floatsServe(allowed);
+        Sums sums = send(pass, 0, true, null, anchorInFloats);
         anchor = finite(sums) ? pass : null;
         anchorGradient = sums.vector.clone();
-        return new Estimate(sums, 0);
+        return new Estimate(sums, anchorError());
+    }
+
+    private double anchorError() {
+        return anchorInFloats ? Units.FLOAT_ROUGHNESS : 0;
+    }
+
+    /** Whether the floats of the rows as given can stand behind a packed copy, where so much error is allowed. */
+    private boolean floatsServe(double allowed) {
+        return bits > 0
+                && bits < Float.SIZE
+                && engine.layout().storage().floats()
+                && FLOAT_MARGIN * Units.FLOAT_ROUGHNESS <= allowed;
     }
 
     private static boolean finite(Sums sums) {
         return Double.isFinite(Vectors.dot(sums.vector, sums.vector));
     }
 
-    private Sums send(RowPass pass, int width, boolean anchors, @Nullable RowPass from) {
+    private Sums send(RowPass pass, int width, boolean anchors, @Nullable RowPass from, boolean floats) {
         widest = Math.max(widest, width);
         Rider carried = rider;
         MeasurementSystem system = riderSystem;
@@ -161,9 +178,9 @@ final class Reader {
                 || system == null
                 || wanted == null
                 || (width == 0) != (bits == 0 || carried.wantsExact())) {
-            return read(width == 0 && !anchors ? pass : new Trip(pass, null, width, anchors, from));
+            return read(width == 0 && !anchors && !floats ? pass : new Trip(pass, null, width, anchors, from, floats));
         }
-        Sums both = read(new Trip(pass, system.rowPass(wanted, Gram.IDENTITY), width, anchors, from));
+        Sums both = read(new Trip(pass, system.rowPass(wanted, Gram.IDENTITY), width, anchors, from, floats));
         double[] image = Arrays.copyOfRange(both.vector, pass.vectorSize(), both.vector.length);
         carried.take(system.pulledBack(image), width == 0 ? 0 : roughness);
         return new Sums(Arrays.copyOf(both.vector, pass.vectorSize()), both.statistics);

@@ -141,12 +141,11 @@ public final class LocalEngine implements Engine {
             copy = List.of(narrow);
             copyBits = pass.bits();
         }
-        RowPass wanted = pass instanceof Trip trip ? trip.anchor() : null;
-        if (wanted == null) {
+        if (!(pass instanceof Trip trip) || trip.anchor() == null) {
             return copy;
         }
-        if (!wanted.is(anchor)) {
-            run(Trip.anchoring(wanted));
+        if (!trip.anchor().is(anchor)) {
+            run(trip.anchoring());
         }
         List<Block> anchored = new ArrayList<>();
         for (int k = 0; k < copy.size(); k++) {

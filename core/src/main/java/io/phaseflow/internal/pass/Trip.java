@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,21 +15,23 @@ import org.jspecify.annotations.Nullable;
  * @param rider another pass, made on each block while that is at hand; its vector follows the first one's
  * @param anchors whether the engine is to keep the products and coefficients, as the anchor of later trips
  * @param anchor the pass from whose point this one's counts
+ * @param floats whether rows that are stored as floats are multiplied in floats, by this trip or by that of its anchor
  */
 public record Trip(
         RowPass pass,
         @Nullable RowPass rider,
         int bits,
         boolean anchors,
-        @Nullable RowPass anchor) implements Pass {
-    /** The trip that lays down an anchor. */
-    public static Trip anchoring(RowPass pass) {
-        return new Trip(pass, null, 0, true, null);
+        @Nullable RowPass anchor,
+        boolean floats) implements Pass {
+    /** The trip that lays down its anchor. */
+    public Trip anchoring() {
+        return new Trip(Objects.requireNonNull(anchor), null, 0, true, null, floats);
     }
 
     /** All that blocks need once they are anchored. */
     public Trip withoutAnchor() {
-        return new Trip(pass, rider, bits, anchors, null);
+        return new Trip(pass, rider, bits, anchors, null, floats);
     }
 
     @Override
@@ -58,13 +61,14 @@ public record Trip(
 
     /** Adds each block's anchor to the list, if this trip makes them. */
     public Sums over(Iterator<Block> blocks, List<Anchor> made) {
-        if (!anchors && rider == null) {
+        boolean narrows = floats && bits == 0;
+        if (!anchors && rider == null && !narrows) {
             return pass.over(blocks);
         }
         Sums sums = pass.over(Collections.emptyIterator());
         Sums extra = new Sums(new double[vectorSize() - pass.vectorSize()], new double[0]);
         while (blocks.hasNext()) {
-            Block block = blocks.next();
+            Block block = narrows ? blocks.next().narrowed(Float.SIZE) : blocks.next();
             if (anchors) {
                 Anchor fresh = new Anchor(block.operator.layout(), point());
                 Tile tile = new Tile(pass.view(), block.readings.size());

@@ -18,7 +18,6 @@ import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.pass.Tile;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.internal.start.QuickStart;
 import io.phaseflow.internal.verdict.Agreement;
 import io.phaseflow.internal.verdict.Conditioning;
 import io.phaseflow.internal.verdict.Evidence;
@@ -105,7 +104,7 @@ public final class Subsampled {
     /** Where the sample fails, or does not represent the rows, the ordinary solver goes on with them all. */
     public Solution solve(IterationListener listener) {
         MeasurementSystem part = MeasurementSystem.of(sample, settings.complexSignal(all.layout()), 0, 0);
-        if (part.survey().get(Survey.Sum.NONZERO) == 0 || !QuickStart.wideBasin(part)) {
+        if (part.survey().get(Survey.Sum.NONZERO) == 0 || Conditioning.fewRows(part)) {
             return Solver.solve(all, settings, listener);
         }
         Run first =

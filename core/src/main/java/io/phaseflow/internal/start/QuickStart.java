@@ -28,7 +28,9 @@ public final class QuickStart {
 
     /** Whether plain least squares finds the signal from a rough start. Heavy tails leave it false minima. */
     public static boolean wideBasin(MeasurementSystem system) {
+        // Rows of normal entries have an evenness of exp(−1/2n).
         return !system.isBalanced()
+                && system.survey().evenness() > Math.exp(-1.0 / system.n())
                 && system.equationsPerUnknown() >= (system.complexSignal() ? PLENTY_COMPLEX : PLENTY_REAL);
     }
 

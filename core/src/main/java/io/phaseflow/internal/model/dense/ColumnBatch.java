@@ -203,7 +203,7 @@ public final class ColumnBatch {
                 return new Sums(new double[0], new double[] {layout().rows() * roughness * roughness});
             }
             Trip trip = pass instanceof RowPass rows
-                    ? new Trip(rows, null, 0, false, null)
+                    ? new Trip(rows, null, 0, false, null, false)
                     : pass instanceof Trip given ? given : null;
             int length = blocks.get(0).operator instanceof RowOperator.Layer layer
                     ? layer.innerLength()

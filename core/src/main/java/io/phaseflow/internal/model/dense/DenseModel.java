@@ -2,6 +2,7 @@ package io.phaseflow.internal.model.dense;
 
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
+import io.phaseflow.internal.kernel.FloatKernel;
 import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.kernel.Panel;
@@ -197,13 +198,19 @@ public record DenseModel(boolean tunable, boolean floats) implements LinearModel
             return;
         }
         // With noise, a solve in floats makes no exact pass.
-        if (bits != Float.SIZE) {
+        if (bits == 0 || (bits < Float.SIZE && !floats)) {
             Warmup.start(() -> Warmup.sweep(sample(precision), vectors));
         }
         if (bits > 0 && bits < Float.SIZE) {
             Warmup.start(() -> {
                 DenseRows exact = sample(precision);
-                return () -> Warmup.sweep(exact.narrowed(bits), vectors).run();
+                float[] pairs = new float[4 * FloatKernel.RUN];
+                return () -> {
+                    Warmup.sweep(exact.narrowed(bits), vectors).run();
+                    if (complexSignal && floats) {
+                        Kernels.floats().split(pairs, pairs, 0, 0, pairs.length / 2);
+                    }
+                };
             });
         }
     }
