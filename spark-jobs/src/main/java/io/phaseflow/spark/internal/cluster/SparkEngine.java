@@ -275,7 +275,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
             return SlicedPass.run(blocks, slices, rows, runner);
         }
         if (pass instanceof Trip trip && trip.anchor() != null) {
-            Anchors anchors = held != null && trip.anchor().is(held.pass) ? held : hold(Trip.anchoring(trip.anchor()));
+            Anchors anchors = held != null && trip.anchor().is(held.pass) ? held : hold(trip.anchoring());
             return run(anchors.on(rows(pass.bits())), trip.withoutAnchor());
         }
         return run(rows(pass.bits()), pass);
