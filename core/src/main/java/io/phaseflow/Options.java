@@ -67,6 +67,11 @@ public final class Options implements Serializable {
             return set(Key.LOSS, value);
         }
 
+        /** Frees the positions of a {@link Scan}. Otherwise they are held if terms are named, and tested if none are. */
+        public Builder fitPositions() {
+            return set(Key.POSITIONS, true);
+        }
+
         public Builder precision(Precision value) {
             return set(Key.PRECISION, value);
         }

@@ -5,7 +5,6 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.phaseflow.internal.detector.PhotonNoise;
 import io.phaseflow.internal.instrument.Plan;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Phase;
@@ -22,6 +21,7 @@ import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.internal.verdict.PhotonNoise;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -98,6 +98,30 @@ class ScansTest {
     }
 
     @Test
+    void fitNamesExactlyWhatIsFree() throws IOException {
+        Cli.ok(folder, "simulate --model ptycho --size 32x32 --frames 36 --photons 1e7 --position-error 0.8 --out ~s");
+        double[] given = Cli.values(folder.resolve("s/positions.npy"));
+        for (String fit : List.of("none", "gain", "positions", "positions,gain")) {
+            Cli.run(folder, PTYCHO + "--modes auto --method auto --precision single --overwrite --out ~o --fit " + fit);
+            double[] found = Cli.values(folder.resolve("o/positions.npy"));
+            // They count from the corner of the image, and may have been reversed.
+            double moved = IntStream.range(2, given.length)
+                    .mapToDouble(k -> Math.abs(Math.abs(found[k] - found[k % 2]) - Math.abs(given[k] - given[k % 2])))
+                    .max()
+                    .orElseThrow();
+            assertEquals(fit.contains("positions"), moved > 1e-9, fit + " moved them by " + moved);
+            assertEquals(fit.contains("gain"), Files.exists(folder.resolve("o/gain.npy")));
+            assertFalse(Files.exists(folder.resolve("o/background.npy")));
+        }
+        Cli.refused(folder, PTYCHO + "--fit position --out ~p", "error: 'position' is not one of");
+        Cli.refused(folder, PTYCHO + "--modes two --out ~p", "error: --modes takes a number");
+        String help = Cli.ok(folder, "ptycho --help").out();
+        assertTrue(
+                help.contains("positions,gain,background") && !help.matches("(?s).*(--method|--eigensolver|robust).*"),
+                help);
+    }
+
+    @Test
     void refusesWhatIsNoScan() throws IOException {
         Cli.ok(folder, "simulate --model ptycho --size 16x16 --frames 9 --out ~s");
         Cli.refused(folder, PTYCHO + "--stack-axis last --out ~o", "16 frames");

@@ -49,6 +49,7 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
         Settings.require(
                 !settings.asksForTerms() || Model.of(layout).detected(),
                 "terms and modes belong to amplitudes and intensities, not to a quadratic system");
+        Settings.require(!settings.get(Key.POSITIONS), "only ptycho and fpm have positions to fit");
         double[] support = settings.find(Key.SUPPORT);
         Settings.require(
                 !settings.hasPrior() || Model.of(layout).detected(),

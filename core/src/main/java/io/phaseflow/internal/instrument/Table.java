@@ -2,7 +2,6 @@ package io.phaseflow.internal.instrument;
 
 import io.phaseflow.internal.detector.DetectedRows;
 import io.phaseflow.internal.detector.Form;
-import io.phaseflow.internal.detector.PhotonNoise;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;
@@ -11,6 +10,7 @@ import io.phaseflow.internal.pass.Pass;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.pass.RowView;
 import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.verdict.PhotonNoise;
 import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;

@@ -40,7 +40,8 @@ final class PlainWaves implements WaveKernel {
             float power = field.re()[at] * field.re()[at] + field.im()[at] * field.im()[at];
             float a = (float) Math.sqrt(detector.gain() * power + detector.floor()[j]);
             float misfit = b[j] < 0 ? 0 : a - b[j];
-            float pull = detector.counts() ? misfit * (a + b[j]) / (2 * a * a + 0.2f) : misfit / a;
+            float pull =
+                    detector.photon() > 0 ? misfit * (a + b[j]) / (2 * a * a + 0.2f * detector.photon()) : misfit / a;
             detector.pull()[j] = pull;
             field.re()[at] *= pull;
             field.im()[at] *= pull;

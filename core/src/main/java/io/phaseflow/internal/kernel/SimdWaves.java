@@ -67,7 +67,7 @@ final class SimdWaves implements WaveKernel {
 
     private static void readRun(Wave field, Detector detector, float[] b, int from, int to, float[] lanes) {
         float[] re = field.re(), im = field.im(), floor = detector.floor(), pulls = detector.pull();
-        float gain = detector.gain(), counts = detector.counts() ? 1 : 0, plain = 1 - counts;
+        float gain = detector.gain(), photon = detector.photon(), counts = photon > 0 ? 1 : 0, plain = 1 - counts;
         int at = field.from();
         FloatVector squares = ZERO, byGain = ZERO;
         for (int j = from; j < to; j += L) {
@@ -79,7 +79,7 @@ final class SimdWaves implements WaveKernel {
             // A missing reading gets the factor 0, and each loss its own quotient, without a branch.
             FloatVector misfit = a.sub(read).mul(read.sub(read.abs()).mul(0.5f).add(1));
             FloatVector pull = misfit.mul(a.add(read).mul(counts).add(plain))
-                    .div(intensity.mul(2 * counts).add(0.2f * counts).add(a.mul(plain)));
+                    .div(intensity.mul(2 * counts).add(0.2f * photon).add(a.mul(plain)));
             pull.intoArray(pulls, j);
             p.mul(pull).intoArray(re, at + j);
             q.mul(pull).intoArray(im, at + j);

@@ -12,10 +12,10 @@ public interface WaveKernel {
     /**
      * A detector that reads a = √(gain·|u|² + floor).
      *
-     * @param counts whether the pull is that of the Poisson likelihood, with a floor of a tenth of a photon
+     * @param photon if not 0, the pull is that of the Poisson likelihood, with a floor of a tenth of this intensity
      * @param pull receives the loss's derivative by a, over a
      */
-    record Detector(float gain, float[] floor, boolean counts, float[] pull) {}
+    record Detector(float gain, float[] floor, float photon, float[] pull) {}
 
     /**
      * Compares a field without gaps with amplitudes, of which a missing one is −1, and multiplies it by the pull. Adds

@@ -37,6 +37,9 @@ public record Key<T>(String name, @Nullable T preset) {
     /** The terms to fit; null leaves them to tests. */
     public static final Key<Set<Term>> FIT = new Key<>("fit", null);
 
+    /** Whether corrections of a scan's positions are named among what is fitted. */
+    public static final Key<Boolean> POSITIONS = new Key<>("positions", false);
+
     public static final Key<Integer> MODES = new Key<>("modes", null);
 
     /** Whether the readings were given as intensities. */

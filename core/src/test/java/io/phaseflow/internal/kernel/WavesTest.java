@@ -85,7 +85,7 @@ class WavesTest {
                 floor[j] = 0.1f + random.nextFloat();
             }
             double[] sums = new double[2], expected = new double[2];
-            kernel.read(field, new WaveKernel.Detector(2, floor, counts, pull), b, sums);
+            kernel.read(field, new WaveKernel.Detector(2, floor, counts ? 1 : 0, pull), b, sums);
             double[][] scaled = values(field);
             for (int j = 0; j < b.length; j++) {
                 double power = u[0][j] * u[0][j] + u[1][j] * u[1][j];

@@ -61,7 +61,7 @@ final class Exposure {
         boolean near = optics.kind() == Optics.Kind.NEAR;
         domains = Domains.of(optics);
         Shelf shelf = new Shelf(domains.rows, domains.columns);
-        readout = new Readout(size, modes, parts.get(z, Geometry.BACKGROUND), geometry.counts());
+        readout = new Readout(size, modes, parts.get(z, Geometry.BACKGROUND), geometry.photon());
         movesProbe = geometry.fine() && optics.kind() == Optics.Kind.FAR;
         movesWindow = geometry.fine() && !movesProbe;
         scale = near ? 1.0 / size / size : 1.0 / size;

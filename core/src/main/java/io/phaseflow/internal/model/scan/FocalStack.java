@@ -41,6 +41,7 @@ public record FocalStack(Microscope microscope, double step) implements Experime
         Settings.require(
                 step != 0 && Double.isFinite(step) && settings.modes() == 1,
                 "the step must not be 0, and a focal stack has one mode");
+        Settings.require(!settings.get(Key.POSITIONS), "a focal stack has no positions to fit");
         int[] brightest = brightest(camera);
         Optics flat = Optics.of(Optics.Kind.FAR, shape);
         double[] open = microscope.pupil(flat, 1);

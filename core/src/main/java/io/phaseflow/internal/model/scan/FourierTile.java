@@ -6,6 +6,7 @@ import io.phaseflow.Term;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.model.Restricted;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.verdict.Verdict;
@@ -81,8 +82,9 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int[] shape
         };
         double focus = Alignment.focus(microscope, distance -> trial.applyAsDouble(positions, distance));
         session.notes.add("The search for focus ended at " + brief(focus * 1e6) + " um.");
-        double[] offset =
-                Alignment.offset(radius(), EDGE, by -> trial.applyAsDouble(Alignment.moved(positions, by), focus));
+        double[] offset = settings.find(Key.FIT) == null || settings.get(Key.POSITIONS)
+                ? Alignment.offset(radius(), EDGE, by -> trial.applyAsDouble(Alignment.moved(positions, by), focus))
+                : new double[2];
         // In place, so that previews follow.
         System.arraycopy(Alignment.moved(positions, offset), 0, positions, 0, positions.length);
         if (Vectors.norm(offset) > 0) {
@@ -110,7 +112,7 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, int[] shape
                     / box[2]
                     / box[3])
         });
-        fit = session.extend(fit, free, Geometry.SHIFTS, new double[positions.length], false);
+        fit = session.extendPositions(fit, free);
         fit = session.normalised(session.converge(fit, free, Session.FINE, "all parts"), Geometry.OBJECT);
         return judged(
                 session,

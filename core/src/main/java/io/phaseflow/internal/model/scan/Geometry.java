@@ -17,10 +17,10 @@ import java.util.DoubleSummaryStatistics;
  * @param positions row and column of each frame's window on it; the part {@link #SHIFTS} is added to them
  * @param used the frames that count
  * @param fine whether positions are finer than a pixel, or rounded
- * @param counts whether the loss is the Poisson likelihood
+ * @param photon the intensity of one photon if the loss is the Poisson likelihood, and otherwise 0
  */
 record Geometry(
-        Optics optics, int[] canvas, double[] positions, BitSet used, Unknowns unknowns, boolean fine, boolean counts)
+        Optics optics, int[] canvas, double[] positions, BitSet used, Unknowns unknowns, boolean fine, double photon)
         implements Change {
     static final String OBJECT = "object", PROBE = "probe", SHIFTS = "positions";
 
@@ -51,19 +51,19 @@ record Geometry(
                 (long) canvas[0] * canvas[1] < 1 << 28,
                 "an object of " + canvas[0] + "x" + canvas[1]
                         + " pixels is too large; check the units of the positions");
-        return new Geometry(optics, canvas, placed, used, Unknowns.NONE, false, false);
+        return new Geometry(optics, canvas, placed, used, Unknowns.NONE, false, 0);
     }
 
-    Geometry with(Unknowns parts, boolean likelihood) {
-        return new Geometry(optics, canvas, positions, used, parts, fine, likelihood);
+    Geometry with(Unknowns parts, double unit) {
+        return new Geometry(optics, canvas, positions, used, parts, fine, unit);
     }
 
     Geometry using(BitSet frames) {
-        return new Geometry(optics, canvas, positions, frames, unknowns, fine, counts);
+        return new Geometry(optics, canvas, positions, frames, unknowns, fine, photon);
     }
 
     Geometry finer() {
-        return new Geometry(optics, canvas, positions, used, unknowns, true, counts);
+        return new Geometry(optics, canvas, positions, used, unknowns, true, photon);
     }
 
     int area() {

@@ -5,6 +5,7 @@ import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Pass;
 import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.verdict.PhotonNoise;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
@@ -14,9 +15,16 @@ import java.util.stream.IntStream;
  * @param mean the mean intensity of each pixel, and {@code energies} the sum of each frame
  * @param spread the residual of taking every frame for the mean amplitudes
  * @param floor the residual that photon noise alone leaves; NaN unless the readings are counts
+ * @param photon the intensity of one photon; if they are not counts, a small share of the mean intensity
  */
-record Overview(double[] mean, double[] energies, double spread, double floor, long missing) {
-    private record Sum(int size, int frames) implements Pass {
+record Overview(double[] mean, double[] energies, double spread, double floor, double photon, long missing) {
+    /** The frames on which the detector's gain is sought. */
+    private static final int GAIN_FRAMES = 4;
+
+    /** Without counts, a mean measurement is taken for so many photons. That only keeps the Poisson loss finite. */
+    private static final double TYPICAL_COUNT = 100;
+
+    private record Sum(int size, int frames, double gain) implements Pass {
         @Override
         public int vectorSize() {
             return 3 * size + frames;
@@ -33,7 +41,7 @@ record Overview(double[] mean, double[] energies, double spread, double floor, l
             for (int k = 0; k < rows.frames.length; k++) {
                 float[] b = rows.frames[k];
                 sums.vector[3 * size + rows.first + k] = rows.norms[k] > 0 ? rows.norms[k] * rows.norms[k] : 0;
-                int lit = 0;
+                double variance = 0;
                 int broken = 0;
                 for (int j = 0; j < size; j++) {
                     if (b[j] >= 0) {
@@ -41,19 +49,25 @@ record Overview(double[] mean, double[] energies, double spread, double floor, l
                         sums.vector[j]++;
                         sums.vector[size + j] += b[j];
                         sums.vector[2 * size + j] += y;
-                        lit += y > 0 ? 1 : 0;
-                        broken += Math.abs(y - Math.rint(y)) > 1e-6 * y ? 1 : 0;
+                        variance += PhotonNoise.variance(y / gain);
+                        broken += PhotonNoise.whole(y / gain) ? 0 : 1;
                     }
                 }
-                sums.statistics[0] += lit;
+                sums.statistics[0] += variance;
                 sums.statistics[1] += broken;
             }
         }
     }
 
-    static Overview of(Engine frames, int size) {
+    static Overview of(Engine frames, Loading loading, Camera camera) {
+        int size = loading.size();
         int count = (int) frames.layout().rows();
-        Sums sums = frames.run(new Sum(size, count));
+        double gain = PhotonNoise.gain(IntStream.range(0, GAIN_FRAMES)
+                .boxed()
+                .flatMapToDouble(k -> Arrays.stream(loading.read(camera, (int) ((long) k * count / GAIN_FRAMES))))
+                .toArray());
+        Sums sums = frames.run(new Sum(size, count, gain));
+        boolean counts = sums.statistics[1] == 0;
         double[] s = sums.vector;
         double[] energies = Arrays.copyOfRange(s, 3 * size, s.length);
         double energy = Arrays.stream(energies).sum();
@@ -63,15 +77,21 @@ record Overview(double[] mean, double[] energies, double spread, double floor, l
         double explained = IntStream.range(0, size)
                 .mapToDouble(j -> s[size + j] * s[size + j] / Math.max(1, s[j]))
                 .sum();
-        // The root of a count has a variance of a quarter.
+
         return new Overview(
                 IntStream.range(0, size)
                         .mapToDouble(j -> s[2 * size + j] / Math.max(1, s[j]))
                         .toArray(),
                 energies,
                 Math.sqrt(Math.max(0, 1 - explained / energy)),
-                sums.statistics[1] == 0 ? Math.sqrt(sums.statistics[0] / 4 / energy) : Double.NaN,
+                counts ? Math.sqrt(gain * sums.statistics[0] / energy) : Double.NaN,
+                counts ? gain : energy / count / size / TYPICAL_COUNT,
                 (long) count * size - (long) Arrays.stream(s, 0, size).sum());
+    }
+
+    /** The square of what is left of a residual beyond the photon noise. */
+    double beyondNoise(double residual) {
+        return Double.isNaN(floor) ? residual * residual : Math.max(0, residual * residual - floor * floor);
     }
 
     double energy() {

@@ -39,6 +39,12 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
     /** A residual below which the data are all but clean. */
     private static final double NEARLY = 2e-3;
 
+    /**
+     * The shares of what the frames vary beyond photon noise that the fit may leave, and that a half set may leave of the
+     * other half. Shuffled positions leave more.
+     */
+    private static final double MOST_UNEXPLAINED = 0.25, MOST_UNPREDICTED = 0.64;
+
     /** Frames near the middle of the scan on which its arrangement and the probe's start are tried. */
     private static final int TRIED = 64;
 
@@ -180,7 +186,7 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                     Session.ROUGH,
                     "modes");
         }
-        fit = session.extend(fit, free, Geometry.SHIFTS, new double[positions.length], false);
+        fit = session.extendPositions(fit, free);
         fit = session.extend(fit, free, Term.GAIN, session.ones());
         double quartile = Arrays.stream(session.overview.mean()).sorted().toArray()[session.overview.mean().length / 4];
         fit = session.extend(
@@ -218,6 +224,16 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                         j -> Waves.phase(lit[j] > 0 ? object : blurred, j)));
     }
 
+    /**
+     * A half set's object has two unknowns for each pixel, which half the overlap sees. It takes up that share of the noise,
+     * and brings it into what it predicts.
+     */
+    private static boolean predicts(Halves halves, Overview overview, double overlap) {
+        double spread = Math.pow(overview.spread(), 2);
+        double noise = Math.min(spread, (spread - overview.beyondNoise(overview.spread())) * (1 + 4 / overlap));
+        return Math.pow(halves.crossed(), 2) - noise <= MOST_UNPREDICTED * (spread - noise);
+    }
+
     private Solution judged(Session session, Fit fit, Set<String> free) {
         double size = Math.sqrt(session.overview.energy() / session.loading.order().length)
                 / Vectors.norm(fit.get(Geometry.PROBE));
@@ -225,9 +241,8 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                 Halves.of(session, fit, Waves.polar(fit.geometry().area(), j -> size, j -> 0), Geometry.OBJECT, 12);
         double[] rings = halves.ringsOfPictures();
         double resolution = Halves.resolution(rings);
-        double floor = Double.isNaN(session.overview.floor()) ? 0 : Math.min(session.overview.floor(), fit.residual());
-        double unexplained = (Math.pow(fit.residual(), 2) - floor * floor)
-                / Math.max(1e-12, Math.pow(session.overview.spread(), 2) - floor * floor);
+        Overview overview = session.overview;
+        double signal = Math.max(1e-12, overview.beyondNoise(overview.spread()));
         Verdict verdict = Halves.accepted(
                 session, fit, "two half sets agree down to a period of " + Halves.period(resolution, pixel[0]), free);
         if (fit.overlap() < 1.6) {
@@ -235,9 +250,9 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                     "A pixel is lit by only " + brief(fit.overlap())
                             + " frames, too little overlap to tie them together; scan with smaller steps, and check the units of the positions.");
         } else if (!session.exact(fit)
-                && (unexplained > 0.25
+                && (overview.beyondNoise(fit.residual()) > MOST_UNEXPLAINED * signal
                         || Double.isInfinite(resolution)
-                        || (fit.residual() > 0.01 && halves.crossed() > 0.8 * session.overview.spread()))) {
+                        || (fit.residual() > 0.01 && !predicts(halves, overview, fit.overlap())))) {
             verdict = Verdict.unreliable(
                     "The residual is " + brief(fit.residual()) + ", and each half set predicts the other to "
                             + brief(halves.crossed()) + ", where the mean pattern alone gives "

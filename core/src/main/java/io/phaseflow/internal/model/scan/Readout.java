@@ -9,7 +9,7 @@ import java.util.Arrays;
 final class Readout {
     private final float[] background;
     private final float[] squares;
-    private final boolean counts;
+    private final float photon;
 
     /** The intensity of all but the first mode, and what the first is added to. */
     private final float[] others;
@@ -23,8 +23,8 @@ final class Readout {
     private double byGain;
 
     /** δ is absent, one number, or one for each pixel. */
-    Readout(int size, int modes, double[] roots, boolean counts) {
-        this.counts = counts;
+    Readout(int size, int modes, double[] roots, double photon) {
+        this.photon = (float) photon;
         background = new float[roots.length > 0 ? size : 0];
         byBackground = new float[background.length];
         squares = new float[size];
@@ -51,7 +51,7 @@ final class Readout {
             floor[j] = squares[j] + gain * others[j];
         }
         double[] sums = new double[2];
-        Kernels.waves().read(fields[0], new WaveKernel.Detector(gain, floor, counts, pull), b, sums);
+        Kernels.waves().read(fields[0], new WaveKernel.Detector(gain, floor, photon, pull), b, sums);
         for (int k = 1; k < fields.length; k++) {
             Kernels.waves().scale(fields[k], pull);
         }

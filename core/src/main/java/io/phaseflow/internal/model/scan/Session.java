@@ -38,6 +38,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /** The descents of one reconstruction, and their books. */
@@ -91,7 +92,7 @@ final class Session {
         this.picture = picture;
         this.settings = settings.with(Key.TOLERANCE, Math.max(FLOAT_FLOOR, settings.get(Key.TOLERANCE)));
         frames = studio.open(loading);
-        overview = Overview.of(frames, loading.size());
+        overview = Overview.of(frames, loading, studio.camera());
         RowView view = MeasurementSystem.rowsInUse(settings.get(Key.HOLDOUT), settings.get(Key.SEED));
         IntStream.range(0, loading.order().length)
                 .filter(k -> overview.energies()[k] > 0 && view.includes(k))
@@ -101,7 +102,8 @@ final class Session {
 
     private MeasurementSystem system(Fit fit) {
         return MeasurementSystem.of(
-                frames.changed(fit.geometry().with(fit.unknowns(), settings.get(Key.LOSS) == Loss.POISSON)),
+                frames.changed(fit.geometry()
+                        .with(fit.unknowns(), settings.get(Key.LOSS) == Loss.POISSON ? overview.photon() : 0)),
                 false,
                 0,
                 0);
@@ -138,7 +140,10 @@ final class Session {
         studio.reserve(8.0
                 * (from.unknowns().size() > 1 << 16 ? 26 : Model.VECTORS)
                 * from.unknowns().size());
-        Solution ended = studio.step(() -> {
+        Predicate<Solution> same = known -> known.n() == from.unknowns().size()
+                && known.trace().history().stream()
+                        .allMatch(step -> step.stage().equals(stage));
+        Solution ended = studio.step(same, () -> {
             MeasurementSystem plain = system(from);
             double[] z = from.vector();
             Map<String, Whitening> scalings = new HashMap<>();
@@ -294,6 +299,14 @@ final class Session {
     Fit extend(Fit fit, Set<String> free, Term term, double[] start) {
         boolean asked = settings.terms().contains(term);
         return asked || settings.find(Key.FIT) == null ? extend(fit, free, Names.of(term), start, asked) : fit;
+    }
+
+    /** The same for corrections of the positions. */
+    Fit extendPositions(Fit fit, Set<String> free) {
+        boolean asked = settings.get(Key.POSITIONS);
+        return asked || settings.find(Key.FIT) == null
+                ? extend(fit, free, Geometry.SHIFTS, new double[2 * loading.order().length], asked)
+                : fit;
     }
 
     double[] ones() {

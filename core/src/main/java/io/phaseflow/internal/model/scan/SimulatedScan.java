@@ -176,7 +176,7 @@ public final class SimulatedScan implements Camera {
                                 all,
                                 Unknowns.NONE,
                                 false,
-                                false),
+                                0),
                         spectrum,
                         pupil)
                 .lit(0);

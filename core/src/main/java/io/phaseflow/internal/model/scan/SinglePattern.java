@@ -16,6 +16,7 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Fitted;
 import io.phaseflow.internal.solver.Flaws;
 import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.internal.verdict.PhotonNoise;
 import io.phaseflow.internal.verdict.Verdict;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -92,6 +93,7 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
                 settings.get(Key.METHOD) == Method.AUTO
                         && settings.get(Key.LOSS) == Loss.AMPLITUDE
                         && !settings.asksForTerms()
+                        && !settings.get(Key.POSITIONS)
                         && settings.get(Key.HOLDOUT) == 0
                         && settings.find(Key.SPARSE) == null
                         && settings.find(Key.INIT) == null
@@ -136,12 +138,18 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
                 .skip((spectra.size() - 1) / 2)
                 .findFirst()
                 .orElse(0);
-        double[] rings = rings(spectra, mean, b);
+        double photon = photon(b);
+        double[] rings = rings(spectra, mean, b, photon);
         double[] lit = Objects.requireNonNull(best.fitted().parts().get(LIT));
         double resolution = Halves.resolution(rings);
         long measured = Arrays.stream(b).filter(v -> v >= 0).count();
         double energy = Arrays.stream(b).filter(v -> v > 0).map(v -> v * v).sum();
-        double floor = counts(b) ? Math.sqrt(Arrays.stream(b).filter(v -> v > 0).count() / 4.0 / energy) : Double.NaN;
+        double floor = Math.sqrt(photon
+                * Arrays.stream(b)
+                        .filter(v -> v > 0)
+                        .map(v -> PhotonNoise.variance(v * v / photon))
+                        .sum()
+                / energy);
         Verdict verdict = verdict(
                 best,
                 exact,
@@ -196,8 +204,11 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
         return new Fitted(parts, List.of(), 0);
     }
 
-    private static boolean counts(double[] b) {
-        return Arrays.stream(b).noneMatch(v -> Math.abs(v * v - Math.rint(v * v)) > 1e-9 * v * v);
+    /** The intensity of one photon; NaN unless the pattern is of counts. */
+    private static double photon(double[] b) {
+        double[] y = Arrays.stream(b).filter(v -> v >= 0).map(v -> v * v).toArray();
+        double gain = PhotonNoise.gain(y);
+        return Arrays.stream(y).allMatch(v -> PhotonNoise.whole(v / gain)) ? gain : Double.NaN;
     }
 
     private Verdict verdict(
@@ -237,10 +248,10 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
     }
 
     /** How well the phases agree in each ring; 0 where counts have under a photon in a speckle, on which starts can agree wrongly. */
-    private double[] rings(List<double[]> spectra, double[] mean, double[] b) {
+    private double[] rings(List<double[]> spectra, double[] mean, double[] b, double photon) {
         double[] squares = squares(shape);
         double[][] sums = new double[SHELLS][4];
-        boolean counts = counts(b);
+
         for (int j = 0; j < b.length; j++) {
             int ring = (int) (2 * SHELLS * Math.sqrt(squares[j]));
             int at = j;
@@ -259,7 +270,7 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
                 .boxed()
                 .flatMapToDouble(ring -> DoubleStream.of(
                         (ring + 1.0) / (2 * SHELLS),
-                        counts && sums[ring][2] < sums[ring][3] ? 0 : sums[ring][0] / sums[ring][1],
+                        sums[ring][2] < photon * sums[ring][3] ? 0 : sums[ring][0] / sums[ring][1],
                         0.5 + 0.45 / Math.sqrt(spectra.size())))
                 .toArray();
     }

@@ -8,6 +8,7 @@ import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.solver.Solution;
 import java.io.Serializable;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** Where a reconstruction runs. By default that is this JVM, with nothing kept. */
@@ -26,8 +27,8 @@ public interface Studio {
     /** Refuses a reconstruction whose solver needs more memory than there is. */
     default void reserve(double bytes) {}
 
-    /** The next of the steps, which are always the same; a run that is resumed may remember it. */
-    default Solution step(Supplier<Solution> work) {
+    /** The next of the steps. A run that is resumed may remember it, if {@code same} knows it for this step's result. */
+    default Solution step(Predicate<Solution> same, Supplier<Solution> work) {
         return work.get();
     }
 

@@ -32,7 +32,7 @@ public final class ScanPass {
             double[] z = fit.vector();
             for (Geometry geometry : List.of(fit.geometry(), fit.geometry().finer())) {
                 MeasurementSystem system =
-                        MeasurementSystem.of(frames.changed(geometry.with(fit.unknowns(), false)), false, 0, 0);
+                        MeasurementSystem.of(frames.changed(geometry.with(fit.unknowns(), 0)), false, 0, 0);
                 double[] times = IntStream.range(0, 81)
                         .mapToDouble(k -> {
                             long began = System.nanoTime();

@@ -56,7 +56,7 @@ class ScanTest {
                 frame[j] = j % 17 == 0 ? -1 : random.nextFloat();
             }
         }
-        ScanRows rows = new ScanRows(frames, new double[FRAMES], 0, geometry.with(fit.unknowns(), false));
+        ScanRows rows = new ScanRows(frames, new double[FRAMES], 0, geometry.with(fit.unknowns(), 0));
         double[] z = fit.vector();
         double[] gradient = new double[z.length];
         rows.sweep(z, (from, count, re, im, offset) -> {}, gradient);
@@ -66,16 +66,19 @@ class ScanTest {
             return sum[0];
         };
         for (String part : fit.unknowns().names()) {
-            double[] d = new double[z.length];
             double[] own = fit.unknowns().get(gradient, part);
-            fit.unknowns().put(d, part, Vectors.resize(own.clone(), 1));
-            assertEquals(
-                    1,
-                    (loss.applyAsDouble(Vectors.sum(z, 0.01, d)) - loss.applyAsDouble(Vectors.sum(z, -0.01, d)))
-                            / 0.02
-                            / Vectors.norm(own),
-                    0.01,
-                    part);
+            // Directions that owe nothing to the gradient, so that an entry which it lacks shows.
+            for (int k = 0; k < 4; k++) {
+                double[] d = new double[z.length];
+                fit.unknowns().put(d, part, random.doubles(own.length, -1, 1).toArray());
+                double step = 0.003;
+                assertEquals(
+                        (loss.applyAsDouble(Vectors.sum(z, step, d)) - loss.applyAsDouble(Vectors.sum(z, -step, d)))
+                                / (2 * step),
+                        Vectors.dot(gradient, d),
+                        0.02 * Vectors.norm(own),
+                        part);
+            }
         }
     }
 
@@ -116,7 +119,7 @@ class ScanTest {
         IntStream.range(0, size).forEach(j -> b[j] = (float) Math.sqrt(Waves.power(field, j)));
         Fit fit = Fit.of(geometry, object, probe);
         double[] misfit = {Double.NaN};
-        new ScanRows(new float[][] {b}, new double[1], 0, geometry.with(fit.unknowns(), false))
+        new ScanRows(new float[][] {b}, new double[1], 0, geometry.with(fit.unknowns(), 0))
                 .sweep(fit.vector(), (from, count, re, im, offset) -> misfit[0] = re[0], null);
         assertEquals(0, misfit[0], 1e-4);
     }

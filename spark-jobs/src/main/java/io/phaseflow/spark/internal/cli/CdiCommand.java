@@ -5,6 +5,7 @@ import io.phaseflow.spark.internal.scan.ScanJob;
 import io.phaseflow.spark.internal.scan.Sources;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,6 +28,11 @@ final class CdiCommand implements Commands.Action, SparkOptions.User {
 
     @Mixin
     private ScanFlags scan;
+
+    @Override
+    public Map<String, String> help() {
+        return ScanFlags.help("", "--loss", "--fit", "--modes", "--holdout", "--stack-axis");
+    }
 
     @Override
     public SparkOptions spark() {

@@ -28,9 +28,11 @@ import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.lang.reflect.InvocationTargetException;
 import java.nio.file.FileSystemException;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -51,6 +53,11 @@ public final class Commands {
     /** A command's work. */
     interface Action {
         int run(PrintWriter out, PrintWriter err) throws IOException;
+
+        /** Its own descriptions of shared flags. Each is a label, a colon and a sentence; an empty one keeps a flag that means nothing to it out of its help. */
+        default Map<String, String> help() {
+            return Map.of();
+        }
 
         /** Where it writes; empty if nowhere. */
         default String output(CommandLine.ParseResult flags) {
@@ -94,7 +101,11 @@ public final class Commands {
         CommandLine line = new CommandLine(root);
         // Building a command's model takes tens of milliseconds, so only the one that is wanted is built.
         for (String name : args.length > 0 && NAMES.contains(args[0]) ? List.of(args[0]) : NAMES) {
-            line.addSubcommand(name, action(name));
+            Object command = action(name);
+            line.addSubcommand(name, command);
+            if (command instanceof Action action) {
+                reword(Objects.requireNonNull(line.getSubcommands().get(name)).getCommandSpec(), action.help());
+            }
         }
         Stream.<Class<? extends Enum<?>>>of(
                         Method.class,
@@ -139,10 +150,16 @@ public final class Commands {
             }
             return action.run(out, err);
         } catch (CommandLine.ParameterException e) {
+            Throwable cause = e.getCause() instanceof InvocationTargetException call ? call.getCause() : e.getCause();
+            String message = cause instanceof InputException
+                            && String.valueOf(e.getMessage()).startsWith("Could not invoke")
+                    ? cause.getMessage()
+                    : e.getMessage();
+
             List<String> similar =
                     e instanceof CommandLine.UnmatchedArgumentException unknown ? unknown.getSuggestions() : List.of();
             err.println("error: "
-                    + String.valueOf(e.getMessage()).replaceFirst(": cannot convert .*InputException(: .*)\\)$", "$1")
+                    + String.valueOf(message).replaceFirst(": cannot convert .*InputException(: .*)\\)$", "$1")
                     + (similar.isEmpty()
                             ? ""
                             : "; did you mean " + String.join(" or ", similar.subList(0, Math.min(3, similar.size())))
@@ -165,6 +182,19 @@ public final class Commands {
             out.flush();
             err.flush();
         }
+    }
+
+    private static void reword(CommandLine.Model.CommandSpec command, Map<String, String> help) {
+        help.forEach((flag, text) -> {
+            CommandLine.Model.OptionSpec shared = command.findOption(flag);
+            String[] parts = text.split(": ", 2);
+            command.remove(shared)
+                    .addOption(shared.toBuilder()
+                            .hidden(text.isEmpty())
+                            .paramLabel(parts[0].isEmpty() ? shared.paramLabel() : parts[0])
+                            .description(parts[parts.length - 1])
+                            .build());
+        });
     }
 
     /** The exit code of a result that this same application has already written, before YARN started it again. */

@@ -3,6 +3,7 @@ package io.phaseflow.spark.internal.cli;
 import io.phaseflow.spark.internal.scan.ScanJob;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -42,6 +43,11 @@ final class FpmCommand implements Commands.Action, SparkOptions.User {
 
     @Mixin
     private ScanFlags scan;
+
+    @Override
+    public Map<String, String> help() {
+        return ScanFlags.help("positions,gain,background", "--signal", "--modes");
+    }
 
     @Override
     public SparkOptions spark() {

@@ -11,11 +11,15 @@ import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import picocli.CommandLine.Option;
 
 /** The flags that become {@link Settings}. */
 final class MethodFlags {
+    private static final String POSITIONS = Key.POSITIONS.name();
+
     private Settings settings = Settings.DEFAULTS;
 
     Settings settings() {
@@ -64,16 +68,22 @@ final class MethodFlags {
             description =
                     "What the instrument adds: some of background,reference,gain,stroke (default: auto tests each).")
     void fit(String value) {
-        settings = settings.with(Key.FIT, Names.terms(value));
+        List<String> names = List.of(value.split("[,+]", -1));
+        String terms = names.stream().filter(name -> !name.equals(POSITIONS)).collect(Collectors.joining(","));
+        boolean positions = names.contains(POSITIONS);
+        Settings.require(!positions || !terms.matches("auto|none"), "--fit takes auto, none, or a list of names");
+        settings = settings.with(Key.POSITIONS, positions)
+                .with(Key.FIT, Names.terms(positions && terms.isEmpty() ? "none" : terms));
     }
 
     @Option(
             names = "--modes",
             order = 5,
-            paramLabel = "K",
+            paramLabel = "K|auto",
             description = "Incoherent modes (default: tested with the terms).")
-    void modes(int value) {
-        settings = settings.with(Key.MODES, value);
+    void modes(String value) {
+        Settings.require(value.matches("auto|[-+]?\\d{1,9}"), "--modes takes a number, or auto; not '" + value + "'");
+        settings = settings.with(Key.MODES, value.equals("auto") ? null : (Integer) Integer.parseInt(value));
     }
 
     @Option(

@@ -3,6 +3,7 @@ package io.phaseflow.spark.internal.cli;
 import io.phaseflow.spark.internal.scan.ScanJob;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -18,6 +19,11 @@ final class PsfCommand implements Commands.Action, SparkOptions.User {
 
     @Mixin
     private ScanFlags scan;
+
+    @Override
+    public Map<String, String> help() {
+        return ScanFlags.help("gain,background", "--signal", "--modes");
+    }
 
     @Override
     public SparkOptions spark() {

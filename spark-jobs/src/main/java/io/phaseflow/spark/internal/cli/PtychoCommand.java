@@ -5,6 +5,7 @@ import io.phaseflow.spark.internal.scan.ScanJob;
 import io.phaseflow.spark.internal.scan.Sources;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -52,6 +53,11 @@ final class PtychoCommand implements Commands.Action, SparkOptions.User {
 
     @Mixin
     private ScanFlags scan;
+
+    @Override
+    public Map<String, String> help() {
+        return ScanFlags.help("positions,gain,background", "--signal");
+    }
 
     @Override
     public SparkOptions spark() {

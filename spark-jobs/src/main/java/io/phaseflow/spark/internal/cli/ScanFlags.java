@@ -67,6 +67,28 @@ final class ScanFlags {
     @Mixin
     SparkOptions spark;
 
+    /** The help of an imaging command, which has no use for the flags of the published methods, nor for these others. */
+    static Map<String, String> help(String blocks, String... unused) {
+        Map<String, String> help = new TreeMap<>(Map.of(
+                "--loss", "amplitude|poisson: For camera noise (default) or photon counts.",
+                "--fit",
+                        "auto|none|BLOCKS: Exactly what else is free: some of " + blocks
+                                + " (default: auto tests each).",
+                "--modes", "K: Incoherent modes of the probe (default: 1, or as many as --probe has)."));
+        Stream.concat(
+                        Stream.of(
+                                "--method",
+                                "--init",
+                                "--eigensolver",
+                                "--precision",
+                                "--backtracking",
+                                "--no-narrow",
+                                "--parameter"),
+                        Stream.of(unused))
+                .forEach(flag -> help.put(flag, ""));
+        return help;
+    }
+
     /** In metres; null for null. */
     static @Nullable Double length(@Nullable String text, String flag) {
         return text == null ? null : metres(text, flag);

@@ -31,6 +31,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
@@ -53,6 +54,7 @@ final class JobStudio implements Studio, AutoCloseable {
     private final long began = System.nanoTime();
     private int next;
     private int resumed;
+    private boolean diverged;
     private int partitions = 1;
     private double readSeconds;
     private double frameBytes;
@@ -168,13 +170,15 @@ final class JobStudio implements Studio, AutoCloseable {
 
     /** One that ran out of time is not kept, so that the same command with more time goes on from there. */
     @Override
-    public Solution step(Supplier<Solution> work) {
+    public Solution step(Predicate<Solution> same, Supplier<Solution> work) {
         int index = next++;
-        Solution known = remembered(index);
-        if (known != null) {
+        // An earlier release may have taken other steps from some point on.
+        Solution known = diverged ? null : remembered(index);
+        if (known != null && same.test(known)) {
             resumed++;
             return known;
         }
+        diverged |= known != null;
         Solution found = work.get();
         if (found.explanation().isEmpty()) {
             keep(encoded(index, found));

@@ -206,7 +206,14 @@ record ScanFiles(ScanRequest request, Solution solution, Execution execution, do
                 .put("notes", solution.fitted().mended())
                 .put("inputs", inputs())
                 .put("loss", settings.get(Key.LOSS))
-                .put("fit", Names.fit(settings.find(Key.FIT)))
+                .put(
+                        "fit",
+                        settings.get(Key.POSITIONS)
+                                ? Stream.concat(
+                                                settings.terms().stream().map(Names::of),
+                                                Stream.of(Key.POSITIONS.name()))
+                                        .collect(Collectors.joining(","))
+                                : Names.fit(settings.find(Key.FIT)))
                 .put("modes", settings.modes())
                 .put("seed", settings.get(Key.SEED))
                 .put("holdout", settings.get(Key.HOLDOUT))

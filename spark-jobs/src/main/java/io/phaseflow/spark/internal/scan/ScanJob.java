@@ -90,7 +90,7 @@ public final class ScanJob {
                             settings.find(Key.MAX_ITERATIONS),
                             request.inputs().keySet())
                     .map(String::valueOf)
-                    .collect(Collectors.joining(" "));
+                    .collect(Collectors.joining(" ", "", settings.get(Key.POSITIONS) ? " positions" : ""));
             Checkpoint checkpoint = new Checkpoint(
                     output,
                     () -> Fingerprint.of(arrays, new ArrayList<>(List.of(terms, experiment))),

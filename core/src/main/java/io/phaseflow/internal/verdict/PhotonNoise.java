@@ -1,4 +1,4 @@
-package io.phaseflow.internal.detector;
+package io.phaseflow.internal.verdict;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -62,13 +62,28 @@ public final class PhotonNoise {
         return step;
     }
 
-    /** E(√N − a)² for a count N of mean a². It is a² in the dark, peaks near one photon, and tends to ¼. */
+    /** E(√N − a)² for a count N of mean a². It is 2a² in the dark, peaks near one photon, and tends to ¼. */
     public static double misfit(double amplitude) {
         if (amplitude >= BRIGHT) {
             return 0.25 + 7 / (64 * amplitude * amplitude);
         }
         int k = (int) (amplitude * STEPS);
-        return k == 0 ? amplitude * amplitude : MISFITS[k] + (amplitude * STEPS - k) * (MISFITS[k + 1] - MISFITS[k]);
+        return k == 0
+                ? 2 * amplitude * amplitude
+                : MISFITS[k] + (amplitude * STEPS - k) * (MISFITS[k + 1] - MISFITS[k]);
+    }
+
+    /**
+     * What a count adds to an estimate of Var √N, which is the least squared misfit that a fit can reach. The three values
+     * make the estimate's mean right to 8% at every dose.
+     */
+    public static double variance(double count) {
+        return count < 0.5 ? 0 : count < 1.5 ? 0.92 : count < 2.5 ? 0.2 : 0.26;
+    }
+
+    /** Whether this is a whole number, as far as single precision shows. */
+    public static boolean whole(double count) {
+        return Math.abs(count - Math.rint(count)) <= 10 * ROUNDING * count;
     }
 
     private static double summed(double amplitude) {
