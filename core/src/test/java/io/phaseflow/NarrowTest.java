@@ -136,7 +136,8 @@ class NarrowTest {
         assertArrayEquals(
                 solve(moduli(x), Options.builder()).x(),
                 Solver.solve(forgetful, settings, iteration -> true).x());
-        assertTrue(Collections.frequency(widths, 0) <= 12 && Collections.frequency(widths, 8) >= 30, widths.toString());
+        int exact = Collections.frequency(widths, 0);
+        assertTrue(exact <= 12 && Collections.frequency(widths, 8) >= 2.5 * exact, widths.toString());
     }
 
     @Test

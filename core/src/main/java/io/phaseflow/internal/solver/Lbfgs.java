@@ -92,7 +92,7 @@ final class Lbfgs {
             double allowed = SLACK * Math.min(slope, point.misfit());
             if (onward && point.error() > 3 * allowed) {
                 // The point is better than its pass could tell, so its gradient is no guide.
-                point = run.estimate(system, point.z(), function, allowed);
+                point = run.revised(point, run.estimate(system, point.z(), function, allowed));
             } else if (onward) {
                 point = search(point, direction, allowed);
                 run.record(stage, point);

@@ -51,6 +51,11 @@ public final class NoiseStop {
         return new NoiseStop(share, ceiling);
     }
 
+    /** For a map whose weak directions carry most of the error: all that is left to gain may lie along one of them. */
+    NoiseStop amplified(double amplification) {
+        return new NoiseStop(share / Math.max(1, amplification), ceiling);
+    }
+
     /** For a descent that has found its basin. */
     NoiseStop atAnyMisfit() {
         return new NoiseStop(share, Double.POSITIVE_INFINITY);

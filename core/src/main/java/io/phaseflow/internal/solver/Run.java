@@ -87,6 +87,13 @@ final class Run {
                 : null;
     }
 
+    /** The same, for a descent under this conditioning. */
+    @Nullable
+    NoiseStop noiseStop(MeasurementSystem view, Conditioning conditioning) {
+        NoiseStop noise = noiseStop(view);
+        return noise != null && conditioning.ill() ? noise.amplified(conditioning.amplification()) : noise;
+    }
+
     Model model() {
         return Model.of(system.layout());
     }
@@ -105,17 +112,18 @@ final class Run {
         return point(view, z, view.estimate(z, function, allowed));
     }
 
-    /** The point as the exact rows see it. If it is the last of the history, that is put right too. */
+    /** The point as the exact rows see it. */
     Point confirmed(Point point, Misfit function) {
-        if (point.exact()) {
-            return point;
-        }
-        Point exact = evaluate(point.system(), point.z(), function);
+        return point.exact() ? point : revised(point, evaluate(point.system(), point.z(), function));
+    }
+
+    /** A closer look at the same point, which takes its place if it is the last of the history. */
+    Point revised(Point point, Point closer) {
         Step last = history.get(history.size() - 1);
         if (last.residual() == point.residual()) {
-            history.set(last.iteration(), new Step(last.iteration(), last.stage(), passes(), exact.residual()));
+            history.set(last.iteration(), new Step(last.iteration(), last.stage(), passes(), closer.residual()));
         }
-        return exact;
+        return closer;
     }
 
     Point point(MeasurementSystem view, double[] z, Estimate estimate) {
