@@ -63,7 +63,7 @@ final class Attempt {
                 BASIN * Math.min(1, Math.max(0.05, view.equationsPerUnknown() - 1)),
                 0,
                 Integer.MAX_VALUE,
-                run.noiseStop(view));
+                run.noiseStop(view, conditioning));
 
         Objective potential =
                 index == 0 && QuickStart.wideBasin(view) ? null : run.model().potential(view);

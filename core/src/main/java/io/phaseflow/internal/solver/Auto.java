@@ -120,7 +120,7 @@ final class Auto {
         Lbfgs descent = new Lbfgs(run, white, run.lastObjective());
         boolean early = settings.get(Key.TOLERANCE) > 0;
 
-        NoiseStop noise = run.noiseStop(run.system);
+        NoiseStop noise = run.noiseStop(run.system, conditioning);
         Point last = descent.descend(
                         "last stage",
                         white.fromSignal(best.point().signal()),

@@ -46,7 +46,7 @@ public final class Subsampled {
      * For k unknowns, s of m rows leave m/s times the squared error of all, and each step keeps k/s of that. Two steps
      * should reach the noise with this margin, which covers a third of the measurements being missing.
      */
-    private static final double MARGIN = 6;
+    private static final double MARGIN = 10;
 
     /** A step that leaves more than this of the decrement shows that the sample does not represent the rows. */
     private static final double POOR = 0.3;
@@ -150,13 +150,14 @@ public final class Subsampled {
             }
             double[] step = step(onSample, point, curvature);
             double decrement = -Vectors.dot(step, point.gradient());
-            NoiseStop noise = run.noiseStop(system);
+            NoiseStop noise = run.noiseStop(system, conditioning);
+
             if (!(decrement >= 0) || (!converged && Conditioning.uneven(system))) {
                 return onAllRows(run, point, listener);
             }
             boolean settled = noise == null
                     ? Math.sqrt(point.gradientSquare()) <= Auto.SETTLED * point.misfit()
-                    : noise.atAnyMisfit().holds(decrement, point.misfit());
+                    : decrement <= POOR * before && noise.atAnyMisfit().holds(decrement, point.misfit());
             if (converged || settled) {
                 Agreement fit = Agreement.of(Tested.sums(sums), system, Agreement.length(system, z));
                 Verdict verdict = Verdict.of(
