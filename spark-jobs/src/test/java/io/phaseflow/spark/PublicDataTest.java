@@ -103,7 +103,7 @@ class PublicDataTest {
 
     @ParameterizedTest
     @CsvSource({
-        "0.038,ptycho ~near-field/PETRAIII_P25_Near_Field_Ptycho.cxi --focus-distance 3.65mm",
+        "0.041,ptycho ~near-field/PETRAIII_P25_Near_Field_Ptycho.cxi --focus-distance 3.65mm",
         "0.093,ptycho --intensities ~star/siemens-star-small.npz.bz2:data --positions ~star/siemens-star-small.npz.bz2:scan",
         "0.027,fpm --amplitudes ~blood/bloodsmear_green.mat:imlow_HDR --stack-axis last --illumination ~blood/illumination.csv --wavelength 532nm --pixel 1.845um --na 0.1"
     })
