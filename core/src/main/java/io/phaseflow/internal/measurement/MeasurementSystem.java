@@ -35,7 +35,7 @@ public final class MeasurementSystem {
     private static final double STATISTICAL = 0.02;
 
     /** Rounding errors of this share of the misfit add to it in quadrature, by less than a millionth. */
-    public static final double UNSEEN = 1e-3;
+    private static final double UNSEEN = 1e-3;
 
     /** If there is a sample, facts about A are taken from that. */
     private record Ledger(
@@ -121,9 +121,14 @@ public final class MeasurementSystem {
                 new Ledger(new Reader(surveyed), new HashMap<>(), this));
     }
 
+    /** Whether products in floats are as good as exact beside this misfit. */
+    public static boolean hidesFloats(double misfit) {
+        return Units.FLOAT_ROUGHNESS <= UNSEEN * misfit;
+    }
+
     /** Makes {@link #rough} passes in floats from now on, if those are as good as exact beside this misfit. */
     public boolean useFloats(double misfit) {
-        if (Units.FLOAT_ROUGHNESS <= UNSEEN * misfit) {
+        if (hidesFloats(misfit)) {
             ledger.reader.useFloats();
         }
         return settleForFloats(misfit);

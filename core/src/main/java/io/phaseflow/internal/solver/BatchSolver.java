@@ -7,7 +7,6 @@ import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.pass.Batch;
 import io.phaseflow.internal.pass.Sums;
-import io.phaseflow.internal.pass.Units;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.start.QuickStart;
@@ -159,8 +158,7 @@ public final class BatchSolver {
             boolean atNoise = stop.reached(direction.downhill(), misfit);
             boolean within = misfit <= Math.max(FLOOR, settings.exactLevel());
             if (atNoise || within || spent) {
-                boolean judged =
-                        atNoise && settings.stopsAtNoise() && misfit * MeasurementSystem.UNSEEN > Units.FLOAT_ROUGHNESS;
+                boolean judged = atNoise && settings.stopsAtNoise() && MeasurementSystem.hidesFloats(misfit);
                 finish(misfit, judged, work);
                 return true;
             }
@@ -189,8 +187,9 @@ public final class BatchSolver {
             Verdict verdict = Verdict.unreliable("");
             if (judged) {
                 batch.moduli(lane, moduli);
-                double[] sums = new double[new ResidualSums(0).statistics()];
-                new ResidualSums(Double.POSITIVE_INFINITY).add(moduli, b, weights, b.length, sums);
+                ResidualSums residuals = new ResidualSums(Double.POSITIVE_INFINITY);
+                double[] sums = new double[residuals.statistics()];
+                residuals.add(moduli, b, weights, b.length, sums);
                 Evidence evidence = Evidence.of(system, Agreement.of(sums, system, Vectors.norm(point)), amplification);
                 verdict = Verdict.of(evidence, misfit, false, settings);
             }

@@ -155,9 +155,10 @@ public final class Subsampled {
             if (!(decrement >= 0) || (!converged && Conditioning.uneven(system))) {
                 return onAllRows(run, point, listener);
             }
+            boolean poor = decrement > POOR * before;
             boolean settled = noise == null
                     ? Math.sqrt(point.gradientSquare()) <= Auto.SETTLED * point.misfit()
-                    : decrement <= POOR * before && noise.atAnyMisfit().holds(decrement, point.misfit());
+                    : !poor && noise.atAnyMisfit().holds(decrement, point.misfit());
             if (converged || settled) {
                 Agreement fit = Agreement.of(Tested.sums(sums), system, Agreement.length(system, z));
                 Verdict verdict = Verdict.of(
@@ -166,7 +167,7 @@ public final class Subsampled {
                         ? Solver.solution(run, point, verdict)
                         : onAllRows(run, point, listener);
             }
-            if (decrement > POOR * before) {
+            if (poor) {
                 return onAllRows(run, decrement < before ? point : from, listener);
             }
             before = decrement;

@@ -184,7 +184,7 @@ public record DenseModel(boolean tunable, boolean floats) implements LinearModel
         return wider == 32 || place == Narrowing.Place.CLUSTER ? List.of(wider) : List.of();
     }
 
-    /** The loops of most solves on doubles and on floats, which can be compiled before anything is known of the map. */
+    /** The loops of a solve in floats, which can be compiled before anything is known of the map. */
     public static void warmEarly() {
         Warmup.start(() -> Warmup.sweep(sample(Precision.SINGLE).narrowed(Float.SIZE), 1));
     }

@@ -44,20 +44,17 @@ public final class Views {
 
     /** The same array, read through another source. */
     public static NdArray through(NdArray array, Source source) {
+        return through(array, null, source);
+    }
+
+    private static NdArray through(NdArray array, @Nullable StoredArray stored, Source source) {
         return new View(
-                array.shape(), array.complex(), array.scalar(), array.columnMajor(), array.cheapRows(), null, source);
+                array.shape(), array.complex(), array.scalar(), array.columnMajor(), array.cheapRows(), stored, source);
     }
 
     /** The same for a source that leaves the values as they are. */
     public static NdArray watched(NdArray array, Source source) {
-        return new View(
-                array.shape(),
-                array.complex(),
-                array.scalar(),
-                array.columnMajor(),
-                array.cheapRows(),
-                array.stored(),
-                source);
+        return through(array, array.stored(), source);
     }
 
     /** An array in memory. */

@@ -4,7 +4,6 @@ import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.RowOperator;
-import io.phaseflow.internal.pass.Units;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.solver.Fitted;
@@ -144,7 +143,7 @@ record SolveReport(Finished solve, List<Solution> shown) {
     /** In floats, if the solve ran in them and the residual hides their rounding. */
     private RowOperator operator(Block block) {
         Solution first = shown.get(0);
-        return first.trace().narrowBits() > 0 && first.residual() * MeasurementSystem.UNSEEN > Units.FLOAT_ROUGHNESS
+        return first.trace().narrowBits() > 0 && MeasurementSystem.hidesFloats(first.residual())
                 ? block.operator.narrowed(Float.SIZE)
                 : block.operator;
     }
