@@ -262,7 +262,7 @@ def algebra(folder):
 
 
 def scan(folder):
-    whole, fine = map(float, java("core", "io.phaseflow.internal.model.scan.ScanPass", CORES).split())
+    whole, fine = map(float, java("core", "io.phaseflow.internal.imaging.ScanPass", CORES).split())
     rng = np.random.default_rng(0)
     b, corners = rng.random((516, 128, 128), np.float32), rng.integers(0, 333, (516, 2))
     picture, probe = ((rng.random(shape) + 1j).astype(np.complex64) for shape in ((460, 460), (128, 128)))

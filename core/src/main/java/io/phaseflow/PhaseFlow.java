@@ -1,6 +1,6 @@
 package io.phaseflow;
 
-import io.phaseflow.internal.instrument.Columns;
+import io.phaseflow.internal.calibration.Columns;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.pass.Block;

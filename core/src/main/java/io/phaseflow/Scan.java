@@ -1,16 +1,16 @@
 package io.phaseflow;
 
+import io.phaseflow.internal.imaging.Camera;
+import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Signals;
-import io.phaseflow.internal.model.scan.Camera;
-import io.phaseflow.internal.model.scan.Experiment;
-import io.phaseflow.internal.model.scan.FocalStack;
-import io.phaseflow.internal.model.scan.FourierPtychography;
-import io.phaseflow.internal.model.scan.Microscope;
-import io.phaseflow.internal.model.scan.Ptychography;
-import io.phaseflow.internal.model.scan.SinglePattern;
+import io.phaseflow.internal.model.cdi.SinglePattern;
+import io.phaseflow.internal.model.fpm.FourierPtychography;
+import io.phaseflow.internal.model.psf.FocalStack;
+import io.phaseflow.internal.model.ptycho.Ptychography;
+import io.phaseflow.internal.optics.Microscope;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.settings.Settings;
@@ -68,12 +68,10 @@ public final class Scan {
 
     /** Far-field ptychography, with the row and column of each window in pixels of the object, from any origin. */
     public static Scan ptychography(int[] shape, double[][] frames, double[][] positions) {
-        return new Scan(
-                new Held(shape, frames),
-                new Ptychography(flat(positions), new double[0], false, new double[0], new double[2]));
+        return new Scan(new Held(shape, frames), new Ptychography(flat(positions)));
     }
 
-    /** Fourier ptychography, with the row and column sines of the direction to each lamp. The pixel is that at the sample. */
+    /** Fourier ptychography, with the row and column sines of the direction to each LED. The pixel is that at the sample. */
     public static Scan fourierPtychography(
             int[] shape, double[][] frames, double[][] sines, double wavelength, double pixel, double aperture) {
         return new Scan(

@@ -3,8 +3,8 @@ package io.phaseflow;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
-import io.phaseflow.internal.instrument.ManyColumns;
-import io.phaseflow.internal.instrument.Plan;
+import io.phaseflow.internal.calibration.ManyColumns;
+import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Block;

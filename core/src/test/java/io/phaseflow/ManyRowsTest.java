@@ -3,7 +3,7 @@ package io.phaseflow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.phaseflow.internal.instrument.Plan;
+import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.model.dense.DenseRows;
 import io.phaseflow.internal.pass.Block;

@@ -5,7 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.phaseflow.internal.instrument.Plan;
+import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Signals;

@@ -4,7 +4,7 @@ import io.phaseflow.InputException;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Options;
 import io.phaseflow.Result;
-import io.phaseflow.internal.instrument.Plan;
+import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.model.dense.DenseModel;
 import io.phaseflow.internal.model.dense.DenseRows;

@@ -83,10 +83,12 @@ class ArchitectureTest {
                 "start",
                 "verdict",
                 "solver",
-                "model",
                 "detector",
+                "optics",
+                "imaging",
+                "model",
                 "prior",
-                "instrument",
+                "calibration",
                 "simulation");
     }
 
@@ -130,9 +132,9 @@ class ArchitectureTest {
     }
 
     @Test
-    void atMostSixFilesOutsideTheModelsNameAKindOfMap() {
+    void onlyTheFactoriesNameAKindOfModel() {
         Set<String> files = PRODUCT.stream()
-                .filter(type -> !type.getPackageName().matches(".*\\.(model\\..*|scan)"))
+                .filter(type -> !type.getPackageName().matches(".*\\.model\\..*"))
                 .filter(type -> type.getDirectDependenciesFromSelf().stream()
                                 .anyMatch(use ->
                                         use.getTargetClass().getPackageName().contains(".model."))
@@ -141,7 +143,17 @@ class ArchitectureTest {
                                         access.getTarget().getFullName().matches(".*\\.(Role|Family)\\.[A-Z]+")))
                 .map(type -> type.getName().replaceFirst("\\$.*", ""))
                 .collect(Collectors.toSet());
-        assertTrue(files.size() <= 6, files.toString());
+        assertEquals(
+                Set.of(
+                        "Problem",
+                        "Scan",
+                        "Family",
+                        "Role",
+                        "Sources",
+                        "SimulatedScan",
+                        "SparkPhaseFlow",
+                        "SolveCommand"),
+                files.stream().map(name -> name.replaceFirst(".*\\.", "")).collect(Collectors.toSet()));
     }
 
     @Test

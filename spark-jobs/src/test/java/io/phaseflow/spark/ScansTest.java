@@ -83,7 +83,7 @@ class ScansTest {
         Cli.ok(folder, "simulate --model ptycho --size 32x32 --frames 36 --photons 1e6 --out ~s");
         Cli.ok(folder, PTYCHO + "--out ~whole");
         FaultyFileSystem.install();
-        FaultyFileSystem.FILES_LEFT.set(130);
+        FaultyFileSystem.FILES_LEFT.set(30);
         try {
             assertEquals(
                     1,
@@ -117,8 +117,7 @@ class ScansTest {
         Cli.refused(folder, PTYCHO + "--modes two --out ~p", "error: --modes takes a number");
         String help = Cli.ok(folder, "ptycho --help").out();
         assertTrue(
-                help.contains("positions,gain,background") && !help.matches("(?s).*(--method|--eigensolver|robust).*"),
-                help);
+                help.contains("positions,gain,background") && !help.matches("(?s).*(--method|--eigensolver).*"), help);
     }
 
     @Test
@@ -170,5 +169,70 @@ class ScansTest {
                             + prior);
             assertEquals(0, Cli.number(folder.resolve("p"), "error"), 1e-6);
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"ptycho,49", "fpm,25", "psf,7", "cdi,1"})
+    void eachCommandGoesOnFromAnEarlierResult(String model, int frames) throws IOException {
+        String line = Cli.ok(
+                        folder,
+                        "simulate --model " + model + " --size 32x32 --frames " + frames + " --photons 1e8 --out ~s")
+                .out()
+                .strip()
+                .replaceFirst(".*phaseflow ", "")
+                .replace("DIR", "");
+        String more = model.equals("cdi") ? " --starts 1 --support ~s/x.npy" : "";
+        assertEquals(3, Cli.run(folder, line + "~cut --max-seconds 1e-6" + more).code());
+        Cli.run(folder, line + "~whole --start ~cut" + more.replace("1", "4"));
+        double reached = Cli.number(folder.resolve("whole"), "residual");
+        assertTrue(reached < 0.02, "it reached " + reached);
+        Cli.run(folder, line + "~again --start ~whole --max-iterations 3" + more);
+        assertEquals(reached, Cli.number(folder.resolve("again"), "residual"), reached / 2);
+        Cli.refused(folder, line + "~o --start ~s/x.npy", "folder of an earlier result");
+    }
+
+    @Test
+    void aSweepRunsImagingTrials() throws IOException {
+        for (String grid :
+                List.of("ptycho,fpm --m 25", "psf --m 7 --loss amplitude,poisson", "cdi --m 1 --prior support")) {
+            Cli.ok(
+                    folder,
+                    "sweep --n 32 --snr 50 --trials 1 --success-threshold 0.05 --master local[2] --out ~o --model "
+                            + grid);
+        }
+        assertEquals(List.of("1", "1", "1", "1", "1"), Cli.column(folder.resolve("o/trials.csv"), "success"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "background,20+nonnegative,--nonnegative",
+        "reference,20+nonnegative,--nonnegative --fit reference",
+        "background,6,--sparse auto --fit background",
+        "background,20+nonnegative,--support ~s/x.npy"
+    })
+    void aPriorGoesWithDetectorTerms(String trouble, String signal, String flags) throws IOException {
+        Cli.ok(
+                folder,
+                "simulate --model complex --n 64 --m 256 --seed 2 --trouble " + trouble + " --signal " + signal
+                        + " --out ~s");
+        String solve = "solve --matrix ~s/A.npy --amplitudes ~s/b.npy --truth ~s/x.npy " + flags;
+        Cli.ok(folder, solve + " --out ~o");
+        assertEquals(0, Cli.number(folder.resolve("o"), "error"), 1e-5);
+        assertTrue(Files.exists(folder.resolve("o/" + trouble + ".npy")));
+        Cli.ok(folder, solve + " --start ~o --out ~again");
+    }
+
+    /** The manifest is what the second release wrote for this command. */
+    @Test
+    void aScanCheckpointOfTheLastReleaseIsTakenUp() throws IOException {
+        Path stored = Path.of("src/test/resources/scan-checkpoint");
+        Files.createDirectories(folder.resolve("o/.phaseflow-checkpoint"));
+        for (String name : List.of("checkpoint.json", "columns-0.bin")) {
+            Files.copy(stored.resolve(name), folder.resolve("o/.phaseflow-checkpoint/" + name));
+        }
+        String psf =
+                "psf --intensities " + stored + "/y.npy --wavelength 500nm --pixel 100nm --na 0.8 --out ~o --step ";
+        Cli.refused(folder, psf + "200nm", "other data or settings");
+        Cli.ok(folder, psf + "300nm");
     }
 }

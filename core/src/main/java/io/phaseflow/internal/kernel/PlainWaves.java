@@ -40,11 +40,16 @@ final class PlainWaves implements WaveKernel {
             float power = field.re()[at] * field.re()[at] + field.im()[at] * field.im()[at];
             float a = (float) Math.sqrt(detector.gain() * power + detector.floor()[j]);
             float misfit = b[j] < 0 ? 0 : a - b[j];
-            float pull =
-                    detector.photon() > 0 ? misfit * (a + b[j]) / (2 * a * a + 0.2f * detector.photon()) : misfit / a;
+            float wide = a * a + detector.level();
+            float root = wide / (wide + detector.fade() * misfit * misfit);
+            misfit *= root;
+            float pull = root
+                    * (detector.photon() > 0
+                            ? misfit * (a + b[j]) / (2 * a * a + 0.2f * detector.photon())
+                            : misfit / a);
             detector.pull()[j] = pull;
-            field.re()[at] *= pull;
-            field.im()[at] *= pull;
+            field.re()[at] *= pull * detector.gain();
+            field.im()[at] *= pull * detector.gain();
             sums[0] += misfit * misfit;
             sums[1] += pull * power;
         }

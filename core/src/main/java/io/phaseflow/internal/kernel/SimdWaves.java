@@ -55,7 +55,8 @@ final class SimdWaves implements WaveKernel {
     @Override
     public void read(Wave field, Detector detector, float[] b, double[] sums) {
         float[] lanes = new float[2 * L];
-        int end = F.loopBound(b.length);
+        // The robust loss is rare, and its second division would slow the others.
+        int end = detector.fade() > 0 ? 0 : F.loopBound(b.length);
         for (int from = 0; from < end; from += RUN) {
             readRun(field, detector, b, from, Math.min(end, from + RUN), lanes);
             for (int lane = 0; lane < 2 * L; lane++) {
@@ -68,6 +69,7 @@ final class SimdWaves implements WaveKernel {
     private static void readRun(Wave field, Detector detector, float[] b, int from, int to, float[] lanes) {
         float[] re = field.re(), im = field.im(), floor = detector.floor(), pulls = detector.pull();
         float gain = detector.gain(), photon = detector.photon(), counts = photon > 0 ? 1 : 0, plain = 1 - counts;
+
         int at = field.from();
         FloatVector squares = ZERO, byGain = ZERO;
         for (int j = from; j < to; j += L) {
@@ -80,9 +82,10 @@ final class SimdWaves implements WaveKernel {
             FloatVector misfit = a.sub(read).mul(read.sub(read.abs()).mul(0.5f).add(1));
             FloatVector pull = misfit.mul(a.add(read).mul(counts).add(plain))
                     .div(intensity.mul(2 * counts).add(0.2f * photon).add(a.mul(plain)));
+
             pull.intoArray(pulls, j);
-            p.mul(pull).intoArray(re, at + j);
-            q.mul(pull).intoArray(im, at + j);
+            p.mul(gain).mul(pull).intoArray(re, at + j);
+            q.mul(gain).mul(pull).intoArray(im, at + j);
             squares = misfit.fma(misfit, squares);
             byGain = pull.fma(power, byGain);
         }

@@ -46,12 +46,6 @@ public record Wave(float[] re, float[] im, int from, int stride, int rows, int c
         Arrays.fill(im, from, from + size(), 0);
     }
 
-    public void add(Wave other) {
-        float[] ones = new float[columns];
-        Arrays.fill(ones, 1);
-        gather(1, new Wave(ones, new float[columns], 0, 0, rows, columns), other);
-    }
-
     /** Becomes a ⊙ b, or ā ⊙ b. It may be b. */
     public void product(Wave a, boolean conjugate, Wave b) {
         Kernels.waves().product(a, conjugate, b, this);

@@ -10,15 +10,16 @@ public interface WaveKernel {
     void gather(float factor, Wave a, Wave b, Wave sum);
 
     /**
-     * A detector that reads a = √(gain·|u|² + floor).
+     * A detector that reads a = √(gain·|u|² + floor). Its noise model is that of {@code Rules} in the solver.
      *
      * @param photon if not 0, the pull is that of the Poisson likelihood, with a floor of a tenth of this intensity
+     * @param fade and {@code level}: a misfit d counts with the weight 1/(1 + fade·d²/(a² + level))²
      * @param pull receives the loss's derivative by a, over a
      */
-    record Detector(float gain, float[] floor, float photon, float[] pull) {}
+    record Detector(float gain, float[] floor, float photon, float fade, float level, float[] pull) {}
 
     /**
-     * Compares a field without gaps with amplitudes, of which a missing one is −1, and multiplies it by the pull. Adds
+     * Compares a field without gaps with amplitudes, of which a missing one is −1, and multiplies it by the pull and the gain. Adds
      * Σ(a − b)² and Σ pull·|u|² to the two sums.
      */
     void read(Wave field, Detector detector, float[] b, double[] sums);

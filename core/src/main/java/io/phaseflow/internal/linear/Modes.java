@@ -49,4 +49,11 @@ public final class Modes {
                                 mode -> Arrays.stream(mode, part * mode.length / 2, (part + 1) * mode.length / 2)))
                 .toArray();
     }
+
+    /** The inverse of {@link #joined}, for modes of n entries. */
+    public static List<double[]> split(double[] joined, int n) {
+        return IntStream.range(0, joined.length / 2 / n)
+                .mapToObj(k -> Vectors.of(2 * n, j -> joined[j / n * joined.length / 2 + k * n + j % n]))
+                .toList();
+    }
 }

@@ -3,6 +3,7 @@ package io.phaseflow.internal.linear;
 import io.phaseflow.internal.kernel.Kernels;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * Arithmetic on real vectors. A complex vector is its real parts followed by its imaginary parts, and the real inner
@@ -132,5 +133,27 @@ public final class Vectors {
     public static double[] resize(double[] x, double length) {
         double norm = norm(x);
         return norm > 0 ? scale(x, length / norm) : x;
+    }
+
+    public static double[] of(int length, IntToDoubleFunction entry) {
+        double[] values = new double[length];
+        Arrays.setAll(values, entry);
+        return values;
+    }
+
+    public static double total(double[] values) {
+        return Arrays.stream(values).sum();
+    }
+
+    /** 0 if there is none. */
+    public static double max(double[] values) {
+        return Arrays.stream(values).max().orElse(0);
+    }
+
+    /** The value below which this share lies; 0 if there is none. */
+    public static double quantile(double[] values, double share) {
+        return values.length == 0
+                ? 0
+                : select(values.clone(), Math.min(values.length - 1, (int) (share * values.length)));
     }
 }

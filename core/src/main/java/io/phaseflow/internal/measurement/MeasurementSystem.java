@@ -269,17 +269,17 @@ public final class MeasurementSystem {
         ledger.reader.distrust();
     }
 
-    /** Gives a rider products with this system's Gram matrix, during the passes of any view. */
-    public void carry(Rider rider) {
-        ledger.reader.carry(rider, this);
+    /** Gives a consumer products with this system's Gram matrix, during the passes of any view. */
+    public void carry(GramConsumer consumer) {
+        ledger.reader.carry(consumer, this);
     }
 
-    /** Gives a rider the products that it still wants, on passes of their own. */
-    public void serve(Rider rider) {
+    /** Gives a consumer the products that it still wants, on passes of their own. */
+    public void serve(GramConsumer consumer) {
         ledger.reader.carry(null, this);
-        for (double[] v = rider.wanted(); v != null; v = rider.wanted()) {
-            boolean exact = rider.wantsExact();
-            rider.take((exact ? pass(v, Gram.IDENTITY) : rough(v, Gram.IDENTITY)).vector, exact ? 0 : roughness());
+        for (double[] v = consumer.wanted(); v != null; v = consumer.wanted()) {
+            boolean exact = consumer.wantsExact();
+            consumer.take((exact ? pass(v, Gram.IDENTITY) : rough(v, Gram.IDENTITY)).vector, exact ? 0 : roughness());
         }
     }
 

@@ -3,10 +3,10 @@ package io.phaseflow.internal.measurement;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.QuantisedPass;
 import io.phaseflow.internal.pass.Roughness;
 import io.phaseflow.internal.pass.RowPass;
 import io.phaseflow.internal.pass.Sums;
-import io.phaseflow.internal.pass.Trip;
 import io.phaseflow.internal.pass.Units;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -33,7 +33,7 @@ final class Reader {
     private boolean anchorInFloats;
     private double[] anchorGradient = {};
 
-    private @Nullable Rider rider;
+    private @Nullable GramConsumer consumer;
     private @Nullable MeasurementSystem riderSystem;
 
     Reader(Engine engine) {
@@ -75,8 +75,8 @@ final class Reader {
         roughness *= 4;
     }
 
-    void carry(@Nullable Rider next, MeasurementSystem system) {
-        rider = next;
+    void carry(@Nullable GramConsumer next, MeasurementSystem system) {
+        consumer = next;
         riderSystem = system;
     }
 
@@ -111,7 +111,7 @@ final class Reader {
     Sums measure(RowPass pass) {
         double[] step = fromAnchor(pass);
         return bits > 0 && roughness * Vectors.norm(step) < tolerated
-                ? read(new Trip(pass.at(step), null, bits, false, anchor, anchorInFloats))
+                ? read(new QuantisedPass(pass.at(step), null, bits, false, anchor, anchorInFloats))
                 : read(pass);
     }
 
@@ -129,13 +129,13 @@ final class Reader {
         return bits == 0 || finite(sums) ? sums : send(pass, 0, false, null, false);
     }
 
-    /** On the copy if that errs by at most so much, and otherwise, or for a rider's sake, exactly: that moves the anchor. */
+    /** On the copy if that errs by at most so much, and otherwise, or for a consumer's sake, exactly: that moves the anchor. */
     Estimate estimate(RowPass pass, double allowed) {
         if (bits == 0) {
             return new Estimate(exact(pass), 0);
         }
         double[] step = fromAnchor(pass);
-        boolean awaited = rider != null && rider.wanted() != null && rider.wantsExact();
+        boolean awaited = consumer != null && consumer.wanted() != null && consumer.wantsExact();
         double error = Math.max(Double.MIN_NORMAL, roughness * Vectors.norm(step) + anchorError());
         if (!awaited && error <= allowed) {
             Sums sums = send(pass.at(step), bits, false, anchor, anchorInFloats);
@@ -171,16 +171,19 @@ final class Reader {
 
     private Sums send(RowPass pass, int width, boolean anchors, @Nullable RowPass from, boolean floats) {
         widest = Math.max(widest, width);
-        Rider carried = rider;
+        GramConsumer carried = consumer;
         MeasurementSystem system = riderSystem;
         double[] wanted = carried == null ? null : carried.wanted();
         if (carried == null
                 || system == null
                 || wanted == null
                 || (width == 0) != (bits == 0 || carried.wantsExact())) {
-            return read(width == 0 && !anchors && !floats ? pass : new Trip(pass, null, width, anchors, from, floats));
+            return read(
+                    width == 0 && !anchors && !floats
+                            ? pass
+                            : new QuantisedPass(pass, null, width, anchors, from, floats));
         }
-        Sums both = read(new Trip(pass, system.rowPass(wanted, Gram.IDENTITY), width, anchors, from, floats));
+        Sums both = read(new QuantisedPass(pass, system.rowPass(wanted, Gram.IDENTITY), width, anchors, from, floats));
         double[] image = Arrays.copyOfRange(both.vector, pass.vectorSize(), both.vector.length);
         carried.take(system.pulledBack(image), width == 0 ? 0 : roughness);
         return new Sums(Arrays.copyOf(both.vector, pass.vectorSize()), both.statistics);

@@ -1,6 +1,6 @@
 package io.phaseflow.internal.model;
 
-import io.phaseflow.internal.instrument.Columns;
+import io.phaseflow.internal.calibration.Columns;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Change;

@@ -94,7 +94,7 @@ public final class LocalEngine implements Engine {
     @Override
     public Sums run(Pass pass) {
         List<Block> source = source(pass);
-        Trip anchoring = pass instanceof Trip trip && trip.anchors() ? trip : null;
+        QuantisedPass anchoring = pass instanceof QuantisedPass quantised && quantised.anchors() ? quantised : null;
         List<List<Anchor>> made = new ArrayList<>();
         int parts = parts(pass);
         if (anchoring != null) {
@@ -141,11 +141,11 @@ public final class LocalEngine implements Engine {
             copy = List.of(narrow);
             copyBits = pass.bits();
         }
-        if (!(pass instanceof Trip trip) || trip.anchor() == null) {
+        if (!(pass instanceof QuantisedPass quantised) || quantised.anchor() == null) {
             return copy;
         }
-        if (!trip.anchor().is(anchor)) {
-            run(trip.anchoring());
+        if (!quantised.anchor().is(anchor)) {
+            run(quantised.anchoring());
         }
         List<Block> anchored = new ArrayList<>();
         for (int k = 0; k < copy.size(); k++) {

@@ -23,6 +23,7 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Fitted;
 import io.phaseflow.internal.solver.Flaws;
 import io.phaseflow.internal.solver.Model;
+import io.phaseflow.internal.solver.MultiStart;
 import io.phaseflow.internal.solver.Objective;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
@@ -35,7 +36,8 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.Supplier;
+import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +47,7 @@ public final class PriorSolver {
 
     private final Engine engine;
     private final MeasurementSystem system;
-    private final Supplier<Settings> settings;
+    private final Settings settings;
     private final Pursuit pursuit;
     private final Model model;
     private int[] likely = {};
@@ -53,26 +55,21 @@ public final class PriorSolver {
     /** Those of the solve without the prior, which gave the first start. */
     private List<Step> freeSteps = List.of();
 
-    /** The settings have the time that is left. */
-    public PriorSolver(Engine engine, Supplier<Settings> settings) {
+    public PriorSolver(Engine engine, Settings settings) {
         this.engine = engine;
         this.settings = settings;
-        Settings given = settings.get();
+
         model = Model.of(engine.layout());
         system = MeasurementSystem.of(
-                engine, given.complexSignal(engine.layout()), given.get(Key.HOLDOUT), given.get(Key.SEED));
+                engine, settings.complexSignal(engine.layout()), settings.get(Key.HOLDOUT), settings.get(Key.SEED));
         pursuit = new Pursuit(system, settings);
     }
 
     private Settings without() {
-        return settings.get()
+        return settings.with(Key.FIT, Set.of())
                 .with(Key.SIGNAL, system.complexSignal() ? Field.COMPLEX : Field.REAL)
                 .with(Key.NONNEGATIVE, false)
                 .with(Key.SPARSE, null);
-    }
-
-    private boolean outOfTime() {
-        return settings.get().get(Key.MAX_SECONDS) <= 1e-9;
     }
 
     /** Σ b²|aᵢⱼ|² for each column, which is largest where the signal is. */
@@ -95,17 +92,17 @@ public final class PriorSolver {
     }
 
     private double[] start(int attempt, @Nullable Solution free) {
-        Settings given = settings.get();
-        Signal asked = given.find(Key.START);
+
+        Signal asked = settings.find(Key.START);
         int n = system.n();
-        Draws draws = new Draws(given.get(Key.SEED), "prior", attempt);
+        Draws draws = new Draws(settings.get(Key.SEED), "prior", attempt);
         if (attempt == 0 && (asked != null || free != null)) {
             return system.fromSignal(
                     asked != null
                             ? Arrays.copyOf(Signals.values(asked), system.dimension())
                             : Objects.requireNonNull(free).x());
         }
-        if (given.get(Key.NONNEGATIVE) && (given.find(Key.SPARSE) == null || attempt % 4 == 1)) {
+        if (settings.get(Key.NONNEGATIVE) && (settings.find(Key.SPARSE) == null || attempt % 4 == 1)) {
             double[] z = Vectors.resize(
                     Arrays.stream(draws.normals(n))
                             .map(v -> attempt == 0 ? 1 : Math.max(0.1, 1 + 2 * v))
@@ -126,7 +123,7 @@ public final class PriorSolver {
                     .toArray();
         }
         if (attempt >= likely.length) {
-            return model.quickStart(system, attempt, given.get(Key.SEED), 1, this::outOfTime);
+            return model.quickStart(system, attempt, settings.get(Key.SEED), 1, settings::outOfTime);
         }
         double[] z = new double[system.dimension()];
         z[likely[attempt]] = 1;
@@ -143,7 +140,7 @@ public final class PriorSolver {
         }
         return Evidence.of(
                 system,
-                Agreement.ofAmplitudes(system, fit.z(), Double.POSITIVE_INFINITY),
+                Agreement.ofAmplitudes(system, fit.z(), Objective.outlierLimit(settings, system, fit.z())),
                 1,
                 Math.max(1, numbers - (system.complexSignal() ? 1 : 0)),
                 numbers,
@@ -158,35 +155,39 @@ public final class PriorSolver {
         passes = free == null ? 0 : free.passes();
         freeSteps = free == null ? List.of() : free.trace().history();
         boolean generic = model.generic(engine.alone());
-        Pursuit.Fit best = pursuit.from(start(0, free));
-        Evidence evidence = evidence(best);
-        int agreed = 0;
-        double rival = 0;
+        IntFunction<Judged> attempt = k -> {
+            Pursuit.Fit fit = pursuit.from(start(k, free));
+            return new Judged(fit, evidence(fit));
+        };
         int starts = free != null && free.status().usable() && generic ? 1 : system.n() > 1 << 14 ? STARTS / 5 : STARTS;
-        for (int k = 1;
-                k < starts
-                        && !outOfTime()
-                        && rival == 0
-                        && !(evidence.rightBasin() && (generic ? pursuit.exact(best) || agreed > 0 : agreed > 2));
-                k++) {
-            Pursuit.Fit other = pursuit.from(start(k, free));
-            double apart = Phase.error(other.z(), best.z(), system.n(), system.conjugateAmbiguous());
-            boolean near = apart <= Math.max(0.02, Math.min(0.3, 2 * evidence.expectedError()));
-            Evidence fresh = evidence(other);
-            rival = !near
-                            && evidence.rightBasin()
-                            && fresh.rightBasin()
-                            && Math.max(other.residual(), best.residual())
-                                    <= 1.15 * Math.min(other.residual(), best.residual()) + 1e-6
-                    ? apart
-                    : 0;
-            boolean better =
-                    !pursuit.exact(best) && fresh.noise() / fresh.chance() < evidence.noise() / evidence.chance();
-            agreed = near ? agreed + 1 : better ? 0 : agreed;
-            best = better ? other : best;
-            evidence = better ? fresh : evidence;
-        }
-        return solution(best, verdict(best, evidence, free, rival, generic || agreed > 0));
+        MultiStart<Judged> tally = MultiStart.run(
+                attempt.apply(0),
+                starts,
+                attempt,
+                this::compared,
+                some -> settings.outOfTime()
+                        || some.rival() > 0
+                        || (some.best().evidence.rightBasin()
+                                && (generic
+                                        ? pursuit.exact(some.best().fit) || some.agreed() > 0
+                                        : some.agreed() > 2)));
+        Judged best = tally.best();
+        return solution(best.fit, verdict(best.fit, best.evidence, free, tally.rival(), generic || tally.agreed() > 0));
+    }
+
+    private record Judged(Pursuit.Fit fit, Evidence evidence) {}
+
+    private MultiStart.Comparison compared(Judged best, Judged other) {
+        double apart = Phase.error(other.fit.z(), best.fit.z(), system.n(), system.conjugateAmbiguous());
+        boolean same = apart <= Math.max(0.02, Math.min(0.3, 2 * best.evidence.expectedError()));
+        boolean asClose = Math.max(other.fit.residual(), best.fit.residual())
+                <= 1.15 * Math.min(other.fit.residual(), best.fit.residual()) + Verdict.TIGHT;
+        return new MultiStart.Comparison(
+                same,
+                !pursuit.exact(best.fit)
+                        && other.evidence.noise() / other.evidence.chance()
+                                < best.evidence.noise() / best.evidence.chance(),
+                !same && asClose && best.evidence.rightBasin() && other.evidence.rightBasin() ? apart : 0);
     }
 
     private Verdict verdict(
@@ -198,7 +199,7 @@ public final class PriorSolver {
                 && free.residual() / Math.sqrt(1 - 1 / system.equationsPerUnknown()) < 0.7 * fit.residual()) {
             return contradiction(fit.residual(), free.residual());
         }
-        if (outOfTime() && !evidence.rightBasin()) {
+        if (settings.outOfTime() && !evidence.rightBasin()) {
             return Verdict.budget(system, "Out of time", fit.residual(), true);
         }
         if (rival > 0 || (!confirmed && evidence.rightBasin())) {
@@ -217,7 +218,7 @@ public final class PriorSolver {
                                 Status.EXACT,
                                 "The residual is " + brief(fit.residual()) + ", and " + system.rows()
                                         + " equations single out what the prior leaves free.")
-                        : Verdict.of(evidence, fit.residual(), pursuit.exact(fit), settings.get()))
+                        : Verdict.of(evidence, fit.residual(), pursuit.exact(fit), settings))
                 .and(count);
     }
 
@@ -227,13 +228,12 @@ public final class PriorSolver {
     }
 
     private Solution solution(Pursuit.Fit fit, Verdict verdict) {
-        boolean nonnegative = settings.get().get(Key.NONNEGATIVE);
+        boolean nonnegative = settings.get(Key.NONNEGATIVE);
         double[] found = system.toSignal(fit.z());
         double[] x =
                 nonnegative ? Arrays.stream(found).map(v -> Math.max(0, v)).toArray() : Phase.fixed(found, system.n());
-        double holdout = settings.get().get(Key.HOLDOUT) > 0
-                ? Solver.holdoutResidual(system, x, Objective.AMPLITUDES)
-                : Double.NaN;
+        double holdout =
+                settings.get(Key.HOLDOUT) > 0 ? Solver.holdoutResidual(system, x, Objective.AMPLITUDES) : Double.NaN;
         List<Step> history = new ArrayList<>(freeSteps);
         fit.history()
                 .forEach(step ->

@@ -14,7 +14,6 @@ import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -23,7 +22,7 @@ final class Pursuit {
     private static final int ROUNDS = 40;
 
     private final MeasurementSystem system;
-    private final Supplier<Settings> settings;
+    private final Settings settings;
     private final boolean nonnegative;
     private final boolean sparse;
     private final int most;
@@ -32,12 +31,11 @@ final class Pursuit {
     /** A point of the system, which is 0 off its support, with its residual and the steps of its descents. */
     record Fit(double[] z, BitSet support, double residual, List<Step> history) {}
 
-    /** The settings have the time that is left. */
-    Pursuit(MeasurementSystem system, Supplier<Settings> settings) {
+    Pursuit(MeasurementSystem system, Settings settings) {
         this.system = system;
         this.settings = settings;
-        Integer count = settings.get().find(Key.SPARSE);
-        nonnegative = settings.get().get(Key.NONNEGATIVE);
+        Integer count = settings.find(Key.SPARSE);
+        nonnegative = settings.get(Key.NONNEGATIVE);
         sparse = count != null;
         n = system.n();
         most = count == null
@@ -46,7 +44,7 @@ final class Pursuit {
     }
 
     boolean exact(Fit fit) {
-        return fit.residual <= settings.get().exactLevel();
+        return fit.residual <= settings.exactLevel();
     }
 
     /** The standard deviation that a misfit of this size gives one entry. */
@@ -80,10 +78,10 @@ final class Pursuit {
                 IntStream.range(0, n).mapToDouble(j -> support.get(j) ? 1 : 0).toArray());
         Descent descent = Descent.of(
                 system.whitened(mask),
-                Objective.AMPLITUDES,
+                Objective.of(settings, system, system.toSignal(from)),
                 system.toSignal(from),
                 new Descent.Until("pursuit", settled, iterations),
-                settings.get(),
+                settings,
                 iteration -> true);
         return new Fit(
                 system.fromSignal(descent.z()),
@@ -129,7 +127,7 @@ final class Pursuit {
         for (int round = 0; round < (last ? 30 : 1); round++) {
             double deviations = !sparse ? 0 : last ? Math.sqrt(2 * Math.log(n)) + 0.5 : 2.5;
             BitSet support =
-                    kept(fit.z, Math.max(exact(fit) ? 100 * settings.get().exactLevel() : 0, deviations * noise(fit)));
+                    kept(fit.z, Math.max(exact(fit) ? 100 * settings.exactLevel() : 0, deviations * noise(fit)));
             if (support.isEmpty()) {
                 largest(j -> size(from.z, j), Double.NEGATIVE_INFINITY, 1).forEach(support::set);
             }

@@ -24,6 +24,9 @@ public record Key<T>(String name, @Nullable T preset) {
     public static final Key<Precision> PRECISION = new Key<>("precision", Precision.DOUBLE);
     public static final Key<Integer> MAX_ITERATIONS = new Key<>("max-iterations", null);
     public static final Key<Double> MAX_SECONDS = new Key<>("max-seconds", Double.POSITIVE_INFINITY);
+    /** The {@link System#nanoTime} at which those seconds began to count. */
+    static final Key<Long> BEGAN = new Key<>("began", null);
+
     public static final Key<Double> TOLERANCE = new Key<>("tolerance", 1e-10);
     public static final Key<Long> SEED = new Key<>("seed", 0L);
     public static final Key<Double> HOLDOUT = new Key<>("holdout", 0.0);
@@ -57,6 +60,9 @@ public record Key<T>(String name, @Nullable T preset) {
 
     /** The most entries that are not 0; 0 leaves their number to the data. */
     public static final Key<Integer> SPARSE = new Key<>("sparse", null);
+
+    /** The arrays of an imaging result to begin from, by the names of its files. */
+    public static final Key<Map<String, double[]>> EARLIER = new Key<>("earlier", null);
 
     /** Of a single pattern. */
     public static final Key<Integer> STARTS = new Key<>("starts", 12);

@@ -74,4 +74,11 @@ public final class Names {
                 text.matches("auto|[1-9]\\d{0,8}"), "sparse takes a count of entries, or auto; not '" + text + "'");
         return text.equals("auto") ? 0 : Integer.parseInt(text);
     }
+
+    /** Metres as a length with its unit, to two digits. */
+    public static String length(double metres) {
+        return metres < 0.99e-9
+                ? brief(metres * 1e12) + " pm"
+                : metres < 0.99e-6 ? brief(metres * 1e9) + " nm" : brief(metres * 1e6) + " um";
+    }
 }

@@ -69,16 +69,10 @@ public final class Settings implements Serializable {
         require(get(Key.SATURATION) > 0, "saturation must be positive, not " + get(Key.SATURATION));
         require(threads >= 1 && threads <= 4096, "threads must be between 1 and 4096, not " + threads);
         require(modes() >= 1 && modes() <= 8, "modes must be between 1 and 8, not " + modes());
+
         require(
-                get(Key.LOSS) != Loss.ROBUST || !asksForTerms(),
-                "the robust loss fits no terms or modes; mark the bad readings as missing instead");
-        require(
-                !choosesSupport()
-                        || (method == Method.AUTO
-                                && !asksForTerms()
-                                && get(Key.LOSS) == Loss.AMPLITUDE
-                                && init == null),
-                "nonnegative and sparse go with method auto and the amplitude loss, and with no init, terms or modes");
+                !choosesSupport() || (method == Method.AUTO && modes() == 1 && init == null),
+                "nonnegative and sparse go with method auto, and with no init or modes");
         require(!get(Key.NONNEGATIVE) || find(Key.SIGNAL) != Field.COMPLEX, "a nonnegative signal is real");
         require(
                 Objects.requireNonNullElse(find(Key.SPARSE), 0) >= 0 && get(Key.STARTS) >= 1 && get(Key.STARTS) <= 4096,
@@ -219,7 +213,7 @@ public final class Settings implements Serializable {
     }
 
     /** Whether the default method may put right what it finds wrong with the data. */
-    public boolean mends() {
+    public boolean corrects() {
         return get(Key.METHOD) == Method.AUTO && (find(Key.FIT) == null || asksForTerms());
     }
 
@@ -230,5 +224,26 @@ public final class Settings implements Serializable {
 
     public boolean hasPrior() {
         return choosesSupport() || find(Key.SUPPORT) != null;
+    }
+
+    /** With the clock of {@link Key#MAX_SECONDS} running, from now unless it already is. It holds for this JVM only. */
+    public Settings started() {
+        return find(Key.BEGAN) == null ? with(Key.BEGAN, System.nanoTime()) : this;
+    }
+
+    /** With the time limit of other settings. */
+    public Settings within(Settings other) {
+        return with(Key.MAX_SECONDS, other.get(Key.MAX_SECONDS)).with(Key.BEGAN, other.find(Key.BEGAN));
+    }
+
+    public boolean outOfTime() {
+        Long began = find(Key.BEGAN);
+        return began != null && (System.nanoTime() - began) * 1e-9 > get(Key.MAX_SECONDS);
+    }
+
+    /** What {@code --fit} says. */
+    public String fitted() {
+        String terms = Names.fit(find(Key.FIT));
+        return !get(Key.POSITIONS) ? terms : (terms().isEmpty() ? "" : terms + ",") + Key.POSITIONS.name();
     }
 }

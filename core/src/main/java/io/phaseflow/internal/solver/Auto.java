@@ -38,11 +38,16 @@ final class Auto {
     private Outcome restart(Outcome first) {
         double supply = run.system.equationsPerUnknown();
         int attempts = supply <= 1 ? 1 : supply < 4 ? 8 : 4;
-        Outcome best = first;
-        for (int k = 1; k < attempts && wantsMore(best) && !run.over(); k++) {
-            best = better(best, attempt(k));
-        }
-        return best;
+        MultiStart<Outcome> tally = MultiStart.run(
+                first, attempts, this::attempt, this::compared, some -> !wantsMore(confirmed(some)) || run.over());
+        return confirmed(tally);
+    }
+
+    private static Outcome confirmed(MultiStart<Outcome> tally) {
+        Evidence evidence = tally.best().evidence();
+        return evidence == null || tally.agreed() == 0
+                ? tally.best()
+                : new Outcome(tally.best().point(), End.STATIONARY, evidence.with(Evidence.Opinion.AGREED));
     }
 
     private boolean finished(Outcome best) {
@@ -76,17 +81,14 @@ final class Auto {
                 && run.conditioning(best.point().system()).fullRank();
     }
 
-    private Outcome better(Outcome best, Outcome next) {
+    private MultiStart.Comparison compared(Outcome best, Outcome next) {
         Evidence old = Objects.requireNonNull(best.evidence());
         Evidence fresh = next.evidence();
         if (fresh == null) {
-            return next.end() == End.CONVERGED ? next : best;
+            return new MultiStart.Comparison(false, next.end() == End.CONVERGED, 0);
         }
-        Outcome winner = fresh.rightBasin() || fresh.noise() < old.noise() ? next : best;
-        Evidence evidence = Objects.requireNonNull(winner.evidence());
-        return agree(best.point(), next.point(), evidence)
-                ? new Outcome(winner.point(), End.STATIONARY, evidence.with(Evidence.Opinion.AGREED))
-                : winner;
+        boolean better = fresh.rightBasin() || fresh.noise() < old.noise();
+        return new MultiStart.Comparison(agree(best.point(), next.point(), better ? fresh : old), better, 0);
     }
 
     private boolean agree(Point one, Point other, Evidence evidence) {

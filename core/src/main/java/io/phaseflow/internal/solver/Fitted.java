@@ -9,10 +9,10 @@ import java.util.TreeMap;
  * What a solve found out about the instrument.
  *
  * @param parts by name; a complex one is its real parts and then its imaginary parts
- * @param mended a sentence for each way in which the data were not taken as given
+ * @param corrections a sentence for each way in which the data were not taken as given
  * @param unseen unknowns that nothing measures
  */
-public record Fitted(Map<String, double[]> parts, List<String> mended, int unseen) implements Serializable {
+public record Fitted(Map<String, double[]> parts, List<String> corrections, int unseen) implements Serializable {
     public static final Fitted NOTHING = new Fitted(Map.of(), List.of(), 0);
     public static final String MODES = "modes";
 
@@ -24,13 +24,13 @@ public record Fitted(Map<String, double[]> parts, List<String> mended, int unsee
     }
 
     public boolean plain() {
-        return parts.isEmpty() && mended.isEmpty();
+        return parts.isEmpty() && corrections.isEmpty();
     }
 
     public Fitted with(Map<String, double[]> more) {
         Map<String, double[]> all = new TreeMap<>(parts);
         all.putAll(more);
-        return new Fitted(all, mended, unseen);
+        return new Fitted(all, corrections, unseen);
     }
 
     /** Of so many rows, {@link #PAIRS} has one in every so many. A reading that is not fitted is NaN. */

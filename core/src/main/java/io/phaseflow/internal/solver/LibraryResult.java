@@ -58,7 +58,7 @@ public record LibraryResult(Solution solution, List<String> added, List<String> 
 
     @Override
     public List<String> warnings() {
-        return Stream.of(solution.flaws().warnings(), solution.fitted().mended(), added)
+        return Stream.of(solution.flaws().warnings(), solution.fitted().corrections(), added)
                 .flatMap(List::stream)
                 .toList();
     }

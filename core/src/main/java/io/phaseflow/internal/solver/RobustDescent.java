@@ -21,6 +21,11 @@ final class RobustDescent {
         return median > 1e-15 ? median / (system.complexProducts() ? 0.8326 : 0.6745) : 1;
     }
 
+    /** One pass. The median of a normal variable's modulus is 1/1.4826 of its deviation. */
+    static double scale(MeasurementSystem system, double[] z) {
+        return WIDTH * 1.4826 * MisfitHistogram.median(system.measure(z, new MisfitHistogram()));
+    }
+
     static Outcome descend(Run run, MeasurementSystem system, double[] start, double level) {
         Rules.Reweighted rule = Rules.Reweighted.of(system);
         double scale = 3 * level;
@@ -50,7 +55,7 @@ final class RobustDescent {
             if (last) {
                 return new Outcome(outcome.point(), End.STATIONARY, run.model().evidence(system, z, 2 * scale, true));
             }
-            double next = WIDTH * 1.4826 * MisfitHistogram.median(system.measure(z, new MisfitHistogram()));
+            double next = scale(system, z);
             double smallest = run.settings.exactLevel() * level;
             last = (stage > 1 && next > 0.9 * scale && outcome.end() == End.STATIONARY)
                     || next <= smallest

@@ -26,7 +26,6 @@ final class Run {
 
     final List<Step> history;
     private final IterationListener listener;
-    private final long began;
 
     /** The passes so far, in reads of all of A. */
     private final IntSupplier passes;
@@ -38,7 +37,7 @@ final class Run {
     }
 
     Run(MeasurementSystem system, Settings settings, IterationListener listener, IntSupplier passes) {
-        this(system, settings, listener, passes, new ArrayList<>(), System.nanoTime());
+        this(system, settings, listener, passes, new ArrayList<>());
     }
 
     private Run(
@@ -46,19 +45,17 @@ final class Run {
             Settings settings,
             IterationListener listener,
             IntSupplier passes,
-            List<Step> history,
-            long began) {
+            List<Step> history) {
         this.system = system;
-        this.settings = settings;
+        this.settings = settings.started();
         this.listener = listener;
         this.passes = passes;
         this.history = history;
-        this.began = began;
     }
 
     /** The same books, kept on for more rows. */
     Run continued(MeasurementSystem all, Settings others) {
-        Run run = new Run(all, others, listener, () -> passes() + all.passes(), history, began);
+        Run run = new Run(all, others.within(settings), listener, () -> passes() + all.passes(), history);
         run.stopped = stopped;
         return run;
     }
@@ -152,13 +149,7 @@ final class Run {
     }
 
     boolean outOfTime() {
-        return (System.nanoTime() - began) * 1e-9 > settings.get(Key.MAX_SECONDS);
-    }
-
-    /** These settings with the time that is left. */
-    Settings remaining(Settings given) {
-        return given.with(
-                Key.MAX_SECONDS, Math.max(1e-9, settings.get(Key.MAX_SECONDS) - (System.nanoTime() - began) * 1e-9));
+        return settings.outOfTime();
     }
 
     Solution.Trace trace() {

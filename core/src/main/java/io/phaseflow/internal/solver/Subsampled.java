@@ -194,7 +194,7 @@ public final class Subsampled {
     }
 
     private Solution onAllRows(Run run, @Nullable Point start, IterationListener listener) {
-        Settings rest = run.remaining(settings)
+        Settings rest = settings.within(run.settings)
                 .with(
                         Key.START,
                         start == null

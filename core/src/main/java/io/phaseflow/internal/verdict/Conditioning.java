@@ -44,7 +44,7 @@ public record Conditioning(
 
     /** Whether one pass shows the matrix to be far from having independent entries. */
     public static boolean ill(MeasurementSystem system) {
-        return Probe.of(system).excess() > ILL;
+        return ConditionEstimate.of(system).excess() > ILL;
     }
 
     public static boolean fewRows(MeasurementSystem system) {

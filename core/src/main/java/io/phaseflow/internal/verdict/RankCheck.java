@@ -4,8 +4,8 @@ import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.Gram;
+import io.phaseflow.internal.measurement.GramConsumer;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.measurement.Rider;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A narrow copy has full rank where the exact rows may not. So a round on the copy only proposes a y, and what is
  * left is v − Gy by an exact product, which keeps any part of v in the true null space.
  */
-public final class RankCheck implements Rider {
+public final class RankCheck implements GramConsumer {
     private static final int STEPS = 200;
 
     /** A null direction keeps a standard normal share of a random vector; this misses it once in 125 times. */

@@ -12,7 +12,7 @@ public final class Uniqueness {
 
     /** The verdict if a linear map has such a reason, else null. Its conditioning is asked for if {@code whitened}. */
     public static @Nullable Verdict flaw(MeasurementSystem system, Supplier<Conditioning> checked, boolean whitened) {
-        double distinct = Probe.of(system).distinctRows();
+        double distinct = ConditionEstimate.of(system).distinctRows();
         if (distinct < 0.85 * system.rows() && distinct < 1.15 * system.unknowns()) {
             return Verdict.unreliable("Only about " + Math.round(distinct) + " of the " + system.rows()
                     + " rows are distinct, too few for " + system.unknowns()

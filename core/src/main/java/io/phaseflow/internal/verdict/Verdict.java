@@ -94,7 +94,7 @@ public record Verdict(Status status, String explanation, double expectedError, b
             return unreliable("The residual of " + brief(evidence.noise())
                     + " depends on the fitted value, so it is not noise, and the error may be "
                     + brief(evidence.expectedError()) + "; "
-                    + (settings.mends()
+                    + (settings.corrects()
                             ? "check whether the detector is linear, and whether the readings are amplitudes or intensities."
                             : "let method auto fit the instrument, with --fit auto."));
         }
@@ -120,5 +120,12 @@ public record Verdict(Status status, String explanation, double expectedError, b
                                 : "."),
                 evidence.expectedError(),
                 evidence.plainNoise() && evidence.noise() < evidence.chance());
+    }
+
+    /** For a model that can go on from its result. */
+    public static Verdict budget(String why, double residual) {
+        return new Verdict(
+                Status.BUDGET,
+                why + " with the residual at " + brief(residual) + "; allow more, or go on with --start.");
     }
 }

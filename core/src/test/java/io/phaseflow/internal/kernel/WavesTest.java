@@ -85,14 +85,14 @@ class WavesTest {
                 floor[j] = 0.1f + random.nextFloat();
             }
             double[] sums = new double[2], expected = new double[2];
-            kernel.read(field, new WaveKernel.Detector(2, floor, counts ? 1 : 0, pull), b, sums);
+            kernel.read(field, new WaveKernel.Detector(2, floor, counts ? 1 : 0, 0, 1, pull), b, sums);
             double[][] scaled = values(field);
             for (int j = 0; j < b.length; j++) {
                 double power = u[0][j] * u[0][j] + u[1][j] * u[1][j];
                 double a = Math.sqrt(2 * power + floor[j]);
                 double wanted = b[j] < 0 ? 0 : counts ? (a * a - b[j] * b[j]) / (2 * a * a + 0.2) : 1 - b[j] / a;
                 assertEquals(wanted, pull[j], 1e-5);
-                assertEquals(wanted * u[1][j], scaled[1][j], 1e-4);
+                assertEquals(2 * wanted * u[1][j], scaled[1][j], 1e-4);
                 expected[0] += b[j] < 0 ? 0 : Math.pow(a - b[j], 2);
                 expected[1] += wanted * power;
             }

@@ -8,13 +8,13 @@ import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.QuantisedPass;
 import io.phaseflow.internal.pass.Roughness;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.RowPass;
 import io.phaseflow.internal.pass.SharedFacts;
 import io.phaseflow.internal.pass.Storage;
 import io.phaseflow.internal.pass.Sums;
-import io.phaseflow.internal.pass.Trip;
 import io.phaseflow.internal.pass.Units;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -202,9 +202,9 @@ public final class ColumnBatch {
             if (pass instanceof Roughness && !layered) {
                 return new Sums(new double[0], new double[] {layout().rows() * roughness * roughness});
             }
-            Trip trip = pass instanceof RowPass rows
-                    ? new Trip(rows, null, 0, false, null, false)
-                    : pass instanceof Trip given ? given : null;
+            QuantisedPass trip = pass instanceof RowPass rows
+                    ? new QuantisedPass(rows, null, 0, false, null, false)
+                    : pass instanceof QuantisedPass given ? given : null;
             int length = blocks.get(0).operator instanceof RowOperator.Layer layer
                     ? layer.innerLength()
                     : pass.point().length;

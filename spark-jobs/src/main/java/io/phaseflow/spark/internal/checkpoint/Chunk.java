@@ -79,7 +79,7 @@ public record Chunk(int first, List<Column> columns) {
             Fitted fitted = column.solution().fitted();
             out.writeDouble(column.solution().verdict().expectedError());
             out.writeInt(fitted.unseen());
-            out.writeUTF(String.join("\n", fitted.mended()));
+            out.writeUTF(String.join("\n", fitted.corrections()));
             out.writeInt(fitted.parts().size());
             for (Map.Entry<String, double[]> part : fitted.parts().entrySet()) {
                 out.writeUTF(part.getKey());

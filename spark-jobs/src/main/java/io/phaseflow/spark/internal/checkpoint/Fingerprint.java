@@ -17,6 +17,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
@@ -27,6 +28,25 @@ public final class Fingerprint {
 
     private static final int SAMPLE = 1 << 16;
     private static final int SAMPLES = 16;
+
+    /** The classes that have moved, by their names below the internal package, and where they were. */
+    private static final Map<String, String> MOVED = Map.of(
+            "pass.RowPass",
+            "measurement",
+            "pass.RowView",
+            "measurement",
+            "pass.RowFunction",
+            "measurement",
+            "model.ptycho.Ptychography",
+            "model.scan",
+            "model.fpm.FourierPtychography",
+            "model.scan",
+            "model.psf.FocalStack",
+            "model.scan",
+            "model.cdi.SinglePattern",
+            "model.scan",
+            "optics.Microscope",
+            "model.scan");
 
     private Fingerprint() {}
 
@@ -81,8 +101,24 @@ public final class Fingerprint {
     /** Of arrays and of a value that says all else. */
     public static String of(List<ArrayRef> arrays, Serializable rest) throws IOException {
         MessageDigest digest = sha256();
-        digest.update(Shipped.bytes(rest));
+        digest.update(serialForm(rest));
         return finished(digest, arrays);
+    }
+
+    /** The serial form, with each class in the package that it had in format 1. */
+    static byte[] serialForm(Serializable value) {
+        String form = new String(Shipped.bytes(value), StandardCharsets.ISO_8859_1);
+        for (Map.Entry<String, String> moved : MOVED.entrySet()) {
+            String own = "io.phaseflow.internal." + moved.getKey();
+            String old = "io.phaseflow.internal." + moved.getValue() + own.substring(own.lastIndexOf('.'));
+            form = form.replace(counted(own), counted(old))
+                    .replace(counted("L" + own.replace('.', '/') + ";"), counted("L" + old.replace('.', '/') + ";"));
+        }
+        return form.getBytes(StandardCharsets.ISO_8859_1);
+    }
+
+    private static String counted(String name) {
+        return "\0" + (char) name.length() + name;
     }
 
     private static String finished(MessageDigest digest, List<ArrayRef> arrays) throws IOException {

@@ -2,11 +2,7 @@ package io.phaseflow.spark.internal.checkpoint;
 
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Pass;
-import io.phaseflow.internal.pass.RowFunction;
-import io.phaseflow.internal.pass.RowPass;
-import io.phaseflow.internal.pass.RowView;
 import io.phaseflow.internal.pass.Sums;
-import io.phaseflow.spark.internal.cluster.Shipped;
 import io.phaseflow.spark.internal.storage.LocalBytes;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -17,7 +13,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -80,20 +75,9 @@ public final class Journal implements Closeable {
         }
     }
 
-    /** Of the serial form, with the seam in the package that it had in format 1. */
     private static long key(Pass pass) {
-        String form = new String(Shipped.bytes(pass), StandardCharsets.ISO_8859_1);
-        for (Class<?> type : List.of(RowPass.class, RowView.class, RowFunction.class)) {
-            for (String name : List.of(type.getName(), type.descriptorString())) {
-                form = form.replace(counted(name), counted(name.replace("pass", "measurement")));
-            }
-        }
-        return ByteBuffer.wrap(Fingerprint.sha256().digest(form.getBytes(StandardCharsets.ISO_8859_1)))
+        return ByteBuffer.wrap(Fingerprint.sha256().digest(Fingerprint.serialForm(pass)))
                 .getLong();
-    }
-
-    private static String counted(String name) {
-        return "\0" + (char) name.length() + name;
     }
 
     private String name(long firstPass) {

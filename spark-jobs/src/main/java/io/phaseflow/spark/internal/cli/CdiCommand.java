@@ -31,7 +31,7 @@ final class CdiCommand implements Commands.Action, SparkOptions.User {
 
     @Override
     public Map<String, String> help() {
-        return ScanFlags.help("", "--loss", "--fit", "--modes", "--holdout", "--stack-axis");
+        return ScanFlags.help("", "--fit", "--modes", "--holdout", "--stack-axis");
     }
 
     @Override

@@ -2,9 +2,7 @@ package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.InputException;
 import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.spark.internal.checkpoint.Checkpoint;
 import io.phaseflow.spark.internal.format.ArrayRef;
-import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.input.Inputs;
 import io.phaseflow.spark.internal.scan.ScanRequest;
 import io.phaseflow.spark.internal.scan.Sources;
@@ -37,23 +35,8 @@ final class ScanFlags {
     @Option(names = "--stack-axis", paramLabel = "first|last", description = "The axis that counts the frames.")
     private Inputs.StackAxis stackAxis = Inputs.StackAxis.FIRST;
 
-    @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder for the results.")
-    private String out = "";
-
-    @Option(names = "--overwrite", description = "Replace the results in that folder.")
-    private boolean overwrite;
-
-    @Option(names = "--format", paramLabel = "npy|mat|csv|parquet|tif|h5", description = "Write x in this format too.")
-    private Formats.Output format = Formats.Output.NPY;
-
-    @Option(names = "--truth", paramLabel = "X", description = "Score the lit area against this picture.")
-    private @Nullable String truth;
-
-    @Option(
-            names = "--checkpoint-seconds",
-            paramLabel = "S",
-            description = "Seconds between checkpoints (default: 60).")
-    private double checkpointSeconds = Checkpoint.DEFAULT_SECONDS;
+    @Mixin
+    private OutputFlags output;
 
     @Mixin
     private SensorFlags sensor;
@@ -70,7 +53,7 @@ final class ScanFlags {
     /** The help of an imaging command, which has no use for the flags of the published methods, nor for these others. */
     static Map<String, String> help(String blocks, String... unused) {
         Map<String, String> help = new TreeMap<>(Map.of(
-                "--loss", "amplitude|poisson: For camera noise (default) or photon counts.",
+                "--start", "DIR: Go on from the folder of an earlier result.",
                 "--fit",
                         "auto|none|BLOCKS: Exactly what else is free: some of " + blocks
                                 + " (default: auto tests each).",
@@ -118,10 +101,11 @@ final class ScanFlags {
         Settings.require(
                 given.size() == 1,
                 "give the frames once: as --intensities, as --amplitudes, or for ptycho as a CXI file");
-        Settings.require(checkpointSeconds >= 0, "--checkpoint-seconds must not be negative");
+
         Map<String, ArrayRef> inputs = new TreeMap<>();
         Optional.ofNullable(sensor.dark()).ifPresent(ref -> inputs.put("dark", ref));
         Optional.ofNullable(sensor.badPixels()).ifPresent(ref -> inputs.put("bad-pixels", ref));
+        Optional.ofNullable(output.start()).ifPresent(ref -> inputs.put("start", ref));
         for (int k = 0; k < arrays.length; k += 2) {
             String name = arrays[k + 1];
             if (name != null) {
@@ -138,11 +122,6 @@ final class ScanFlags {
                 design,
                 more.apply(method.settings()).validated(),
                 spark.request(),
-                new ScanRequest.Output(
-                        Location.of(out),
-                        format,
-                        overwrite,
-                        checkpointSeconds,
-                        truth == null ? null : ArrayRef.parse(truth)));
+                output.destination());
     }
 }

@@ -35,7 +35,7 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
             names = "--model",
             required = true,
             paramLabel = "MODEL",
-            description = "real, complex, cdp or quadratic; or ptycho, fpm or psf.")
+            description = "real, complex, cdp or quadratic; or ptycho, fpm, psf or cdi.")
     private String family = "";
 
     @Option(names = "--frames", paramLabel = "K", description = "Of a scan or stack, each of --size.")
@@ -145,6 +145,7 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
     public int run(PrintWriter stdout, PrintWriter stderr) throws IOException {
         int[] lengths = Commands.lengths(size, "--size");
         if (ScanSimulation.makes(family)) {
+            frames = frames == null && family.equals("cdi") ? (Integer) 1 : frames;
             Settings.require(
                     frames != null && lengths != null && lengths.length == 2 && lengths[0] == lengths[1],
                     "a scan needs --frames and a square --size");

@@ -6,14 +6,12 @@ import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.ArrayRef;
-import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.input.Inputs;
 import io.phaseflow.spark.internal.input.Inputs.StackAxis;
 import io.phaseflow.spark.internal.input.Inputs.Transposed;
 import io.phaseflow.spark.internal.input.Role;
 import io.phaseflow.spark.internal.input.SolveRequest;
 import io.phaseflow.spark.internal.run.SolveJob;
-import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.List;
@@ -51,23 +49,8 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--values", paramLabel = "Y", description = "The values of a quadratic system.")
     private @Nullable String values;
 
-    @Option(names = "--out", required = true, paramLabel = "DIR", description = "The folder for the results.")
-    private String out = "";
-
-    @Option(names = "--overwrite", description = "Replace the results in that folder.")
-    private boolean overwrite;
-
-    @Option(names = "--format", paramLabel = "npy|mat|csv|parquet|tif|h5", description = "Write x in this format too.")
-    private Formats.Output format = Formats.Output.NPY;
-
-    @Option(names = "--start", paramLabel = "Z0", description = "Begin from this signal.")
-    private @Nullable String start;
-
-    @Option(
-            names = "--truth",
-            paramLabel = "X",
-            description = "Score the answer against this signal; it never affects the run.")
-    private @Nullable String truth;
+    @Mixin
+    private OutputFlags output;
 
     @Option(
             names = "--transposed",
@@ -108,12 +91,6 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--shape", paramLabel = "HxW", description = "The shape of x, so that it is written as a picture.")
     private @Nullable String shape;
 
-    @Option(
-            names = "--checkpoint-seconds",
-            paramLabel = "S",
-            description = "Seconds between checkpoints (default: 60).")
-    private @Nullable Double checkpointSeconds;
-
     @Mixin
     private MethodFlags method;
 
@@ -150,9 +127,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
         if (transposed != null && matrix == null && phases == null) {
             throw new InputException("--transposed belongs to --matrix and --phases; a stack has --stack-axis");
         }
-        if (checkpointSeconds != null && !(checkpointSeconds >= 0)) {
-            throw new InputException("--checkpoint-seconds must not be negative");
-        }
+
         SparkRequest request = spark.request();
         if (!request.wanted()
                 && (request.partitions() != null || !request.conf().isEmpty())) {
@@ -167,7 +142,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
                 ArrayRef.parse(maps.get(0)),
                 ArrayRef.parse(readings.get(0)),
                 intensities != null,
-                start == null ? null : ArrayRef.parse(start),
+                output.start(),
                 new Inputs.Arrangement(
                         transposed, stackAxis, centered, Commands.lengths(shape, "--shape"), text.options()),
                 new Inputs.Known(
@@ -184,11 +159,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
                                 .with(Key.SPARSE, sparse == null ? null : Names.sparsity(sparse))
                                 .validated(),
                         request,
-                        truth == null ? null : ArrayRef.parse(truth),
-                        Location.of(out),
-                        format,
-                        overwrite,
-                        checkpointSeconds),
+                        output.destination()),
                 stdout,
                 stderr);
     }

@@ -25,7 +25,7 @@ import picocli.CommandLine.Spec;
                 "Runs a grid of random trials as Spark tasks. Run again, it resumes or extends its folder. A list is 2,3,4 or FROM:TO:STEP.")
 final class SweepCommand implements Commands.Action, SparkOptions.User {
     private static final List<List<String>> KEYS = List.of(
-            List.of("model", "real, complex, cdp or quadratic."),
+            List.of("model", "real, complex, cdp or quadratic; or ptycho, fpm, psf or cdi, with m frames of n x n."),
             List.of("n", "Sizes of the signal."),
             List.of("ratios", "Values of m/n."),
             List.of("m", "Exact numbers of measurements, or formulas such as 2n-1."),

@@ -2,9 +2,9 @@ package io.phaseflow.spark.internal.cluster;
 
 import io.phaseflow.internal.pass.Anchor;
 import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.QuantisedPass;
 import io.phaseflow.internal.pass.RowPass;
 import io.phaseflow.internal.pass.Sums;
-import io.phaseflow.internal.pass.Trip;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** The anchors of a pass, cached beside the blocks. Spark makes lost ones again, so the pass stays on offer as long as they live. */
 final class Anchors {
     final RowPass pass;
-    private final Broadcast<Shipped<Trip>> trip;
+    private final Broadcast<Shipped<QuantisedPass>> quantised;
     private final JavaRDD<Made> made;
     private @Nullable JavaRDD<Block> anchored;
     private int anchoredCopy = -1;
@@ -30,18 +30,18 @@ final class Anchors {
         final Anchor[] anchors;
         final Sums sums;
 
-        Made(Trip trip, Iterator<Block> blocks) {
+        Made(QuantisedPass quantised, Iterator<Block> blocks) {
             List<Anchor> made = new ArrayList<>();
-            sums = trip.over(blocks, made);
+            sums = quantised.over(blocks, made);
             anchors = made.toArray(Anchor[]::new);
         }
     }
 
-    Anchors(JavaRDD<Block> blocks, Trip anchoring) {
-        Broadcast<Shipped<Trip>> shared =
+    Anchors(JavaRDD<Block> blocks, QuantisedPass anchoring) {
+        Broadcast<Shipped<QuantisedPass>> shared =
                 JavaSparkContext.fromSparkContext(blocks.context()).broadcast(Shipped.of(anchoring));
         pass = anchoring.pass();
-        trip = shared;
+        quantised = shared;
         made = blocks.mapPartitions(partition ->
                         List.of(new Made(shared.value().get(), partition)).iterator())
                 .persist(StorageLevel.MEMORY_AND_DISK());
@@ -84,6 +84,6 @@ final class Anchors {
 
     void release() {
         made.unpersist(true);
-        trip.destroy();
+        quantised.destroy();
     }
 }

@@ -60,11 +60,11 @@ public final class Cluster implements AutoCloseable {
     private static final int MOST_EXECUTORS = 100;
 
     private final JavaSparkContext context;
-    private final Casualties casualties;
+    private final ExecutorLosses losses;
 
-    private Cluster(JavaSparkContext context, Casualties casualties) {
+    private Cluster(JavaSparkContext context, ExecutorLosses losses) {
         this.context = context;
-        this.casualties = casualties;
+        this.losses = losses;
     }
 
     public static Cluster start(SparkRequest request) throws IOException {
@@ -95,8 +95,8 @@ public final class Cluster implements AutoCloseable {
         conf.set(
                 "spark.executor.extraJavaOptions",
                 VECTOR_FLAGS + " " + conf.get("spark.executor.extraJavaOptions", ""));
-        Casualties casualties = new Casualties(request.warnings());
-        Cluster cluster = new Cluster(casualties.watch(() -> new JavaSparkContext(conf)), casualties);
+        ExecutorLosses losses = new ExecutorLosses(request.warnings());
+        Cluster cluster = new Cluster(losses.watch(() -> new JavaSparkContext(conf)), losses);
         Map<String, String> hadoop = new HashMap<>();
         cluster.context.hadoopConfiguration().forEach(entry -> hadoop.put(entry.getKey(), entry.getValue()));
         HadoopSettings.use(hadoop);
@@ -105,7 +105,7 @@ public final class Cluster implements AutoCloseable {
             cluster.awaitExecutors(request.warnings());
         }
         if (cluster.context.sc().isStopped()) {
-            throw new IOException(casualties.reason());
+            throw new IOException(losses.reason());
         }
         return cluster;
     }
@@ -252,7 +252,7 @@ public final class Cluster implements AutoCloseable {
 
     @Override
     public void close() {
-        casualties.end(context.sc().isStopped());
+        losses.end(context.sc().isStopped());
         context.close();
     }
 }

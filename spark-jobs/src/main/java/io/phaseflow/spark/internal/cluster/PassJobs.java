@@ -31,7 +31,7 @@ final class PassJobs {
     /** Half of spark.driver.maxResultSize, in numbers. */
     private final long resultNumbers;
 
-    private @Nullable Gangs gangs;
+    private @Nullable ExecutorGroups groups;
     private int misses;
 
     PassJobs(JavaRDD<Block> blocks) {
@@ -58,9 +58,9 @@ final class PassJobs {
         List<Share.Part> parts = List.of();
         long wanted = (long) shares.size() * blocks.getNumPartitions();
         if (misses < MOST_MISSES && blocks.getStorageLevel().isValid()) {
-            gangs = gangs != null ? gangs : new Gangs(blocks);
-            if (gangs.largest() * shares.size() > 1 && gangs.largest() * numbers <= NODE_NUMBERS) {
-                parts = added(gangs.parts(shares), shares);
+            groups = groups != null ? groups : new ExecutorGroups(blocks);
+            if (groups.largest() * shares.size() > 1 && groups.largest() * numbers <= NODE_NUMBERS) {
+                parts = added(groups.parts(shares), shares);
                 misses = parts.stream().mapToLong(part -> part.partitions).sum() == wanted ? 0 : misses + 1;
                 if (misses > 0) {
                     release();
@@ -159,9 +159,9 @@ final class PassJobs {
     }
 
     void release() {
-        if (gangs != null) {
-            gangs.release();
-            gangs = null;
+        if (groups != null) {
+            groups.release();
+            groups = null;
         }
     }
 }

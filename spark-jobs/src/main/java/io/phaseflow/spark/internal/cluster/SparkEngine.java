@@ -8,11 +8,11 @@ import io.phaseflow.internal.pass.Costs;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Pass;
+import io.phaseflow.internal.pass.QuantisedPass;
 import io.phaseflow.internal.pass.RowPass;
 import io.phaseflow.internal.pass.RowSample;
 import io.phaseflow.internal.pass.Slice;
 import io.phaseflow.internal.pass.Sums;
-import io.phaseflow.internal.pass.Trip;
 import io.phaseflow.internal.pass.Units;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
@@ -268,15 +268,15 @@ public final class SparkEngine implements Engine, AutoCloseable {
     }
 
     private Sums dispatch(Pass pass) {
-        if (pass instanceof Trip trip && trip.anchors()) {
-            return total(hold(trip).sums(), pass);
+        if (pass instanceof QuantisedPass quantised && quantised.anchors()) {
+            return total(hold(quantised).sums(), pass);
         }
         if (pass instanceof RowPass rows && rows.point().length > 0 && slices.size() == partitions()) {
             return SlicedPass.run(blocks, slices, rows, runner);
         }
-        if (pass instanceof Trip trip && trip.anchor() != null) {
-            Anchors anchors = held != null && trip.anchor().is(held.pass) ? held : hold(trip.anchoring());
-            return run(anchors.on(rows(pass.bits())), trip.withoutAnchor());
+        if (pass instanceof QuantisedPass quantised && quantised.anchor() != null) {
+            Anchors anchors = held != null && quantised.anchor().is(held.pass) ? held : hold(quantised.anchoring());
+            return run(anchors.on(rows(pass.bits())), quantised.withoutAnchor());
         }
         return run(rows(pass.bits()), pass);
     }
@@ -319,7 +319,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
         narrow.clear();
     }
 
-    private Anchors hold(Trip anchoring) {
+    private Anchors hold(QuantisedPass anchoring) {
         if (held != null) {
             held.release();
         }

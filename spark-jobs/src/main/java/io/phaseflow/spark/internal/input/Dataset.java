@@ -3,8 +3,10 @@ package io.phaseflow.spark.internal.input;
 import io.phaseflow.InputException;
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
+import io.phaseflow.internal.linear.Image;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.linear.Patterns;
+import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Layout;
@@ -251,6 +253,9 @@ public final class Dataset implements Closeable {
                 ? null
                 : SignalColumns.of(support.toString(), array(support), layout.n(), 1, true)
                         .column(0);
+        inside = inside == null || inside.length == layout.n()
+                ? inside
+                : new Shape(layout.n()).map(new Image(inside, new Shape(layout.n()))::modulus);
         return settings.with(Key.SUPPORT, inside)
                 .with(Key.INTENSITIES, inputs.intensities)
                 .with(Key.CENTER, center)

@@ -11,10 +11,8 @@ import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.StoredArray;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.checkpoint.Answers;
-import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.storage.LocalBytes;
-import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.nio.ByteOrder;
 import java.util.Arrays;
@@ -65,11 +63,10 @@ final class PartFiles {
         return shared.get(Fitted.PAIRS);
     }
 
-    void write(Answers answers, Dataset data, OutputFolder output) throws IOException {
+    void write(Answers answers, Dataset data, ResultFolder output) throws IOException {
         double[] gain = shared.get("gain");
         if (gain != null) {
-            Formats.Output.NPY.write(
-                    Views.of(new long[] {gain.length}, new Slab(gain, null)), "gain", output.draft("gain.npy"));
+            output.array("gain", Views.of(new long[] {gain.length}, new Slab(gain, null)));
         }
         for (Map.Entry<String, Integer> part : lengths.entrySet()) {
             String name = part.getKey();
@@ -91,7 +88,7 @@ final class PartFiles {
                         return Slab.ofVector(own, Fitted.complex(name) ? own.length / 2 : own.length)
                                 .map(values -> Arrays.copyOf(values, size));
                     },
-                    array -> Formats.Output.NPY.write(array, name, output.draft(name + ".npy")));
+                    array -> output.array(name, array));
         }
     }
 

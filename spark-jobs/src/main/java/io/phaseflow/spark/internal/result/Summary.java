@@ -11,11 +11,9 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Column;
 import io.phaseflow.internal.solver.Flaws;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.spark.internal.cluster.Deployment;
 import io.phaseflow.spark.internal.input.Dataset;
 import io.phaseflow.spark.internal.report.Json;
 import io.phaseflow.spark.internal.report.Outcome;
-import io.phaseflow.spark.internal.report.Version;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -87,7 +85,7 @@ public final class Summary {
         expected.add(s.verdict().expectedError(), Vectors.dot(s.x(), s.x()));
         unseen = Math.max(unseen, s.fitted().unseen());
         if (mended.size() < MOST_WARNINGS) {
-            mended.addAll(s.fitted().mended());
+            mended.addAll(s.fitted().corrections());
         }
         passes = Math.max(passes, s.passes());
         iterations = Math.max(iterations, s.trace().iterations());
@@ -141,46 +139,34 @@ public final class Summary {
     }
 
     /** The fields of {@code result.json}. */
-    Map<String, Object> fields(Finished solve, PartFiles parts, double totalSeconds) {
+    Json.Builder fields(Finished solve, PartFiles parts, ResultFolder folder, Outcome outcome) {
         Settings s = solve.settings();
         Layout layout = solve.data().layout;
-        Json.Builder json = new Json.Builder()
-                .put("format", ResultFiles.FORMAT)
-                .put("status", status())
-                .put("explanation", explanation(solve))
-                .put("residual", residual.value());
-        if (!Double.isNaN(holdout.value())) {
-            json.put("holdout_residual", holdout.value());
-        }
-        if (!Double.isNaN(error.value())) {
-            json.put("error", error.value()).put("worst_error", worstError);
-        }
+
         Map<String, Double> parameters = new LinkedHashMap<>();
         s.get(Key.PARAMETERS).forEach((name, value) -> parameters.put(Names.of(name), value));
-        if (!Double.isNaN(expected.value())) {
-            json.put("expected_error", expected.value());
-        }
-        return json.put("fitted", parts.fields())
+        return folder.fields(
+                        outcome,
+                        Map.of(
+                                "residual",
+                                residual.value(),
+                                "holdout_residual",
+                                holdout.value(),
+                                "error",
+                                error.value(),
+                                "worst_error",
+                                Double.isNaN(error.value()) ? Double.NaN : worstError,
+                                "expected_error",
+                                expected.value()))
                 .put("unmeasured", unseen)
                 .put("passes", passes)
                 .put("iterations", iterations)
-                .put("engine", solve.execution().engine())
-                .put("partitions", solve.execution().partitions())
-                .put("threads", s.get(Key.THREADS))
-                .put("kernel", String.join(", ", solve.execution().kernels()))
                 .put(
                         "netlib",
                         solve.execution().netlib().isEmpty()
                                 ? "none"
                                 : String.join(", ", solve.execution().netlib()))
                 .put("narrow_bits", narrowBits)
-                .put(
-                        "seconds",
-                        new Json.Builder()
-                                .put("read", rounded(solve.execution().readSeconds()))
-                                .put("solve", rounded(solve.execution().solveSeconds()))
-                                .put("total", rounded(totalSeconds))
-                                .map())
                 .put("problem", layout.storage().name())
                 .put("n", layout.n())
                 .put("m", layout.rows())
@@ -198,8 +184,6 @@ public final class Summary {
                 .put("init", solve.request().inputs().start != null ? "given" : Names.of(s.chosenInit()))
                 .put("eigensolver", s.chosenEigensolver())
                 .put("signal", parts.complexSignal() ? Field.COMPLEX : Field.REAL)
-                .put("loss", s.get(Key.LOSS))
-                .put("fit", Names.fit(s.find(Key.FIT)))
                 .put("nonnegative", s.get(Key.NONNEGATIVE))
                 .put(
                         "sparse",
@@ -210,20 +194,11 @@ public final class Summary {
                 .put("max_iterations", s.iterationLimit())
                 .put("max_seconds", s.get(Key.MAX_SECONDS))
                 .put("tolerance", s.get(Key.TOLERANCE))
-                .put("seed", s.get(Key.SEED))
-                .put("holdout", s.get(Key.HOLDOUT))
                 .put("saturation", s.get(Key.SATURATION))
                 .put("backtracking", s.get(Key.BACKTRACKING))
                 .put("narrow", s.get(Key.NARROW))
                 .put("centered", solve.request().inputs().arrangement.centered())
-                .put("parameters", parameters)
-                .put("application", Deployment.application())
-                .put("version", Version.NUMBER)
-                .map();
-    }
-
-    public static double rounded(double seconds) {
-        return Math.rint(seconds * 1000) / 1000;
+                .put("parameters", parameters);
     }
 
     Outcome outcome(Finished solve, PartFiles parts) {

@@ -2,9 +2,9 @@ package io.phaseflow.spark.internal.run;
 
 import io.phaseflow.InputException;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.instrument.Calibration;
-import io.phaseflow.internal.instrument.ManyColumns;
-import io.phaseflow.internal.instrument.Plan;
+import io.phaseflow.internal.calibration.Calibration;
+import io.phaseflow.internal.calibration.ManyColumns;
+import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.model.Warmup;

@@ -1,7 +1,7 @@
 package io.phaseflow.spark.internal.run;
 
-import io.phaseflow.internal.instrument.Calibration;
-import io.phaseflow.internal.instrument.Plan;
+import io.phaseflow.internal.calibration.Calibration;
+import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.linear.Parallel;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;

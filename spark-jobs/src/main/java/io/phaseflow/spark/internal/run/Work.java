@@ -1,8 +1,8 @@
 package io.phaseflow.spark.internal.run;
 
-import io.phaseflow.internal.instrument.Calibration;
-import io.phaseflow.internal.instrument.Columns;
-import io.phaseflow.internal.instrument.Plan;
+import io.phaseflow.internal.calibration.Calibration;
+import io.phaseflow.internal.calibration.Columns;
+import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.LocalEngine;
@@ -66,8 +66,9 @@ record Work(SolveRequest request, Dataset data, Checkpoint checkpoint, Answers a
     private <T> T journalled(Engine rows, String name, Meter meter, Function<Engine, T> work) {
         // Where a unit makes a whole pattern, the result of a pass is as large as the data.
         boolean worthwhile = (mapBytes() >= JOURNAL_BYTES || request.spark().wanted()) && data.layout.rowsEach() == 1;
-        try (Journal journal =
-                worthwhile || request.checkpointSeconds() != null ? new Journal(checkpoint, name) : null) {
+        try (Journal journal = worthwhile || request.destination().checkpointSeconds() != null
+                ? new Journal(checkpoint, name)
+                : null) {
             T result = work.apply(journal == null ? rows : new Relay(rows, journal::run));
             meter.replayed(journal == null ? 0 : journal.replayed());
             return result;

@@ -1,6 +1,6 @@
 package io.phaseflow.spark.internal.scan;
 
-import io.phaseflow.internal.model.scan.Camera;
+import io.phaseflow.internal.imaging.Camera;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;

@@ -1,10 +1,14 @@
 package io.phaseflow.spark.internal.scan;
 
-import io.phaseflow.internal.model.scan.Experiment;
-import io.phaseflow.internal.model.scan.FocalStack;
+import io.phaseflow.internal.imaging.Experiment;
+import io.phaseflow.internal.imaging.Picture;
+import io.phaseflow.internal.linear.Image;
+import io.phaseflow.internal.linear.Modes;
+import io.phaseflow.internal.linear.Shape;
+import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.settings.Names;
-import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.spark.internal.array.Scalar;
+import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.picture.Png;
@@ -18,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The amplitude and the phase of a scan's picture and of its probe. What is not lit is dark blue. */
 final class ScanPictures {
@@ -27,75 +32,55 @@ final class ScanPictures {
     private final Map<String, String> captions = new LinkedHashMap<>();
 
     /** A volume shows its middle slice. */
-    ScanPictures(Solution solution) throws IOException {
-        int[] all = shape(solution, Experiment.SHAPE);
-        int[] shape = {all.length > 1 ? all[all.length - 2] : 1, all[all.length - 1]};
-        int area = shape[0] * shape[1];
-        int from = solution.n() / area / 2 * area;
-        double[] lit = Arrays.copyOfRange(ScanFiles.part(solution, Experiment.LIT), from, from + area);
-        double pixel = ScanFiles.part(solution, Experiment.PIXEL)[1];
-        boolean pupil = ScanFiles.part(solution, FocalStack.ZERNIKE).length > 0;
+    ScanPictures(Picture picture) throws IOException {
+        Image x = picture.image();
+        Shape plane = new Shape(x.shape().height(), x.shape().width());
+        int from = x.size() / plane.size() / 2 * plane.size();
+        double[] lit = plane.map(j -> picture.lit()[from + j]);
+        boolean pupil = picture.get(Experiment.ZERNIKE).length > 0;
         for (boolean phase : List.of(false, true)) {
             String name = phase ? "x-phase" : "x";
-            double[] values = Arrays.copyOfRange(plane(solution.x(), solution.n(), phase), from, from + area);
+            double[] values = plane.map(j -> phase ? x.phase(from + j) : x.modulus(from + j));
             draw(
                     name,
                     (pupil ? "Pupil, " : "Object, ") + (phase ? "phase" : "amplitude"),
                     values,
                     lit,
-                    shape,
-                    pupil ? -1 : pixel);
+                    plane.lengths(),
+                    pupil ? -1 : picture.pixel()[1]);
             ByteArrayOutputStream tiff = new ByteArrayOutputStream();
-            Slab shown = new Slab(
-                    IntStream.range(0, values.length)
-                            .mapToDouble(j -> lit[j] > 0 ? values[j] : Double.NaN)
-                            .toArray(),
-                    null);
-            TiffWriter.write(Views.join(Views.of(new long[] {shape[0], shape[1]}, shown), null, Scalar.FLOAT32), tiff);
+            TiffWriter.write(
+                    Views.join(
+                            Views.of(
+                                    Shapes.longs(plane.lengths()),
+                                    new Slab(plane.map(j -> lit[j] > 0 ? values[j] : Double.NaN), null)),
+                            null,
+                            Scalar.FLOAT32),
+                    tiff);
             files.put(name + ".tif", tiff.toByteArray());
         }
-        for (String part : List.of("probe", Experiment.PUPIL)) {
-            double[] probe = ScanFiles.part(solution, part);
-            if (probe.length > 0) {
-                int[] frame = shape(solution, Experiment.PUPIL_SHAPE);
-                double[] moduli = plane(probe, frame[0] * frame[1], false);
-                double top = Arrays.stream(moduli).max().orElse(0);
-                String title = part.equals("probe") ? "Probe, " : "Pupil, ";
-                draw(
-                        "probe",
-                        title + "amplitude",
-                        moduli,
-                        Arrays.stream(moduli).map(r -> 1).toArray(),
-                        frame,
-                        -1);
-                draw(
-                        "probe-phase",
-                        title + "phase",
-                        plane(probe, moduli.length, true),
-                        Arrays.stream(moduli).map(r -> r > 0.05 * top ? 1 : 0).toArray(),
-                        frame,
-                        -1);
-            }
+        for (String part : Stream.of(Experiment.PROBE, Experiment.PUPIL)
+                .filter(name -> picture.get(name).length > 0)
+                .toList()) {
+            Shape frame = Shape.of(picture.get(Experiment.PUPIL_SHAPE));
+            Image probe = new Image(Modes.split(picture.get(part), frame.size()).get(0), frame);
+            double[] moduli = frame.map(probe::modulus);
+            double top = Vectors.max(moduli);
+            String title = part.equals(Experiment.PROBE) ? "Probe, " : "Pupil, ";
+            draw("probe", title + "amplitude", moduli, frame.map(j -> 1), frame.lengths(), -1);
+            draw(
+                    "probe-phase",
+                    title + "phase",
+                    frame.map(probe::phase),
+                    frame.map(j -> moduli[j] > 0.05 * top ? 1 : 0),
+                    frame.lengths(),
+                    -1);
         }
-    }
-
-    private static int[] shape(Solution solution, String part) {
-        return Arrays.stream(ScanFiles.part(solution, part))
-                .mapToInt(length -> (int) length)
-                .toArray();
-    }
-
-    /** Of the first so many entries. */
-    private static double[] plane(double[] z, int count, boolean phase) {
-        int half = z.length / 2;
-        return IntStream.range(0, count)
-                .mapToDouble(j -> phase ? Math.atan2(z[half + j], z[j]) : Math.hypot(z[j], z[half + j]))
-                .toArray();
     }
 
     /** The phase, which shows more of most objects than the amplitude does. */
-    static byte[] preview(Solution solution) throws IOException {
-        return Objects.requireNonNull(new ScanPictures(solution).files.get("x-phase.png"));
+    static byte[] preview(Picture picture) throws IOException {
+        return Objects.requireNonNull(new ScanPictures(picture).files.get("x-phase.png"));
     }
 
     /** With a bar in metres if the pixel's size is known, in pixels if it is 0, and with none if it is negative. */
@@ -130,10 +115,7 @@ final class ScanPictures {
                             band < 2 ? 1 : 0);
                 }
             }
-            caption += "; the bar is "
-                    + (pixel == 0
-                            ? Math.round(bar) + " pixels"
-                            : bar < 0.99e-6 ? Names.brief(bar * 1e9) + " nm" : Names.brief(bar * 1e6) + " um");
+            caption += "; the bar is " + (pixel == 0 ? Math.round(bar) + " pixels" : Names.length(bar));
         }
         files.put(name + ".png", Png.of(shape[0], shape[1], bands));
         captions.put(name + ".png", caption);

@@ -1,15 +1,17 @@
 package io.phaseflow.spark.internal.scan;
 
-import io.phaseflow.internal.model.scan.Experiment;
+import io.phaseflow.internal.imaging.Experiment;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.ArrayRef;
-import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.format.text.TextOptions;
-import io.phaseflow.spark.internal.storage.Location;
+import io.phaseflow.spark.internal.input.Destination;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Everything that the command line says about a scan.
@@ -27,7 +29,7 @@ public record ScanRequest(
         Design design,
         Settings settings,
         SparkRequest spark,
-        Output output) {
+        Destination destination) {
     /** Whether the frames are one pattern, of one to three axes. */
     boolean single() {
         return command.equals("cdi");
@@ -39,11 +41,25 @@ public record ScanRequest(
         Experiment of(Sources sources) throws IOException;
     }
 
-    /** Where the results go, and what they are scored against. */
-    public record Output(
-            Location folder,
-            Formats.Output format,
-            boolean overwrite,
-            double checkpointSeconds,
-            @Nullable ArrayRef truth) {}
+    /** All that a checkpoint depends on, besides the arrays and the experiment. Checkpoints store its digest, so it must not change. */
+    String terms() {
+        return Stream.of(
+                        intensities,
+                        stackLast,
+                        Arrays.toString(settings.find(Key.CENTER)),
+                        settings.find(Key.FIT),
+                        settings.modes(),
+                        settings.get(Key.NONNEGATIVE),
+                        settings.find(Key.SIGNAL),
+                        settings.get(Key.STARTS),
+                        settings.get(Key.LOSS),
+                        settings.get(Key.TOLERANCE),
+                        settings.get(Key.SEED),
+                        settings.get(Key.HOLDOUT),
+                        settings.get(Key.SATURATION),
+                        settings.find(Key.MAX_ITERATIONS),
+                        inputs.keySet())
+                .map(String::valueOf)
+                .collect(Collectors.joining(" ", "", settings.get(Key.POSITIONS) ? " positions" : ""));
+    }
 }

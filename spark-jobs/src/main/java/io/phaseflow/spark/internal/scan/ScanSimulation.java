@@ -1,9 +1,9 @@
 package io.phaseflow.spark.internal.scan;
 
-import io.phaseflow.internal.model.scan.Microscope;
-import io.phaseflow.internal.model.scan.SimulatedScan;
+import io.phaseflow.internal.optics.Microscope;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.simulation.SimulatedScan;
 import io.phaseflow.spark.internal.array.Encoding;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Shapes;
@@ -28,7 +28,7 @@ public record ScanSimulation(String model, int side, int frames, double photons,
     public List<String> run(Location out, boolean overwrite) throws IOException {
         SimulatedScan.Kind kind = Names.parse(SimulatedScan.Kind.class, model);
         SimulatedScan scan = new SimulatedScan(kind, side, frames, photons, seed);
-        boolean lamps = kind == SimulatedScan.Kind.FPM;
+        boolean leds = kind == SimulatedScan.Kind.FPM;
         Settings.require(
                 positionError >= 0 && positionError <= side, "--position-error must be between 0 and a frame's width");
         List<String> words = new ArrayList<>(List.of(
@@ -45,8 +45,8 @@ public record ScanSimulation(String model, int side, int frames, double photons,
                     file.write(encoding.encode(new Slab(scan.read(k), null)));
                 }
             }
-            if (kind != SimulatedScan.Kind.PSF) {
-                String name = lamps ? "illumination" : "positions";
+            if (leds || kind == SimulatedScan.Kind.PTYCHO) {
+                String name = leds ? "illumination" : "positions";
                 Formats.Output.NPY.write(
                         Views.of(new long[] {frames, 2}, new Slab(scan.stated(positionError), null)),
                         name,
@@ -54,13 +54,15 @@ public record ScanSimulation(String model, int side, int frames, double photons,
                 words.addAll(List.of("--" + name, out.child(name + ".npy").toString()));
             }
             Formats.Output.NPY.write(
-                    Views.of(Shapes.longs(scan.truthShape), Slab.ofVector(scan.truth, scan.truth.length / 2)),
+                    Views.of(
+                            Shapes.longs(scan.truth.shape().lengths()),
+                            Slab.ofVector(scan.truth.z(), scan.truth.size())),
                     "x",
                     output.draft("x.npy"));
             output.publish(name -> name.matches("(positions|illumination)\\.npy"));
         }
-        Microscope microscope = lamps ? SimulatedScan.LOW : SimulatedScan.HIGH;
-        if (kind != SimulatedScan.Kind.PTYCHO) {
+        Microscope microscope = leds ? SimulatedScan.LOW : SimulatedScan.HIGH;
+        if (leds || kind == SimulatedScan.Kind.PSF) {
             words.addAll(List.of(
                     "--wavelength",
                     nanometres(microscope.wavelength()),

@@ -1,24 +1,30 @@
 package io.phaseflow.spark.internal.scan;
 
+import io.phaseflow.internal.imaging.Experiment;
+import io.phaseflow.internal.linear.Image;
 import io.phaseflow.internal.linear.Phase;
+import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.model.scan.Experiment;
-import io.phaseflow.internal.model.scan.FocalStack;
-import io.phaseflow.internal.model.scan.FourierPtychography;
-import io.phaseflow.internal.model.scan.Microscope;
-import io.phaseflow.internal.model.scan.Ptychography;
-import io.phaseflow.internal.model.scan.SinglePattern;
+import io.phaseflow.internal.model.cdi.SinglePattern;
+import io.phaseflow.internal.model.fpm.FourierPtychography;
+import io.phaseflow.internal.model.psf.FocalStack;
+import io.phaseflow.internal.model.ptycho.Ptychography;
+import io.phaseflow.internal.optics.Microscope;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.input.Sensor;
+import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -214,5 +220,45 @@ public final class Sources {
                 mask == null
                         ? frames.lengths()
                         : Shapes.ints(Views.squeezed(mask).shape()));
+    }
+
+    static Image image(NdArray array) throws IOException {
+        return new Image(
+                Phase.complex(array.readAll().vector(), (int) array.size()), new Shape(Shapes.ints(array.shape())));
+    }
+
+    /** As {@link Key#EARLIER}; null without {@code --start}. */
+    @Nullable
+    Map<String, double[]> earlier() throws IOException {
+        ArrayRef x = inputs.get("start");
+        if (x == null) {
+            return null;
+        }
+        Settings.require(
+                x.location().name().equals("x.npy")
+                        && x.location().sibling("lit.npy").exists(),
+                "--start takes the folder of an earlier result of this command");
+        Image image = image(frames.beside(x));
+        Map<String, double[]> parts = new TreeMap<>(
+                Map.of("x", image.z(), Experiment.SHAPE, image.shape().numbers()));
+        for (String name : ScanFiles.PARTS) {
+            Location file = x.location().sibling(name + ".npy");
+            if (file.exists()) {
+                NdArray part = frames.beside(new ArrayRef(file, ArrayFile.ONLY));
+                parts.put(name, part.readAll().vector());
+                if (part.complex()) {
+                    parts.put(
+                            Experiment.PUPIL_SHAPE,
+                            Arrays.stream(part.shape())
+                                    .skip(part.shape().length - 2L)
+                                    .asDoubleStream()
+                                    .toArray());
+                }
+            }
+        }
+        Settings.require(
+                parts.values().stream().allMatch(values -> Double.isFinite(Vectors.norm(values))),
+                "the result that --start names has a value that is NaN or infinite");
+        return parts;
     }
 }

@@ -7,8 +7,6 @@ import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.instrument.Plan;
-import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
@@ -16,6 +14,7 @@ import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Sparsity;
 import io.phaseflow.internal.simulation.Troubles;
+import io.phaseflow.spark.internal.scan.ScanSimulation;
 import io.phaseflow.spark.internal.simulate.OwnMatrix;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -53,10 +52,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
             throw new InputException("the grid has over " + MOST_TRIALS + " trials; split it over several folders");
         }
         for (Instance cell : grid.cells) {
-            Settings.require(
-                    cell.columns() == 1 || !cell.model().signed(), "a sweep of the quadratic model has one column");
-            Layout layout = cell.recipe(terms).layout();
-            grid.variants.forEach(variant -> Plan.check(layout, cell.columns(), variant.settings(terms, 0)));
+            grid.variants.forEach(variant -> cell.subject(terms).check(variant.settings(terms, 0)));
         }
         return grid;
     }
@@ -97,7 +93,8 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
         if (file.has("ratios") || sizes.isEmpty()) {
             file.list("ratios", Grid::positive, null).forEach(ratio -> sizes.add(n -> ratio * n));
         }
-        List<Family> models = file.list("model", text -> Names.parse(Family.class, text), null);
+        List<String> models = file.list(
+                "model", text -> ScanSimulation.makes(text) ? text : Names.of(Names.parse(Family.class, text)), null);
         List<Ensemble> ensembles =
                 file.list("ensemble", text -> Names.parse(Ensemble.class, text), given ? "given" : "gaussian");
         List<Integer> ns = file.list("n", text -> count(text, 1), null);

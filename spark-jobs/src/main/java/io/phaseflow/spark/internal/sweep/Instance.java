@@ -3,19 +3,18 @@ package io.phaseflow.spark.internal.sweep;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.simulation.Ensemble;
-import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
-import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.internal.simulation.Sparsity;
 import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.format.text.Csv;
+import io.phaseflow.spark.internal.scan.ScanSimulation;
 import java.io.Serializable;
 import java.util.List;
 import java.util.stream.LongStream;
 
 /** The coordinates of one simulated problem, which all methods of a cell solve. */
 record Instance(
-        Family model,
+        String model,
         Ensemble ensemble,
         int n,
         long m,
@@ -34,7 +33,7 @@ record Instance(
     /** The cells of {@link #COLUMNS}. */
     List<String> cells() {
         return List.of(
-                Names.of(model),
+                model,
                 Names.of(ensemble),
                 Integer.toString(n),
                 Long.toString(m),
@@ -50,7 +49,7 @@ record Instance(
     /** Depends on nothing but the sweep's seed and these coordinates, but for the troubles, the columns and the kind of signal, which so meet the same maps. It has 53 bits so that any tool reads it whole. */
     long seed(long sweepSeed) {
         return LongStream.of(
-                                Names.of(model).hashCode(),
+                                model.hashCode(),
                                 Names.of(ensemble).hashCode(),
                                 n,
                                 m,
@@ -63,20 +62,8 @@ record Instance(
                 >>> 11;
     }
 
-    Recipe recipe(Terms terms) {
-        return new Recipe(
-                model,
-                ensemble,
-                new int[] {n},
-                m,
-                q,
-                noise,
-                snr,
-                outliers,
-                seed(terms.seed()),
-                troubles,
-                signal,
-                terms.given());
+    Subject subject(Terms terms) {
+        return ScanSimulation.makes(model) ? new RandomFrames(this, terms) : new RandomSystem(this, terms);
     }
 
     Instance withTrial(int index) {

@@ -1,6 +1,6 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.InputException;
 import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.Shipped;
@@ -168,17 +168,19 @@ public final class SweepJob {
     }
 
     private List<String> byRows(Cluster cluster, Assignment assignment) {
-        Settings.require(
-                assignment.instance().columns() == 1,
-                "an instance of several columns must fit in one task; give the executors more memory");
-        Recipe recipe = assignment.recipe();
+        if (!(assignment.instance().subject(grid.terms()) instanceof RandomSystem system)
+                || assignment.instance().columns() > 1) {
+            throw new InputException(
+                    "an instance of several columns or of frames must fit in one task; give the executors more memory");
+        }
+        Recipe recipe = system.recipe();
         int partitions = spark.partitions() != null
                 ? (int) Math.min(recipe.units(), spark.partitions())
                 : cluster.partitionsFor(assignment.bytes(), recipe.units());
         try (SparkEngine engine =
                 SparkEngine.simulated(cluster, recipe, grid.terms().precision(), partitions)) {
             // Here an exception may be the cluster's, which must not be stored as the trial's own.
-            return assignment.run(Assignment.on(engine), Double.NaN, false);
+            return assignment.run(system.on(engine, Double.NaN), false);
         }
     }
 }

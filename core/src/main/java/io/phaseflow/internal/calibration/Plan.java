@@ -1,0 +1,239 @@
+package io.phaseflow.internal.calibration;
+
+import io.phaseflow.Field;
+import io.phaseflow.IterationListener;
+import io.phaseflow.Loss;
+import io.phaseflow.Signal;
+import io.phaseflow.Status;
+import io.phaseflow.Term;
+import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Signals;
+import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.model.Restricted;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.RowOperator;
+import io.phaseflow.internal.prior.PriorSolver;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.solver.Fitted;
+import io.phaseflow.internal.solver.MappedIteration;
+import io.phaseflow.internal.solver.Model;
+import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.internal.solver.Solver;
+import io.phaseflow.internal.solver.Subsampled;
+import io.phaseflow.internal.verdict.Verdict;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a column is solved: by the plain model alone, by finding its own instrument, or with that of a sample.
+ *
+ * @param sample the columns that the calibration has states for, in order
+ */
+public record Plan(boolean searches, @Nullable Calibration calibration, List<Integer> sample) implements Serializable {
+    /** For the columns of a sample, before anything is known. */
+    public static final Plan PLAIN = new Plan(false, null, List.of());
+
+    /** For a column that has no others to go by. */
+    public static final Plan ALONE = new Plan(true, null, List.of());
+
+    /** Refuses what cannot be fitted to so many columns of this map. */
+    public static void check(Layout layout, int columns, Settings settings) {
+        Model.of(layout).check(layout, settings);
+        Settings.require(
+                !settings.asksForTerms() || Model.of(layout).detected(),
+                "terms and modes belong to amplitudes and intensities, not to a quadratic system");
+        Settings.require(
+                settings.get(Key.LOSS) != Loss.ROBUST || !settings.asksForTerms(),
+                "the robust loss fits no terms or modes; mark the bad measurements as missing instead");
+        Settings.require(!settings.get(Key.POSITIONS), "only ptycho and fpm have positions to fit");
+        double[] support = settings.find(Key.SUPPORT);
+        Settings.require(
+                !settings.hasPrior() || Model.of(layout).detected(),
+                "a prior belongs to amplitudes and intensities, not to a quadratic system");
+        Settings.require(
+                support == null || (support.length == layout.n() && Vectors.norm(support) > 0),
+                "the support must have an entry for each of the " + layout.n() + " unknowns, and not all 0");
+        for (Term term : settings.terms()) {
+            Settings.require(
+                    TermSearch.possible(term, layout, settings.hasPrior() ? 1 : columns),
+                    term == Term.GAIN
+                            ? "the gain of a frame needs several readings of it: patterns, or several columns with no prior"
+                            : "the stroke needs phases, or masks as large as their patterns");
+        }
+    }
+
+    /** Whether its solves begin with the plain model on the data as given. */
+    public boolean plain() {
+        return calibration == null || calibration.instrument().plain();
+    }
+
+    /** The settings that its solves run with. */
+    public Settings settings(Settings given) {
+        return calibration == null
+                ? given
+                : given.with(Key.SIGNAL, calibration.instrument().settings().find(Key.SIGNAL))
+                        .with(Key.LOSS, calibration.instrument().settings().get(Key.LOSS));
+    }
+
+    /** The map as its solves will use it. */
+    public List<RowOperator> tuned(List<RowOperator> map) {
+        return calibration == null
+                ? map
+                : map.stream().map(calibration.instrument()::tuned).toList();
+    }
+
+    public Solution solve(Engine engine, int column, Settings given, IterationListener listener) {
+        Settings settings = given.started();
+        PassCounter counter = new PassCounter();
+        Engine counted = counter.counting(engine);
+        double[] support = settings.find(Key.SUPPORT);
+        if (support != null) {
+            return supported(engine, support, column, settings, listener);
+        }
+        if (settings.choosesSupport()) {
+            return PriorTerms.solve(engine, settings);
+        }
+        if (calibration != null && !calibration.instrument().plain()) {
+            return fitted(counted, calibration, sample.indexOf(column), settings(settings), counter, listener);
+        }
+        Subsampled tall = Subsampled.of(engine, settings);
+        Solution plain = tall == null ? Solver.solve(engine, settings, listener) : tall.solve(listener);
+        TermFitter map = new TermFitter(tall == null ? counted : tall.sample(), 1, Instrument.plain(settings));
+        if (PlainNoise.leavesNothingOpen(plain, map, searches)) {
+            return Centring.checked(plain, engine.layout().storage(), settings).charged(counter.passes());
+        }
+        Calibration own = searches && !Calibration.settled(plain, settings)
+                ? Calibration.of(engine, settings, List.of(plain))
+                : null;
+        if (own == null || own.instrument().plain()) {
+            Solution checked = new ColumnFit(new TermFitter(counted, 1, Instrument.plain(settings)), listener)
+                    .scrutinised(plain.with(plain.verdict().inDoubt()));
+            return Centring.checked(checked, engine.layout().storage(), settings)
+                    .charged(counter.passes() + (own == null ? 0 : own.passes()));
+        }
+        return fitted(counted, own, 0, new Plan(false, own, sample).settings(settings), counter, listener)
+                .after(plain.trace());
+    }
+
+    static Solution fitted(
+            Engine engine,
+            Calibration calibration,
+            int place,
+            Settings settings,
+            PassCounter counter,
+            IterationListener listener) {
+        Instrument instrument = calibration.instrument().with(settings);
+        Instrument.Terms terms = instrument.terms();
+        int n = engine.layout().n();
+        int[] seen = instrument.seen();
+        ColumnFit fit = new ColumnFit(
+                new TermFitter(engine, 1, instrument),
+                seen == null
+                        ? listener
+                        : iteration -> listener.onIteration(
+                                new MappedIteration(iteration, z -> Restricted.expand(z, seen, n), n)));
+        Solution found = fit.solve(
+                place >= 0 && place < calibration.states().size()
+                        ? calibration.states().get(place)
+                        : null);
+        Map<String, double[]> parts = new TreeMap<>(found.fitted().parts());
+        if (place == 0) {
+            parts.put(Fitted.PAIRS, fit.pairs(found));
+        }
+        if (place == 0 && terms.fitted().contains(Term.GAIN)) {
+            parts.put(
+                    Form.GAIN,
+                    Arrays.stream(terms.gain()).map(root -> root * root).toArray());
+        }
+        if (terms.fitted().contains(Term.STROKE)) {
+            parts.put(Form.STROKE, new double[] {instrument.stroke()});
+        }
+        parts.computeIfPresent(Fitted.MODES, (name, modes) -> seen == null ? modes : Restricted.expand(modes, seen, n));
+        Verdict verdict = instrument.doubt().isEmpty()
+                ? found.verdict().and(sentence(instrument)).and(String.join(" ", instrument.notes()))
+                : Verdict.unreliable(instrument.doubt());
+        Solution whole = found.with(verdict)
+                .with(
+                        seen == null ? found.x() : Restricted.expand(found.x(), seen, n),
+                        n,
+                        new Fitted(parts, instrument.notes(), seen == null ? 0 : n - seen.length));
+        return Centring.checked(whole, engine.layout().storage(), settings)
+                .charged(Math.max(0, counter.passes() - found.passes()) + (place < 0 ? 0 : calibration.passes()));
+    }
+
+    static String sentence(Instrument instrument) {
+        Instrument.Terms terms = instrument.terms();
+        List<String> names = new ArrayList<>();
+        for (Term term : terms.fitted()) {
+            names.add(
+                    switch (term) {
+                        case BACKGROUND -> "a background";
+                        case REFERENCE -> "a reference field";
+                        case GAIN -> "the gain of each frame";
+                        case STROKE -> "a phase stroke of " + String.format(Locale.ROOT, "%.4g", instrument.stroke());
+                    });
+        }
+        if (terms.modes() > 1) {
+            names.add(terms.modes() + " incoherent modes");
+        }
+        String last = names.isEmpty() ? "" : names.remove(names.size() - 1);
+        return last.isEmpty()
+                ? ""
+                : "Fitted " + (names.isEmpty() ? "" : String.join(", ", names) + " and ") + last + ".";
+    }
+
+    /** Solves for the entries of the support alone. Where the rows allow, a solve without it then shows whether it is true. */
+    private Solution supported(
+            Engine engine, double[] support, int column, Settings settings, IterationListener listener) {
+        int n = support.length;
+        int[] kept = IntStream.range(0, n).filter(j -> support[j] != 0).toArray();
+        Signal start = settings.find(Key.START);
+        Settings inner = settings.with(Key.SUPPORT, null)
+                .with(Key.CENTER_IS_SURE, true)
+                .with(
+                        Key.START,
+                        start == null
+                                ? null
+                                : Signals.of(Restricted.select(Signals.values(start), kept, n), kept.length));
+        Solution found = solve(
+                engine.changed(new Restricted.To(kept, false)),
+                column,
+                inner,
+                iteration ->
+                        listener.onIteration(new MappedIteration(iteration, z -> Restricted.expand(z, kept, n), n)));
+        Map<String, double[]> parts = new TreeMap<>(found.fitted().parts());
+        parts.computeIfPresent(Fitted.MODES, (name, modes) -> Restricted.expand(modes, kept, n));
+        Solution whole = found.with(
+                Restricted.expand(found.x(), kept, n), n, found.fitted().with(parts));
+        double spare = 1 - (double) whole.x().length / engine.layout().rows();
+        if (whole.status() == Status.EXACT || whole.status().compareTo(Status.BUDGET) >= 0 || whole.residual() < 1e-6) {
+            return whole;
+        }
+        if (spare < 0.25) {
+            return whole.status().usable()
+                    ? whole
+                    : whole.with(whole.verdict().and("Perhaps the data contradict the support."));
+        }
+        Solution free = Solver.solve(
+                engine,
+                Settings.DEFAULTS
+                        .with(Key.SIGNAL, whole.x().length > n ? Field.COMPLEX : Field.REAL)
+                        .with(Key.START, Signals.of(whole.x(), n))
+                        .with(Key.MAX_ITERATIONS, 200)
+                        .within(settings),
+                iteration -> true);
+        return (free.residual() / Math.sqrt(spare) < 0.6 * whole.residual()
+                        ? whole.with(PriorSolver.contradiction(whole.residual(), free.residual()))
+                        : whole)
+                .charged(free.passes());
+    }
+}

@@ -1,5 +1,0 @@
-/** Finds what a real instrument adds to the plain model, fits it, and earns the verdict. */
-@NullMarked
-package io.phaseflow.internal.instrument;
-
-import org.jspecify.annotations.NullMarked;

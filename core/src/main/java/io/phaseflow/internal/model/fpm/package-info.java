@@ -1,0 +1,5 @@
+/** Fourier ptychography. */
+@NullMarked
+package io.phaseflow.internal.model.fpm;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,221 @@
+package io.phaseflow.internal.model.ptycho;
+
+import static io.phaseflow.internal.settings.Names.brief;
+
+import io.phaseflow.internal.imaging.Camera;
+import io.phaseflow.internal.imaging.DetectorBlocks;
+import io.phaseflow.internal.imaging.Experiment;
+import io.phaseflow.internal.imaging.Fit;
+import io.phaseflow.internal.imaging.FrameLayout;
+import io.phaseflow.internal.imaging.FrameStatistics;
+import io.phaseflow.internal.imaging.HalfSets;
+import io.phaseflow.internal.imaging.Host;
+import io.phaseflow.internal.imaging.ImageVerdict;
+import io.phaseflow.internal.imaging.Picture;
+import io.phaseflow.internal.imaging.Reconstruction;
+import io.phaseflow.internal.imaging.Refinement;
+import io.phaseflow.internal.imaging.Registration;
+import io.phaseflow.internal.imaging.RingCorrelation;
+import io.phaseflow.internal.imaging.ScanChain;
+import io.phaseflow.internal.linear.Image;
+import io.phaseflow.internal.linear.Modes;
+import io.phaseflow.internal.linear.Shape;
+import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.optics.Fresnel;
+import io.phaseflow.internal.optics.Placement;
+import io.phaseflow.internal.optics.Window;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.internal.verdict.Verdict;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/**
+ * A probe scanned over an object: each frame is Σ|T(probe ⊙ window of the object)|² over the probe's modes.
+ *
+ * @param positions row and column of each window, in pixels from any origin
+ * @param probe its modes; empty if it is to be found from the data
+ * @param fresnel as in {@link Fresnel}; empty for the far field
+ * @param pixel of the object in metres, down and across; 0 if it is not known
+ */
+public record Ptychography(double[] positions, double[] probe, boolean fixedProbe, double[] fresnel, double[] pixel)
+        implements Experiment {
+    /** A pixel with less of the most light fills with noise. */
+    private static final double WELL_LIT = 0.05;
+
+    /** With fewer frames for each pixel, object and probe have more unknowns than the overlap ties together. */
+    private static final double LEAST_OVERLAP = 1.6;
+
+    /**
+     * The shares of what the frames vary beyond photon noise that the fit may leave, and that a half set may leave of the other
+     * half. Shuffled positions leave more.
+     */
+    private static final double MOST_UNEXPLAINED = 0.25, MOST_UNPREDICTED = 0.64;
+
+    /** In the far field, with a probe from the data. */
+    public Ptychography(double[] positions) {
+        this(positions, new double[0], false, new double[0], new double[2]);
+    }
+
+    boolean farField() {
+        return fresnel.length == 0;
+    }
+
+    /** Whether nothing tells a scan from its reverse. */
+    boolean hasTwin() {
+        return probe.length == 0 && farField();
+    }
+
+    @Override
+    public List<String> ambiguities() {
+        List<String> all = List.of(
+                "a complex factor, a shift and a phase ramp between object and probe",
+                "a periodic pattern, if the scan is a raster",
+                "the mirrored conjugate, with the scan reversed");
+        return fixedProbe ? List.of("global phase") : all.subList(0, hasTwin() ? 3 : 2);
+    }
+
+    @Override
+    public Registration.Score score(Picture found, Image truth) {
+        return (hasTwin() ? Stream.of(truth, truth.twin()) : Stream.of(truth))
+                .map(one -> Experiment.super.score(found, one))
+                .min(Comparator.comparingDouble(Registration.Score::error))
+                .orElseThrow();
+    }
+
+    @Override
+    public Solution solve(Host host, Settings settings) {
+        Camera camera = host.camera();
+        Experiment.check(camera, settings, 2, positions);
+        Settings.require(
+                probe.length % (2 * new Shape(camera.shape()).size()) == 0
+                        && (probe.length == 0
+                                ? !fixedProbe
+                                : Vectors.norm(probe) > 0 && Double.isFinite(Vectors.norm(probe))),
+                "the probe must be finite, not zero, and as large as a frame, or a stack of such modes; a fixed probe must be given");
+        int[] centre = farField()
+                ? Objects.requireNonNullElseGet(settings.find(Key.CENTER), () -> ProbeStarts.centre(camera))
+                : new int[2];
+        Reconstruction<ScanChain> run = new Reconstruction<>(
+                host, new FrameLayout(FrameLayout.compact(positions), camera.shape(), centre), settings, this::picture);
+        if (farField()) {
+            run.notes.add("Zero frequency was taken at pixel " + centre[0] + "," + centre[1] + " of the patterns.");
+        }
+        Fit<ScanChain> fit = run.converge(new ScanStart(this, run).fit(), Reconstruction.ROUGH, "object and probe");
+        if (!fit.chain().fine()
+                && Arrays.stream(fit.chain().placement().positions())
+                        .anyMatch(at -> Math.abs(at - Math.rint(at)) > 1e-3)) {
+            fit = run.converge(
+                    run.descend(fit.through(fit.chain().finer()), 8, "fine positions"),
+                    Reconstruction.ROUGH,
+                    "fine positions");
+        }
+        if (!fixedProbe && settings.modes() > ScanChain.probes(fit).size()) {
+            fit = run.converge(
+                    run.descend(
+                            fit.with(PROBE, Image.join(ProbeStarts.modes(ScanChain.probes(fit), settings.modes()))),
+                            20,
+                            "modes"),
+                    Reconstruction.ROUGH,
+                    "modes");
+        }
+        double[] mean = run.statistics.mean();
+        double dim = 10 * Vectors.quantile(mean, 0.25);
+        fit = Refinement.of(
+                run,
+                fit,
+                List.of(
+                        ScanChain.shifts(false),
+                        DetectorBlocks.gain(run),
+                        DetectorBlocks.background(run, Vectors.of(mean.length, j -> 0.03 * Math.min(mean[j], dim)))));
+        return judged(
+                run,
+                Fringe.cleared(run, run.converge(fit, Reconstruction.FINE, "all blocks"))
+                        .withUnitGain(fixedProbe ? Window.OBJECT : PROBE));
+    }
+
+    /**
+     * A half set's object has two unknowns for each pixel, which half the overlap sees. It takes up that share of the noise, and
+     * brings it into what it predicts.
+     */
+    private static boolean predicts(double crossed, FrameStatistics frames, double overlap) {
+        double spread = Math.pow(frames.spread(), 2);
+        double noise = Math.min(spread, (spread - frames.beyondNoise(frames.spread())) * (1 + 4 / overlap));
+        return crossed * crossed - noise <= MOST_UNPREDICTED * (spread - noise);
+    }
+
+    private Solution judged(Reconstruction<ScanChain> run, Fit<ScanChain> fit) {
+        FrameStatistics frames = run.statistics;
+        Placement placement = fit.chain().placement();
+        double level = Math.sqrt(Vectors.total(frames.mean())) / Vectors.norm(fit.get(PROBE));
+        HalfSets<ScanChain> halves = HalfSets.of(
+                run,
+                fit,
+                Window.OBJECT,
+                Image.real(placement.canvas(), j -> level).z(),
+                12);
+        RingCorrelation rings = RingCorrelation.ofImages(
+                ScanChain.object(halves.one()), ScanChain.object(halves.other()), halves.weights(ScanChain::coverage));
+        double overlap = ScanChain.overlap(fit);
+        boolean unexplained =
+                frames.beyondNoise(fit.residual()) > MOST_UNEXPLAINED * frames.beyondNoise(frames.spread())
+                        || Double.isInfinite(rings.period())
+                        || (fit.residual() > 0.01 && !predicts(halves.crossed(), frames, overlap));
+        Verdict verdict = ImageVerdict.of(
+                run,
+                fit,
+                "two half sets agree down to a period of " + rings.text(pixel[0]),
+                new ImageVerdict.Check(
+                        overlap < LEAST_OVERLAP,
+                        "A pixel is lit by only " + brief(overlap)
+                                + " frames, too little overlap to tie them together; scan with smaller steps, and check the units of the positions."),
+                new ImageVerdict.Check(
+                        !run.exact(fit) && unexplained,
+                        "The residual is " + brief(fit.residual()) + ", and each half set predicts the other to "
+                                + brief(halves.crossed()) + ", where the mean pattern alone gives "
+                                + brief(frames.spread())
+                                + ". The geometry is probably wrong: check the units and order of the positions, the distances and the wavelength."));
+        double[] found = ScanChain.positions(fit);
+        return run.solution(
+                fit,
+                rings.addedTo(picture(fit))
+                        .with(
+                                Placement.SHIFTS,
+                                run.layout.arranged(
+                                        Vectors.of(
+                                                found.length,
+                                                k -> found[k] - placement.origin()[k % 2] - Placement.REACH),
+                                        true))
+                        .with(CORRECTIONS, run.layout.arranged(Vectors.sum(found, -1, placement.positions()), true)),
+                verdict);
+    }
+
+    /** Unless the probe is fixed, the lit object gets a mean modulus of 1 and in the far field no mean slope of its phase. */
+    private Picture picture(Fit<ScanChain> fit) {
+        Image found = ScanChain.object(fit);
+        Shape canvas = found.shape();
+        Shape frame = fit.chain().placement().frame();
+        double[] lit = ScanChain.lit(fit, WELL_LIT);
+        double[] slope = fixedProbe || !farField() ? new double[2] : Registration.slope(found, lit);
+        double size = fixedProbe ? 1 : Vectors.dot(lit, canvas.map(found::modulus)) / Vectors.total(lit);
+        Image object = found.tilted(-slope[0], -slope[1])
+                .inPhaseWith(Image.real(canvas, j -> lit[j]))
+                .times(1 / size);
+        List<double[]> modes = Modes.orthogonal(
+                ScanChain.probes(fit).stream()
+                        .map(mode -> mode.times(size).tilted(slope[0], slope[1]).z())
+                        .toList(),
+                frame.size());
+        Shape box = new Shape(canvas.height() - 2 * Placement.REACH, canvas.width() - 2 * Placement.REACH);
+        return new Picture(
+                        object.crop(Placement.REACH, Placement.REACH, box),
+                        pixel,
+                        canvas.crop(lit, Placement.REACH, Placement.REACH, box))
+                .with(PROBE, Modes.joined(modes))
+                .with(PUPIL_SHAPE, frame.numbers());
+    }
+}

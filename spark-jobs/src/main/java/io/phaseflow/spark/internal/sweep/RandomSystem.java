@@ -1,0 +1,149 @@
+package io.phaseflow.spark.internal.sweep;
+
+import io.phaseflow.IterationListener;
+import io.phaseflow.Method;
+import io.phaseflow.Precision;
+import io.phaseflow.internal.calibration.Columns;
+import io.phaseflow.internal.calibration.Plan;
+import io.phaseflow.internal.linear.Phase;
+import io.phaseflow.internal.linear.Signals;
+import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.measurement.Gram;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.internal.simulation.Family;
+import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.Simulation;
+import io.phaseflow.internal.solver.Solution;
+import java.util.List;
+import java.util.function.BiFunction;
+
+/** A random system of equations. */
+record RandomSystem(Instance instance, Terms terms) implements Subject {
+    /** Numbers of a matrix that one core gets through in a second: a rough figure for a current server. */
+    private static final double NUMBERS_PER_SECOND = 3e9;
+
+    /** Drawing a number costs about as much as this many passes over it. */
+    private static final double DRAWING = 20;
+
+    Recipe recipe() {
+        return new Recipe(
+                Names.parse(Family.class, instance.model()),
+                instance.ensemble(),
+                new int[] {instance.n()},
+                instance.m(),
+                instance.q(),
+                instance.noise(),
+                instance.snr(),
+                instance.outliers(),
+                instance.seed(terms.seed()),
+                instance.troubles(),
+                instance.signal(),
+                terms.given());
+    }
+
+    @Override
+    public void check(Settings settings) {
+        Settings.require(
+                instance.columns() == 1 || !recipe().model().signed(), "a sweep of the quadratic model has one column");
+        Plan.check(recipe().layout(), instance.columns(), settings);
+    }
+
+    @Override
+    public double bytes() {
+        Layout layout = recipe().layout();
+        double side = recipe().model().patterns() ? 0 : Math.min(layout.width(), Gram.LARGEST);
+        return layout.bytes(terms.precision())
+                + layout.copyBytes(terms.precision() == Precision.SINGLE ? 8 : 16)
+                + 32.0 * layout.rows() * instance.columns()
+                + 8 * (44.0 * layout.width() + 2 * side * side);
+    }
+
+    /** Passes fall with the ratio, and a method that fails uses all its iterations. */
+    @Override
+    public double seconds(List<Variant> variants) {
+        Layout layout = recipe().layout();
+        double numbers = recipe().model().patterns()
+                ? 100.0 * layout.rows()
+                : layout.bytes(terms.precision()) / 8 + 20.0 * layout.rows();
+        double supply =
+                (double) layout.rows() / layout.width() * (recipe().model().signed() ? 2 : 1);
+        double passes = DRAWING;
+        for (Variant variant : variants) {
+            Settings settings = variant.settings(terms, 0);
+            boolean auto = variant.method() == Method.AUTO;
+            double share = terms.tolerance() == 0 ? 1 : auto ? (supply < 1.3 ? 0.3 : 0.03) : Math.min(1, 1.5 / supply);
+            passes += (variant.method() == Method.RAF ? 200 : 40)
+                    + share * settings.iterationLimit() * (variant.method() == Method.TWF ? 2 : 1);
+        }
+        return instance.columns()
+                * (instance.troubles().strengths().isEmpty() ? 1 : 4)
+                * passes
+                * numbers
+                / NUMBERS_PER_SECOND;
+    }
+
+    @Override
+    public Drawn draw() {
+        Simulation simulation = new Simulation(recipe());
+        boolean oracle = recipe().model().real()
+                && instance.troubles().strengths().isEmpty()
+                && Double.isFinite(instance.snr())
+                && instance.n() <= 2048
+                && instance.m() > instance.n();
+        double oracleError = oracle ? simulation.errorGivenSigns() : Double.NaN;
+        if (instance.columns() == 1) {
+            return on(new LocalEngine(simulation.blocks(terms.precision())), oracleError);
+        }
+        Simulation.Measured all = simulation.columns(instance.columns(), terms.precision());
+        return scored(
+                (settings, listener) -> Columns.solve(
+                                all.map(),
+                                all.readings(),
+                                settings,
+                                Double.POSITIVE_INFINITY,
+                                column -> column == 0 ? listener : iteration -> true)
+                        .get(0)
+                        .solution(),
+                oracleError);
+    }
+
+    Drawn on(Engine engine, double oracleError) {
+        return scored((settings, listener) -> Plan.ALONE.solve(engine, 0, settings, listener), oracleError);
+    }
+
+    /** The true signal scores the first column; no solver sees more of it than a prior of its support. */
+    private Drawn scored(BiFunction<Settings, IterationListener, Solution> solve, double oracleError) {
+        double[] truth = recipe().signal(0);
+        int n = instance.n();
+        return (variant, settings, trace) -> {
+            Solution s = solve.apply(
+                    settings.with(
+                            Key.SUPPORT,
+                            variant.prior().contains("support")
+                                    ? Vectors.of(n, j -> Phase.modulus(truth, n, j) > 0 ? 1 : 0)
+                                    : null),
+                    iteration -> {
+                        if (iteration.index() == 0 || instance.trial() < Assignment.TRACED) {
+                            trace.add(new double[] {
+                                iteration.passes(), Phase.error(Signals.values(iteration.signal()), truth, n)
+                            });
+                        }
+                        return true;
+                    });
+            double error = s.error(truth);
+            double misfit = s.residual() * Math.sqrt(s.residuals().energy());
+            return new Scored(
+                    s,
+                    error,
+                    misfit / Vectors.norm(truth),
+                    misfit * misfit / (2.0 * instance.m()),
+                    !trace.isEmpty() ? trace.get(0)[1] : s.trace().iterations() == 0 ? error : Double.NaN,
+                    oracleError);
+        };
+    }
+}
