@@ -1,5 +1,6 @@
 package io.phaseflow.spark;
 
+import io.phaseflow.internal.imaging.BadPixels;
 import io.phaseflow.internal.imaging.Camera;
 import io.phaseflow.internal.imaging.Chain;
 import io.phaseflow.internal.imaging.DetectorBlocks;
@@ -24,7 +25,6 @@ import io.phaseflow.internal.optics.Stage;
 import io.phaseflow.internal.optics.Window;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.internal.verdict.Verdict;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -49,7 +49,11 @@ record Holography(double[] numbers) implements Experiment, Chain {
     public Solution solve(Host host, Settings settings) {
         Camera camera = host.camera();
         Experiment.check(camera, settings, 2, numbers);
-        FrameLayout layout = new FrameLayout(IntStream.range(0, camera.count()).toArray(), camera.shape(), new int[2]);
+        FrameLayout layout = new FrameLayout(
+                IntStream.range(0, camera.count()).toArray(),
+                camera.shape(),
+                new int[2],
+                BadPixels.find(camera, camera.whole(), settings));
         Shape shape = layout.frame();
         double[] everywhere = shape.map(j -> 1);
         Function<Fit<Holography>, Picture> picture =
@@ -57,25 +61,26 @@ record Holography(double[] numbers) implements Experiment, Chain {
         Reconstruction<Holography> run = new Reconstruction<>(host, layout, settings, picture);
 
         // Propagation keeps the energy, so each pixel of the object has curvature 1 in each frame.
-        double level = Math.sqrt(Vectors.total(run.statistics.mean()) / shape.size());
+        double level = Math.sqrt(Vectors.total(run.statistics().mean()) / shape.size());
         double[] flat = Image.real(shape, j -> level).z();
         Fit<Holography> fit = Fit.of(this, run.frames()).with(Window.OBJECT, flat, Preconditioner.uniform(1));
 
         fit = run.converge(fit, Reconstruction.ROUGH, "object");
         fit = Refinement.of(run, fit, List.of(DetectorBlocks.gain(run)));
-        fit = run.converge(fit, Reconstruction.FINE, "all blocks").withUnitGain(Window.OBJECT);
+        fit = run.finish(fit).withUnitGain(Window.OBJECT);
 
         HalfSets<Holography> halves = HalfSets.of(run, fit, Window.OBJECT, flat, 60);
         RingCorrelation rings = RingCorrelation.ofImages(
                 picture.apply(halves.one()).image(),
                 picture.apply(halves.other()).image(),
                 everywhere);
-        Verdict verdict = ImageVerdict.of(
+        ImageVerdict verdict = ImageVerdict.of(
                 run,
                 fit,
                 "two half sets agree down to a period of " + rings.text(0),
+                "Check the distances.",
                 new ImageVerdict.Check(
-                        halves.crossed() > run.statistics.spread() / 2,
+                        halves.crossed() > run.statistics().spread() / 2,
                         "Half of the holograms do not predict the others; check the distances."));
         return run.solution(fit, rings.addedTo(picture.apply(fit)), verdict);
     }

@@ -5,6 +5,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.internal.kernel.Fourier;
 import io.phaseflow.internal.kernel.Planes;
+import io.phaseflow.internal.linear.Draws;
+import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import java.io.IOException;
@@ -16,6 +18,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -79,6 +82,39 @@ class TroublesTest {
 
     private static int moved(int i, int down, int across) {
         return i - i % N + (i % N / SIDE + SIDE - down) % SIDE * SIDE + (i + SIDE - across) % SIDE;
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "extra-frame=0.3,extra at frame 180 ",
+        "dropped-frame=0.85,missing before frame 510 ",
+        "dropped-frame=0.001,missing before frame 0 "
+    })
+    void aSlipInTheOrderIsNamedAndPutRight(String trouble, String said) throws IOException {
+        Cli.ok(folder, "simulate --model complex --n 40 --m 600 --columns 4 --seed 3 --out ~d --trouble " + trouble);
+        assertRight("solve --matrix ~d/A.npy --amplitudes ~d/b.npy --truth ~d/x.npy --out ~o", said);
+    }
+
+    /** Hadamard patterns and their complements have false minima. */
+    @Test
+    void noColumnInAFalseMinimumIsAcceptedBesideExactOnes() throws IOException {
+        int n = 64;
+        double[] a = Vectors.of(2 * n * n, k -> (Integer.bitCount(k / n % n & k % n) + k / n / n + 1) % 2);
+        Draws draws = new Draws(2, "test", 0);
+        double[][] truth = Stream.generate(() -> draws.normals(n)).limit(48).toArray(double[][]::new);
+        Cli.write(folder.resolve("a.npy"), Views.of(new long[] {2 * n, n}, new Slab(a, null)));
+        Cli.write(
+                folder.resolve("b.npy"),
+                Views.of(
+                        new long[] {2 * n, 48},
+                        new Slab(
+                                Vectors.of(
+                                        2 * n * 48,
+                                        k -> Math.abs(Vectors.dot(
+                                                Arrays.copyOfRange(a, k / 48 * n, (k / 48 + 1) * n), truth[k % 48]))),
+                                null)));
+        Cli.run(folder, "solve --matrix ~a.npy --amplitudes ~b.npy --out ~o");
+        assertEquals(Set.of("exact", "unreliable"), Set.copyOf(Cli.column(folder.resolve("o/columns.csv"), "status")));
     }
 
     @Test

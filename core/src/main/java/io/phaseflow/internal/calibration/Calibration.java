@@ -4,8 +4,8 @@ import io.phaseflow.Field;
 import io.phaseflow.Status;
 import io.phaseflow.Term;
 import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Phase;
-import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
@@ -22,7 +22,7 @@ import java.util.stream.IntStream;
  */
 public record Calibration(Instrument instrument, List<State> states, int passes) implements Serializable {
     /** A residual below this is rounding, in single precision too. */
-    private static final double ROUNDING = 1e-6;
+    static final double ROUNDING = 1e-6;
 
     /** A sum of a few hundred squared misfits strays this far above its expectation about once in a hundred times. */
     private static final double PHOTON_MARGIN = 1.25;
@@ -62,7 +62,7 @@ public record Calibration(Instrument instrument, List<State> states, int passes)
                                             + " unknowns are measured by nothing; they were set to 0, and are no part of the verdict."));
             state = new State(
                     fitter.form(),
-                    Restricted.select(state.z(), seen, sample.layout().n()));
+                    Patterns.select(state.z(), seen, sample.layout().n()));
         }
         if (!(settings.corrects() || settings.asksForTerms())
                 || (!settings.asksForTerms() && plain.stream().allMatch(solution -> solution.residual() < ROUNDING))) {

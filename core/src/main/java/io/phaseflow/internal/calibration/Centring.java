@@ -5,7 +5,6 @@ import io.phaseflow.internal.kernel.Planes;
 import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.pass.Storage;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
@@ -104,8 +103,8 @@ final class Centring {
             }
             return power;
         }
-        double[] re = Restricted.expand(Arrays.copyOf(x, n), places, size);
-        double[] im = Restricted.expand(Arrays.copyOfRange(x, n, 2 * n), places, size);
+        double[] re = Patterns.expand(Arrays.copyOf(x, n), places, size);
+        double[] im = Patterns.expand(Arrays.copyOfRange(x, n, 2 * n), places, size);
         Fourier.ofDoubles(pattern).forward(new Planes<>(re, im, 0));
         for (int k = 0; k < size; k++) {
             power[k] = (re[k] * re[k] + im[k] * im[k]) / total;

@@ -1,6 +1,7 @@
 package io.phaseflow.internal.calibration;
 
 import io.phaseflow.IterationListener;
+import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
@@ -19,6 +20,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
+import java.util.stream.DoubleStream;
 
 /** Solves columns that share a map: a sample by the plain model, the instrument from that, and then the rest. */
 public final class Columns {
@@ -81,10 +83,21 @@ public final class Columns {
         sample.andNot(clean);
         Map<Integer, Column> open = new ConcurrentSkipListMap<>();
         AtomicInteger blank = new AtomicInteger();
-        workshop.solve(sample, Plan.PLAIN, (column, answer) -> {
+        Map<Integer, Column> answers = new ConcurrentSkipListMap<>();
+        workshop.solve(sample, Plan.PLAIN, answers::put);
+        // The columns that an earlier run found clean are exact.
+        double[] misfits = DoubleStream.concat(
+                        DoubleStream.generate(() -> 0).limit(settings.corrects() ? size - answers.size() : 0),
+                        answers.values().stream()
+                                .map(Column::solution)
+                                .filter(one -> one.residuals().energy() > 0)
+                                .mapToDouble(Plan::misfit))
+                .toArray();
+        double noise = misfits.length < RUN ? Double.POSITIVE_INFINITY : Vectors.quantile(misfits, 0.25);
+        answers.forEach((column, answer) -> {
             blank.addAndGet(answer.solution().residuals().energy() == 0 ? 1 : 0);
             if (!Calibration.settled(answer.solution(), settings)
-                    && !answer.solution().verdict().plainNoise()) {
+                    && (!answer.solution().verdict().plainNoise() || Plan.strays(answer.solution(), noise))) {
                 open.put(column, answer);
             } else if (!done.get(column)) {
                 workshop.finish(column, answer);
@@ -92,7 +105,7 @@ public final class Columns {
         });
         sample.stream().filter(column -> !open.containsKey(column)).forEach(left::clear);
         if (2 * open.size() <= size - blank.get()) {
-            workshop.complete(left, Plan.ALONE);
+            workshop.complete(left, new Plan(true, null, List.of(), noise));
             return;
         }
         List<Integer> members = List.copyOf(open.keySet());
@@ -104,14 +117,20 @@ public final class Columns {
                         open.values().stream().map(Column::solution).toList()));
         if (calibration.instrument().plain()) {
             open.forEach((column, answer) -> {
-                if (left.get(column)) {
+                if (left.get(column) && !Plan.strays(answer.solution(), noise)) {
                     workshop.finish(
                             column, new Column(answer.solution().charged(calibration.passes()), answer.condition()));
                     left.clear(column);
                 }
             });
         }
-        workshop.complete(left, new Plan(false, calibration, members));
+        workshop.complete(
+                left,
+                new Plan(
+                        false,
+                        calibration,
+                        members,
+                        calibration.instrument().plain() ? noise : Double.POSITIVE_INFINITY));
     }
 
     /** The same for readings in memory, one column after another. */

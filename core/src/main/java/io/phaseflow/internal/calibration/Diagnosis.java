@@ -30,7 +30,7 @@ final class Diagnosis {
 
     /** {@code lost} says that the plain solves had no evidence. */
     static Hypothesis of(Hypothesis plain, boolean lost) {
-        Hypothesis best = ofSignalAsGiven(plain, lost);
+        Hypothesis best = inStep(ofSignalAsGiven(plain, lost), plain);
         if (best.exact() || !Mistakes.mayBeComplex(plain.fitter())) {
             return best;
         }
@@ -43,6 +43,28 @@ final class Diagnosis {
         // Taking the root of the readings imitates a background, and was only compared with a real signal.
         Hypothesis complex = complex(plain);
         return best.unexplained() < 0.8 * complex.unexplained() ? best : complex;
+    }
+
+    /** The last suspicion, since it costs a dozen short solves. */
+    private static Hypothesis inStep(Hypothesis best, Hypothesis plain) {
+        TermFitter fitter = plain.fitter();
+        if (plain.exact()
+                || fitter.outOfTime()
+                || fitter.engine.layout().rowsEach() > 1
+                || fitter.plain().equationsPerUnknown() < 2.5
+                || !(best.unexplained() > POOR || OutOfStep.uneven(plain.table()))) {
+            return best;
+        }
+        Hypothesis repaired = plain.under(OutOfStep.suspect(plain), SOLVE);
+        if (repaired.unexplained() > 0.85 * plain.unexplained()) {
+            return best;
+        }
+        Hypothesis other = explained(repaired, false);
+        return other.exact()
+                        || other.unexplained()
+                                < (best.instrument().notes().isEmpty() ? 0.85 : 1.15) * best.unexplained()
+                ? other
+                : best;
     }
 
     /** The readings as they were given, under a complex signal. */

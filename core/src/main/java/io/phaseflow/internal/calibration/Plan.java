@@ -7,6 +7,7 @@ import io.phaseflow.Signal;
 import io.phaseflow.Status;
 import io.phaseflow.Term;
 import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.model.Restricted;
@@ -15,6 +16,7 @@ import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.prior.PriorSolver;
 import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Fitted;
 import io.phaseflow.internal.solver.MappedIteration;
@@ -37,13 +39,17 @@ import org.jspecify.annotations.Nullable;
  * How a column is solved: by the plain model alone, by finding its own instrument, or with that of a sample.
  *
  * @param sample the columns that the calibration has states for, in order
+ * @param noise the norm of the misfit in the better columns of the sample; infinite if it is not known
  */
-public record Plan(boolean searches, @Nullable Calibration calibration, List<Integer> sample) implements Serializable {
+public record Plan(boolean searches, @Nullable Calibration calibration, List<Integer> sample, double noise)
+        implements Serializable {
+    /** A column whose misfit is so many times the noise of the others is in a false minimum, if the map has such. */
+    private static final double STRAY = 3;
     /** For the columns of a sample, before anything is known. */
-    public static final Plan PLAIN = new Plan(false, null, List.of());
+    public static final Plan PLAIN = new Plan(false, null, List.of(), Double.POSITIVE_INFINITY);
 
     /** For a column that has no others to go by. */
-    public static final Plan ALONE = new Plan(true, null, List.of());
+    public static final Plan ALONE = new Plan(true, null, List.of(), Double.POSITIVE_INFINITY);
 
     /** Refuses what cannot be fitted to so many columns of this map. */
     public static void check(Layout layout, int columns, Settings settings) {
@@ -91,7 +97,27 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
                 : map.stream().map(calibration.instrument()::tuned).toList();
     }
 
-    public Solution solve(Engine engine, int column, Settings given, IterationListener listener) {
+    static double misfit(Solution solution) {
+        return solution.residual() * Math.sqrt(solution.residuals().energy());
+    }
+
+    static boolean strays(Solution solution, double noise) {
+        return solution.status() == Status.FITTED
+                && solution.residual() > Calibration.ROUNDING
+                && misfit(solution) > STRAY * noise;
+    }
+
+    public Solution solve(Engine engine, int column, Settings settings, IterationListener listener) {
+        Solution found = unchecked(engine, column, settings, listener);
+        return strays(found, noise) && !new TermFitter(engine, 1, Instrument.plain(settings)).generic()
+                ? found.with(
+                        Verdict.unreliable(
+                                "The residual is " + Names.brief(found.residual())
+                                        + ", far above that of other columns, and this map has false minima that fit as well as noise would; add rows with random phases."))
+                : found;
+    }
+
+    private Solution unchecked(Engine engine, int column, Settings given, IterationListener listener) {
         Settings settings = given.started();
         PassCounter counter = new PassCounter();
         Engine counted = counter.counting(engine);
@@ -120,7 +146,7 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
             return Centring.checked(checked, engine.layout().storage(), settings)
                     .charged(counter.passes() + (own == null ? 0 : own.passes()));
         }
-        return fitted(counted, own, 0, new Plan(false, own, sample).settings(settings), counter, listener)
+        return fitted(counted, own, 0, new Plan(false, own, sample, noise).settings(settings), counter, listener)
                 .after(plain.trace());
     }
 
@@ -140,7 +166,7 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
                 seen == null
                         ? listener
                         : iteration -> listener.onIteration(
-                                new MappedIteration(iteration, z -> Restricted.expand(z, seen, n), n)));
+                                new MappedIteration(iteration, z -> Patterns.expand(z, seen, n), n)));
         Solution found = fit.solve(
                 place >= 0 && place < calibration.states().size()
                         ? calibration.states().get(place)
@@ -157,13 +183,13 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
         if (terms.fitted().contains(Term.STROKE)) {
             parts.put(Form.STROKE, new double[] {instrument.stroke()});
         }
-        parts.computeIfPresent(Fitted.MODES, (name, modes) -> seen == null ? modes : Restricted.expand(modes, seen, n));
+        parts.computeIfPresent(Fitted.MODES, (name, modes) -> seen == null ? modes : Patterns.expand(modes, seen, n));
         Verdict verdict = instrument.doubt().isEmpty()
                 ? found.verdict().and(sentence(instrument)).and(String.join(" ", instrument.notes()))
                 : Verdict.unreliable(instrument.doubt());
         Solution whole = found.with(verdict)
                 .with(
-                        seen == null ? found.x() : Restricted.expand(found.x(), seen, n),
+                        seen == null ? found.x() : Patterns.expand(found.x(), seen, n),
                         n,
                         new Fitted(parts, instrument.notes(), seen == null ? 0 : n - seen.length));
         return Centring.checked(whole, engine.layout().storage(), settings)
@@ -203,17 +229,16 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
                         Key.START,
                         start == null
                                 ? null
-                                : Signals.of(Restricted.select(Signals.values(start), kept, n), kept.length));
+                                : Signals.of(Patterns.select(Signals.values(start), kept, n), kept.length));
         Solution found = solve(
                 engine.changed(new Restricted.To(kept, false)),
                 column,
                 inner,
-                iteration ->
-                        listener.onIteration(new MappedIteration(iteration, z -> Restricted.expand(z, kept, n), n)));
+                iteration -> listener.onIteration(new MappedIteration(iteration, z -> Patterns.expand(z, kept, n), n)));
         Map<String, double[]> parts = new TreeMap<>(found.fitted().parts());
-        parts.computeIfPresent(Fitted.MODES, (name, modes) -> Restricted.expand(modes, kept, n));
+        parts.computeIfPresent(Fitted.MODES, (name, modes) -> Patterns.expand(modes, kept, n));
         Solution whole = found.with(
-                Restricted.expand(found.x(), kept, n), n, found.fitted().with(parts));
+                Patterns.expand(found.x(), kept, n), n, found.fitted().with(parts));
         double spare = 1 - (double) whole.x().length / engine.layout().rows();
         if (whole.status() == Status.EXACT || whole.status().compareTo(Status.BUDGET) >= 0 || whole.residual() < 1e-6) {
             return whole;

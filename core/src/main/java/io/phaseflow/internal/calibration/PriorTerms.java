@@ -4,6 +4,7 @@ import io.phaseflow.Field;
 import io.phaseflow.Term;
 import io.phaseflow.internal.detector.DetectedRows;
 import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.model.Restricted;
@@ -99,7 +100,7 @@ final class PriorTerms {
         Calibration calibration = Calibration.of(
                 restricted,
                 inner,
-                List.of(from.with(Restricted.select(from.x(), support, n), support.length, Fitted.NOTHING)));
+                List.of(from.with(Patterns.select(from.x(), support, n), support.length, Fitted.NOTHING)));
         Instrument instrument = calibration.instrument();
         if (instrument.terms().fitted().isEmpty() || instrument.seen() != null) {
             return null;
@@ -111,7 +112,7 @@ final class PriorTerms {
             form = form.with(term, term != Term.STROKE);
         }
         Map<String, double[]> parts = found.fitted().parts();
-        double[] x = Restricted.expand(found.x(), support, n);
+        double[] x = Patterns.expand(found.x(), support, n);
         State state = new State(form, new double[form.unknowns().size()])
                 .with(Form.SIGNAL, x)
                 .with(Form.GAIN, instrument.terms().gain())

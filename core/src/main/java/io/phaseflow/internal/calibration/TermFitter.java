@@ -7,13 +7,13 @@ import io.phaseflow.Term;
 import io.phaseflow.internal.detector.DetectedRows;
 import io.phaseflow.internal.detector.Form;
 import io.phaseflow.internal.linear.Draws;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Scaled;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.measurement.Survey.Sum;
-import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
@@ -87,8 +87,7 @@ final class TermFitter {
         return start == null || seen == null
                 ? settings
                 : settings.with(
-                        Key.START,
-                        Signals.of(Restricted.select(Signals.values(start), seen, start.size()), seen.length));
+                        Key.START, Signals.of(Patterns.select(Signals.values(start), seen, start.size()), seen.length));
     }
 
     boolean outOfTime() {

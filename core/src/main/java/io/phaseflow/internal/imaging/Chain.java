@@ -14,4 +14,9 @@ public interface Chain extends Serializable {
     default int modes(Unknowns blocks) {
         return 1;
     }
+
+    /** The residual that is left if nothing is known of what is sought. Here that is of blank frames. */
+    default double signal(FrameStatistics frames) {
+        return frames.contrast();
+    }
 }

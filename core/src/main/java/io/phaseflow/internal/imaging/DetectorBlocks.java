@@ -3,7 +3,6 @@ package io.phaseflow.internal.imaging;
 import io.phaseflow.internal.detector.Form;
 import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.model.Restricted;
 
 /** The gain of each frame and the background, as parameter blocks of their roots. */
 public final class DetectorBlocks {
@@ -13,20 +12,22 @@ public final class DetectorBlocks {
     private DetectorBlocks() {}
 
     public static <C extends Chain> Refinement.Option<C> gain(Reconstruction<C> run) {
-        return new Refinement.Option<>(Form.GAIN, fit -> withGain(run, fit, Vectors.of(run.layout.count(), k -> 1)));
+        return new Refinement.Option<>(
+                Form.GAIN, false, fit -> withGain(run, fit, Vectors.of(run.layout.count(), k -> 1)));
     }
 
-    private static <C extends Chain> Fit<C> withGain(Reconstruction<C> run, Fit<C> fit, double[] roots) {
+    public static <C extends Chain> Fit<C> withGain(Reconstruction<C> run, Fit<C> fit, double[] roots) {
         return fit.with(
                 Form.GAIN,
                 roots,
-                (at, context) -> context.diagonal(Vectors.times(run.statistics.energies(), 2), DIM_FRAME));
+                (at, context) -> context.diagonal(Vectors.times(run.statistics().energies(), 2), DIM_FRAME));
     }
 
     /** From these intensities: one, or one for each pixel. */
     public static <C extends Chain> Refinement.Option<C> background(Reconstruction<C> run, double... start) {
         return new Refinement.Option<>(
                 Form.BACKGROUND,
+                true,
                 fit -> fit.with(
                         Form.BACKGROUND,
                         roots(start),
@@ -49,7 +50,7 @@ public final class DetectorBlocks {
                         Form.BACKGROUND,
                         background.length < 2
                                 ? background
-                                : Restricted.expand(
+                                : Patterns.expand(
                                         background,
                                         Patterns.rolled(layout.shape(), layout.centre()),
                                         background.length));
@@ -70,7 +71,7 @@ public final class DetectorBlocks {
                         run,
                         level.length == 1
                                 ? level
-                                : Restricted.select(
+                                : Patterns.select(
                                         level, Patterns.rolled(run.layout.shape(), run.layout.centre()), level.length))
                 .add()
                 .apply(fit);

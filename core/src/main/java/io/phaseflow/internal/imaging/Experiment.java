@@ -26,7 +26,7 @@ public interface Experiment extends Serializable {
     String RINGS = "rings";
 
     /** Single numbers. The resolution is a full period, in pixels. */
-    String RESOLUTION = "resolution", NOISE_FLOOR = "noise_floor";
+    String RESOLUTION = "resolution", NOISE_FLOOR = "noise_floor", UNEXPLAINED = "unexplained";
 
     /** The illumination, and the shape of a frame. */
     String PROBE = "probe", PUPIL = "pupil", PUPIL_SHAPE = "pupil_shape";

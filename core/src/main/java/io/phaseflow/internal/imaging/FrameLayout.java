@@ -23,10 +23,10 @@ import java.util.stream.Stream;
  * @param shape of a frame as it is held, which may add missing pixels around the box
  * @param centre the pixel of that which is moved to the first place
  */
-public record FrameLayout(int[] order, int[] box, int[] shape, int[] centre) implements Serializable {
+public record FrameLayout(int[] order, int[] box, int[] shape, int[] centre, BadPixels bad) implements Serializable {
     /** Whole frames. */
-    public FrameLayout(int[] order, int[] shape, int[] centre) {
-        this(order, new int[] {0, 0, shape[0], shape[1]}, shape, centre);
+    public FrameLayout(int[] order, int[] shape, int[] centre, BadPixels bad) {
+        this(order, new int[] {0, 0, shape[0], shape[1]}, shape, centre, bad);
     }
 
     public Shape frame() {
@@ -53,7 +53,7 @@ public record FrameLayout(int[] order, int[] box, int[] shape, int[] centre) imp
 
     /** The intensities of the frame in this row, before they are moved. */
     public double[] read(Camera camera, int row) {
-        double[] read = camera.read(order[row], box);
+        double[] read = bad.hide(camera.read(order[row], box), new Shape(box[2], box[3]));
         if (margin() == 0) {
             return read;
         }

@@ -1,6 +1,8 @@
 package io.phaseflow.internal.imaging;
 
+import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.settings.Key;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -11,12 +13,20 @@ import java.util.stream.IntStream;
  * @param crossed the residual of each on the other's frames
  */
 public record HalfSets<C extends Chain>(Fit<C> one, Fit<C> other, double crossed) {
+    /** Each start gets noise of its own, as this share of it, so that the halves agree only where their frames make them. */
+    private static final double ROUGHNESS = 0.02;
+
     /** Neighbours in the order of the frames go to different halves. */
     public static <C extends Chain> HalfSets<C> of(
             Reconstruction<C> run, Fit<C> fit, String block, double[] start, int iterations) {
         int[] used = fit.frames().stream().toArray();
         IntFunction<Fit<C>> half = which -> run.trial(
-                fit.with(block, start)
+                fit.with(
+                                block,
+                                Vectors.sum(
+                                        start,
+                                        ROUGHNESS * Vectors.norm(start) / Math.sqrt(start.length),
+                                        new Draws(run.settings.get(Key.SEED), "half set", which).normals(start.length)))
                         .on(FrameSets.of(IntStream.range(0, used.length)
                                 .filter(k -> Integer.bitCount(k) % 2 == which)
                                 .map(k -> used[k]))),

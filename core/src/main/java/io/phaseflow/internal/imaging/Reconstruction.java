@@ -1,5 +1,6 @@
 package io.phaseflow.internal.imaging;
 
+import io.phaseflow.Loss;
 import io.phaseflow.Status;
 import io.phaseflow.internal.detector.FrameDetector;
 import io.phaseflow.internal.linear.Vectors;
@@ -27,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
@@ -39,14 +41,17 @@ public final class Reconstruction<C extends Chain> {
     private static final double FLOAT_FLOOR = 1e-6;
 
     /** Below these residuals the data are all but clean, and L-BFGS gains more from long rounds than from new preconditioners. */
-    static final double QUIET = 1e-2, CLEAN = 1e-3;
+    public static final double QUIET = 1e-2, CLEAN = 1e-3;
 
     /** The robust loss fades out misfits beyond so many residuals, which loses little on plain noise. */
     private static final double ROBUST_WIDTH = 5;
 
+    private static final int POISSON_ITERATIONS = 25;
+    /** A note lists at most so many frames. */
+    private static final int NAMED = 20;
+
     public final Settings settings;
     public final FrameLayout layout;
-    public final FrameStatistics statistics;
 
     /** A sentence for each way in which the data were not taken as given. */
     public final List<String> notes = new ArrayList<>();
@@ -55,6 +60,9 @@ public final class Reconstruction<C extends Chain> {
     private final Host host;
     private final Engine engine;
     private final Function<Fit<C>, Picture> preview;
+    private FrameStatistics statistics;
+    private BitSet leftOut = new BitSet();
+    private Loss loss;
     private int passes = 1;
     private String unfinished = "";
 
@@ -62,14 +70,55 @@ public final class Reconstruction<C extends Chain> {
         this.host = host;
         this.layout = layout;
         this.preview = preview;
+        loss = settings.get(Key.LOSS);
         this.settings = settings.with(Key.TOLERANCE, Math.max(FLOAT_FLOOR, settings.get(Key.TOLERANCE)))
                 .started();
         engine = host.open(layout);
-        statistics = FrameStatistics.of(engine, layout, host.camera());
+        statistics = FrameStatistics.of(engine, layout, host.camera(), leftOut);
+        if (!layout.bad().stuck().isEmpty()) {
+            notes.add("Left out as gaps, or as stuck or hot: "
+                    + layout.bad().stuck().cardinality() + " of the detector's pixels.");
+        }
         Settings.require(frames().cardinality() >= 2, "fewer than two frames have any light and are not held out");
     }
 
-    /** Those that have light, and are not held out. */
+    public FrameStatistics statistics() {
+        return statistics;
+    }
+
+    /** The frames that are taken for corrupt. */
+    BitSet leftOut() {
+        return leftOut;
+    }
+
+    void leaveOut(BitSet frames) {
+        leftOut = frames;
+        passes++;
+        statistics = FrameStatistics.of(engine, layout, host.camera(), frames);
+    }
+
+    /** One pass. */
+    public Misfits misfits(Fit<C> fit) {
+        passes++;
+        return Misfits.of(
+                engine.changed(model(fit)), fit.vector(), layout, fit.chain(), statistics, loss == Loss.POISSON);
+    }
+
+    /** The last rounds. Unless a loss was named, few photons that the model explains end under the Poisson loss, which has no bias. */
+    public Fit<C> finish(Fit<C> from) {
+        Fit<C> fit = converge(from, FINE, "all blocks");
+        if (settings.find(Key.LOSS) == null
+                && !exact(fit)
+                && !over()
+                && misfits(fit).fewPhotons()) {
+            loss = Loss.POISSON;
+            notes.add("The frames are photon counts, so the fit ended under the Poisson loss.");
+            fit = descend(descend(fit, POISSON_ITERATIONS, "photons"), POISSON_ITERATIONS, "photons");
+        }
+        return fit;
+    }
+
+    /** Those that have light, and are neither corrupt nor held out. */
     public BitSet frames() {
         return frames(false);
     }
@@ -77,12 +126,12 @@ public final class Reconstruction<C extends Chain> {
     private BitSet frames(boolean heldOut) {
         RowView view = MeasurementSystem.rowsInUse(settings.get(Key.HOLDOUT), settings.get(Key.SEED));
         return FrameSets.of(IntStream.range(0, layout.count())
-                .filter(k -> statistics.energies()[k] > 0 && view.includes(k) != heldOut));
+                .filter(k -> statistics.energies()[k] > 0 && !leftOut.get(k) && view.includes(k) != heldOut));
     }
 
     private ForwardModel model(Fit<C> fit) {
         double width = ROBUST_WIDTH * Math.max(FLOAT_FLOOR, Math.min(1, fit.residual()));
-        FrameDetector.Noise noise = switch (settings.get(Key.LOSS)) {
+        FrameDetector.Noise noise = switch (loss) {
             case AMPLITUDE -> FrameDetector.Noise.AMPLITUDE;
             case POISSON -> new FrameDetector.Noise(statistics.photon(), 0, 1);
             case ROBUST ->
@@ -202,19 +251,29 @@ public final class Reconstruction<C extends Chain> {
     }
 
     /** The solution with the detector's blocks and the verdict. A run that was cut short has no other verdict. */
-    public Solution solution(Fit<C> fit, Picture picture, Verdict verdict) {
+    public Solution solution(Fit<C> fit, Picture picture, ImageVerdict verdict) {
         Picture all = DetectorBlocks.published(fit, layout, picture)
                 .with(
                         Experiment.NOISE_FLOOR,
-                        DoubleStream.of(statistics.floor())
+                        DoubleStream.of(verdict.floor())
                                 .filter(Double::isFinite)
-                                .toArray());
+                                .toArray())
+                .with(Experiment.UNEXPLAINED, verdict.unexplained());
+        if (!leftOut.isEmpty()) {
+            int[] named = leftOut.stream().map(k -> layout.order()[k]).sorted().toArray();
+            notes.add("Left out, since they fit far worse than the others: frames "
+                    + Arrays.stream(named)
+                            .limit(NAMED)
+                            .mapToObj(Integer::toString)
+                            .collect(Collectors.joining(", "))
+                    + (named.length > NAMED ? " and " + (named.length - NAMED) + " more" : "") + " (counting from 0).");
+        }
         double holdout = frames(true).isEmpty() ? Double.NaN : residual(fit.on(frames(true)));
         return all.solution(
-                over() ? Verdict.budget(unfinished, fit.residual()) : verdict,
+                over() ? Verdict.budget(unfinished, fit.residual()) : verdict.verdict(),
                 new Solution.Residuals(fit.residual(), holdout, statistics.energy()),
                 new Solution.Trace(passes, Math.max(0, history.size() - 1), List.copyOf(history), Float.SIZE),
-                statistics.missing() - (long) layout.count() * layout.margin(),
-                List.copyOf(notes));
+                statistics.missing(),
+                notes.stream().distinct().toList());
     }
 }

@@ -6,16 +6,19 @@ import io.phaseflow.internal.linear.Image;
 import io.phaseflow.internal.linear.Subspace;
 import io.phaseflow.internal.linear.Unknowns;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.optics.Drift;
 import io.phaseflow.internal.optics.FarField;
 import io.phaseflow.internal.optics.Placement;
 import io.phaseflow.internal.optics.ProbeShift;
 import io.phaseflow.internal.optics.Source;
 import io.phaseflow.internal.optics.Stage;
+import io.phaseflow.internal.optics.Wavefront;
 import io.phaseflow.internal.optics.Window;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The optics of ptychography, and of Fourier ptychography with the domains exchanged: T(probe ⊙ window of the object).
@@ -23,8 +26,21 @@ import java.util.List;
  * @param probe the name of the block that lights the window
  * @param propagator T
  * @param fine whether positions are finer than a pixel, or rounded
+ * @param times as in {@link Drift}; empty if the probe cannot drift
+ * @param wavefront what the probe is multiplied by, if anything
  */
-public record ScanChain(String probe, Placement placement, Stage propagator, boolean fine) implements Chain {
+public record ScanChain(
+        String probe,
+        Placement placement,
+        Stage propagator,
+        boolean fine,
+        double[] times,
+        @Nullable Wavefront wavefront)
+        implements Chain {
+    public ScanChain(String probe, Placement placement, Stage propagator, boolean fine, double[] times) {
+        this(probe, placement, propagator, fine, times, null);
+    }
+
     /** How far a position is moved to measure the curvature, in pixels. */
     private static final double STEP = 0.1;
 
@@ -33,6 +49,12 @@ public record ScanChain(String probe, Placement placement, Stage propagator, boo
         // A probe in the far field is dark at its edges, and moving it costs half as much as moving the window.
         boolean movesProbe = fine && propagator.equals(new FarField(false));
         List<Stage> stages = new ArrayList<>(List.of(new Source(probe, movesProbe)));
+        if (wavefront != null) {
+            stages.add(wavefront);
+        }
+        if (blocks.size(Drift.BLOCK) > 0) {
+            stages.add(new Drift(times, movesProbe));
+        }
         if (movesProbe) {
             stages.add(new ProbeShift(placement));
         }
@@ -46,8 +68,29 @@ public record ScanChain(String probe, Placement placement, Stage propagator, boo
         return blocks.size(probe) / (2 * placement.frame().size());
     }
 
+    /** The probe alone gives the mean frame. */
+    @Override
+    public double signal(FrameStatistics frames) {
+        return Math.min(frames.spread(), frames.contrast());
+    }
+
     public ScanChain finer() {
-        return new ScanChain(probe, placement, propagator, true);
+        return new ScanChain(probe, placement, propagator, true, times, wavefront);
+    }
+
+    /** On the same canvas. */
+    public ScanChain at(double[] positions) {
+        return new ScanChain(
+                probe,
+                new Placement(placement.frame(), placement.canvas(), positions, placement.origin()),
+                propagator,
+                fine,
+                times,
+                wavefront);
+    }
+
+    public ScanChain behind(@Nullable Wavefront other) {
+        return new ScanChain(probe, placement, propagator, fine, times, other);
     }
 
     /** With a free object. Each pixel is preconditioned by the light that it gets. */
@@ -101,7 +144,7 @@ public record ScanChain(String probe, Placement placement, Stage propagator, boo
 
     /** Corrections of the positions: each by itself, or if {@code rigid} only their offset, rotation and scale. */
     public static Refinement.Option<ScanChain> shifts(boolean rigid) {
-        return new Refinement.Option<>(Placement.SHIFTS, fit -> {
+        return new Refinement.Option<>(Placement.SHIFTS, false, fit -> {
             double[] at = fit.chain().placement.positions();
             List<double[]> together = List.of(
                     Vectors.of(at.length, k -> 1 - k % 2),

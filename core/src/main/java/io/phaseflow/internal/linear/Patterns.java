@@ -59,4 +59,25 @@ public final class Patterns {
                         .map(k -> flipped[k % shape[1] * shape[1] + k / shape[1]])
                         .toArray();
     }
+
+    /** Vectors end to end, with zeros where they have no unknown. */
+    public static double[] expand(double[] z, int[] kept, int n) {
+        double[] whole = new double[z.length / kept.length * n];
+        for (int part = 0; part * kept.length < z.length; part++) {
+            for (int j = 0; j < kept.length; j++) {
+                whole[part * n + kept[j]] = z[part * kept.length + j];
+            }
+        }
+        return whole;
+    }
+
+    public static double[] select(double[] whole, int[] kept, int n) {
+        double[] z = new double[whole.length / n * kept.length];
+        for (int part = 0; part * n < whole.length; part++) {
+            for (int j = 0; j < kept.length; j++) {
+                z[part * kept.length + j] = whole[part * n + kept[j]];
+            }
+        }
+        return z;
+    }
 }

@@ -1,6 +1,7 @@
 package io.phaseflow.internal.model;
 
 import io.phaseflow.internal.calibration.Columns;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Change;
@@ -52,27 +53,6 @@ public final class Restricted
         }
     }
 
-    /** Vectors end to end, with zeros where they have no unknown. */
-    public static double[] expand(double[] z, int[] kept, int n) {
-        double[] whole = new double[z.length / kept.length * n];
-        for (int part = 0; part * kept.length < z.length; part++) {
-            for (int j = 0; j < kept.length; j++) {
-                whole[part * n + kept[j]] = z[part * kept.length + j];
-            }
-        }
-        return whole;
-    }
-
-    public static double[] select(double[] whole, int[] kept, int n) {
-        double[] z = new double[whole.length / n * kept.length];
-        for (int part = 0; part * n < whole.length; part++) {
-            for (int j = 0; j < kept.length; j++) {
-                z[part * kept.length + j] = whole[part * n + kept[j]];
-            }
-        }
-        return z;
-    }
-
     @Override
     public Layout layout() {
         return new Layout(
@@ -90,11 +70,11 @@ public final class Restricted
     @Override
     public void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
         int n = rows.layout().n();
-        double[] whole = expand(z, kept, n);
+        double[] whole = Patterns.expand(z, kept, n);
         double[] sum = gradient == null ? null : new double[whole.length];
         rows.sweep(whole, visitor, sum);
         if (gradient != null && sum != null) {
-            Vectors.add(gradient, 1, select(sum, kept, n));
+            Vectors.add(gradient, 1, Patterns.select(sum, kept, n));
         }
     }
 
@@ -129,7 +109,7 @@ public final class Restricted
     public void addColumnSquares(double[] weights, double[] squares) {
         double[] whole = new double[rows.layout().n()];
         ((Columns) rows).addColumnSquares(weights, whole);
-        Vectors.add(squares, 1, select(whole, kept, whole.length));
+        Vectors.add(squares, 1, Patterns.select(whole, kept, whole.length));
     }
 
     @Override

@@ -56,6 +56,13 @@ public final class Zernike {
         return n < 2 ? 1 : n * factorial(n - 1);
     }
 
+    /** The phase of one wave of each of a range of the polynomials. */
+    public double[][] phases(int from, int to) {
+        return Arrays.stream(values, from, to)
+                .map(one -> Vectors.times(one, 2 * Math.PI))
+                .toArray(double[][]::new);
+    }
+
     /** The phase of these coefficients, from one of them on. */
     public double[] phase(double[] waves, int from) {
         double[] sum = new double[values[0].length];

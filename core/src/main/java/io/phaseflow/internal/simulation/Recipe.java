@@ -3,9 +3,11 @@ package io.phaseflow.internal.simulation;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.EnumSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -71,6 +73,7 @@ public record Recipe(
                 "this matrix needs model complex");
         Settings.require(
                 ensemble != Ensemble.HADAMARD || Long.bitCount(n) == 1, "a Hadamard matrix needs n to be a power of 2");
+        troubles.only(EnumSet.range(Troubles.Kind.BACKGROUND, Troubles.Kind.DROPPED_FRAME), "model " + Names.of(model));
         Settings.require(troubles.strengths().isEmpty() || !model.signed(), "the quadratic model has no troubles");
         Settings.require(
                 troubles.of(Troubles.Kind.STROKE) == 0 || phases || model.patterns(), "a stroke needs phases or masks");

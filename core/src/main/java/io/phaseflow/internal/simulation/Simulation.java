@@ -109,10 +109,33 @@ public final class Simulation {
         return operator(entries, first, precision);
     }
 
+    /** The units that were set while these frames were taken. */
+    private RowOperator slipped(long first, int count) {
+        List<double[][]> each = IntStream.range(0, count)
+                .mapToObj(k -> entries(
+                        recipe.noise() == Noise.SHUFFLED
+                                ? (first + k + 1) % recipe.units()
+                                : recipe.troubles()
+                                        .setting(Math.toIntExact(first + k), Math.toIntExact(recipe.units())),
+                        1))
+                .toList();
+        return operator(
+                IntStream.range(0, 2)
+                        .mapToObj(part -> each.stream()
+                                .flatMapToDouble(unit -> Arrays.stream(unit[part]))
+                                .toArray())
+                        .toArray(double[][]::new),
+                first,
+                Precision.DOUBLE);
+    }
+
     /** The noisy readings of x under the operator of the units from {@code first}, as real and imaginary parts. */
     public double[][] measure(RowOperator operator, long first, double[] x, int column) {
         int rows = (int) operator.layout().rows();
-        RowOperator source = recipe.noise() == Noise.SHUFFLED ? shifted(first, rows) : operator;
+        RowOperator source =
+                recipe.noise() == Noise.SHUFFLED || recipe.troubles().slips()
+                        ? slipped(first, rows / recipe.layout().rowsEach())
+                        : operator;
         long firstRow = first * recipe.layout().rowsEach();
         double[][] u = apparatus.field(source, firstRow, x, column);
         boolean signed = recipe.model().signed();
@@ -154,23 +177,6 @@ public final class Simulation {
                 .mapToObj(i -> Arrays.copyOfRange(gram, i * n, i * n + i + 1))
                 .toArray(double[][]::new));
         return Phase.error(factor.apply(factor.applyTransposed(right)), x, n);
-    }
-
-    /** Each row's successor, round the end: a permutation that leaves no reading with its own row. */
-    private RowOperator shifted(long first, int count) {
-        double[][] entries = entries(first + 1, count);
-        if (first + count == recipe.units()) {
-            double[][] wrapped = entries(0, 1);
-            for (int part = 0; part < 2; part++) {
-                System.arraycopy(
-                        wrapped[part],
-                        0,
-                        entries[part],
-                        entries[part].length - wrapped[part].length,
-                        wrapped[part].length);
-            }
-        }
-        return operator(entries, first, Precision.DOUBLE);
     }
 
     private void disturb(double[][] u, int i, double sigma, double rms, Draws draws) {

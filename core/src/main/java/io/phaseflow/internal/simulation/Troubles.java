@@ -5,6 +5,7 @@ import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
@@ -30,7 +31,27 @@ public record Troubles(Map<Kind, Double> strengths) implements Serializable {
         /** Where the detector clips, in mean intensities. */
         CLIPPING(2, 100),
         /** Intensities where amplitudes are expected. */
-        SQUARED(1, 1);
+        SQUARED(1, 1),
+        /** How far through the frames an extra one comes, and one is dropped. */
+        EXTRA_FRAME(0.5, 1),
+        DROPPED_FRAME(0.5, 1),
+        /** Of a scan against the detector, in degrees. */
+        ROTATION(30, 360),
+        /** How far the probe moves and defocuses during a scan, and how far it flies during a frame; in pixels. */
+        DRIFT(2, 16),
+        FLY(3, 16),
+        /** The width in pixels of a cross that is stored as −1. */
+        GAPS(2, 8),
+        /** The share of frames that are random numbers. */
+        CORRUPT_FRAMES(0.03, 0.5),
+        /** How many times longer the dark-field frames are exposed. */
+        EXPOSURES(8, 1000),
+        /** In waves, as a root mean square. */
+        ABERRATION(0.2, 1),
+        /** The axes of the positions, or of the LEDs, change places. */
+        EXCHANGED(1, 1),
+        /** The brightness of a second bead, as a share of the first's. */
+        NEIGHBOUR(0.5, 1);
 
         private final double usual;
         private final double most;
@@ -68,6 +89,27 @@ public record Troubles(Map<Kind, Double> strengths) implements Serializable {
                                         .stripTrailingZeros()
                                         .toPlainString())
                         .collect(Collectors.joining("+"));
+    }
+
+    /** Refuses any but these, which are those that a model can have. */
+    void only(Set<Kind> possible, String model) {
+        strengths
+                .keySet()
+                .forEach(kind -> Settings.require(
+                        possible.contains(kind),
+                        model + " cannot have the trouble " + Names.of(kind) + "; it takes "
+                                + possible.stream().map(Names::of).collect(Collectors.joining(", "))));
+    }
+
+    boolean slips() {
+        return of(Kind.EXTRA_FRAME) + of(Kind.DROPPED_FRAME) > 0;
+    }
+
+    /** The setting at which a frame was taken. An extra frame repeats the one before it. */
+    int setting(int frame, int count) {
+        int extra = of(Kind.EXTRA_FRAME) > 0 && frame >= Math.max(1, (int) (of(Kind.EXTRA_FRAME) * count)) ? 1 : 0;
+        int dropped = of(Kind.DROPPED_FRAME) > 0 && frame >= (int) (of(Kind.DROPPED_FRAME) * count) ? 1 : 0;
+        return Math.min(count - 1, frame - extra + dropped);
     }
 
     /** 0 if it is absent. */

@@ -81,6 +81,11 @@ public final class PhotonNoise {
         return count < 0.5 ? 0 : count < 1.5 ? 0.92 : count < 2.5 ? 0.2 : 0.26;
     }
 
+    /** Likewise of {@link #misfit}, which the truth leaves. Its mean is right to 12%, and so its root to 6%. */
+    public static double truthsMisfit(double count) {
+        return count < 0.5 ? 0 : count < 1.5 ? 1.66 : count < 2.5 ? -1.27 : count < 3.5 ? 1.27 : 0.26;
+    }
+
     /** Whether this is a whole number, as far as single precision shows. */
     public static boolean whole(double count) {
         return Math.abs(count - Math.rint(count)) <= 10 * ROUNDING * count;

@@ -43,7 +43,7 @@ class ImagingNoiseTest {
         Solution counts = experiment.solve(() -> scan, settings);
         assertEquals(Status.FITTED, counts.status(), counts.explanation());
         for (double unit : new double[] {1e4, 1e-4}) {
-            Camera scaled = new RecipesTest.Made(frames, scan.shape(), frame -> Vectors.times(scan.read(frame), unit));
+            Camera scaled = new Camera.Made(frames, scan.shape(), frame -> Vectors.times(scan.read(frame), unit));
             Solution other = experiment.solve(() -> scaled, settings);
             assertEquals(counts.status(), other.status(), other.explanation());
             assertEquals(1, part(other, Experiment.NOISE_FLOOR) / part(counts, Experiment.NOISE_FLOOR), 1e-4);
@@ -69,12 +69,15 @@ class ImagingNoiseTest {
         for (double mean = 0.01; mean < 60; mean *= 1.3) {
             double estimate = 0;
             double root = 0;
+            double truths = 0;
             double probability = Math.exp(-mean);
             for (int count = 0; count < 200; probability *= mean / ++count) {
                 estimate += probability * PhotonNoise.variance(count);
+                truths += probability * PhotonNoise.truthsMisfit(count);
                 root += probability * Math.sqrt(count);
             }
             assertEquals(1, estimate / (mean - root * root), 0.08, "at " + mean);
+            assertEquals(1, truths / (2 * mean - 2 * Math.sqrt(mean) * root), 0.125, "at " + mean);
         }
     }
 

@@ -28,7 +28,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
-import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -38,14 +37,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Each imaging model on simulated frames. */
 class RecipesTest {
     private static final double CLEAN = Double.POSITIVE_INFINITY;
-
-    /** Frames made from those of a simulation. */
-    record Made(int count, int[] shape, IntFunction<double[]> frames) implements Camera {
-        @Override
-        public double[] read(int frame, int[] box) {
-            return new Shape(shape).crop(frames.apply(frame), box[0], box[1], new Shape(box[2], box[3]));
-        }
-    }
 
     private static Solution solve(SimulatedScan scan, double[] positions) {
         return new Ptychography(positions).solve(() -> scan, Settings.DEFAULTS);
@@ -94,7 +85,7 @@ class RecipesTest {
         Image first = Image.polar(
                 frame, j -> Math.exp(-Math.pow(frame.squaredRadius(j) / 0.05, 3)), j -> 60 * frame.squaredRadius(j));
         List<Image> modes = List.of(first, first.times(j -> 5 * frame.fromMiddle(j, 1)));
-        Camera mixed = new Made(
+        Camera mixed = new Camera.Made(
                 64,
                 scan.shape(),
                 k -> modes.stream()
@@ -117,7 +108,7 @@ class RecipesTest {
     @CsvSource({"PTYCHO,49,0.03", "FPM,25,0.03", "PSF,7,0.06", "CDI,1,0.06"})
     void theRobustLossDisregardsCosmicRays(SimulatedScan.Kind kind, int frames, double bound) {
         SimulatedScan scan = new SimulatedScan(kind, 32, frames, 1e7, 5);
-        Camera struck = new Made(frames, scan.shape(), k -> {
+        Camera struck = new Camera.Made(frames, scan.shape(), k -> {
             double[] y = scan.read(k);
             return Vectors.of(y.length, j -> y[j] + (Draws.uniformAt(k, j) < 0.003 && y[j] < 5e3 ? 1e5 : 0));
         });
@@ -188,7 +179,7 @@ class RecipesTest {
 
     @Test
     void tilesOfAWideFieldAreBlendedInPhase() {
-        for (int side : new int[] {64, 96}) {
+        for (int side : new int[] {64, 80}) {
             SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, side, 25, CLEAN, 5);
             Solution found = new FourierPtychography(
                             SimulatedScan.LOW,
@@ -205,7 +196,7 @@ class RecipesTest {
     @Test
     void aCroppedFieldGetsAMarginAndItsLedsAreMovedBack() {
         SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, 128, 49, 1e8, 6);
-        Camera middle = new Made(49, new int[] {64, 64}, k -> scan.read(k, new int[] {32, 32, 64, 64}));
+        Camera middle = new Camera.Made(49, new int[] {64, 64}, k -> scan.read(k, new int[] {32, 32, 64, 64}));
         double[] sines = scan.stated(0);
         double pixel = SimulatedScan.LOW.wavelength() / SimulatedScan.LOW.pixel() / 96;
         int side = scan.truth.shape().width() / 2;

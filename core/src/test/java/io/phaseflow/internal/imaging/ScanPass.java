@@ -21,10 +21,11 @@ public final class ScanPass {
     public static void main(String[] args) {
         SimulatedScan camera = new SimulatedScan(SimulatedScan.Kind.PTYCHO, 128, 516, 5e5, 1);
         Host host = () -> camera;
-        FrameLayout layout = new FrameLayout(FrameLayout.compact(camera.positions), camera.shape(), new int[] {64, 64});
+        FrameLayout layout = new FrameLayout(
+                FrameLayout.compact(camera.positions), camera.shape(), new int[] {64, 64}, BadPixels.NONE);
         BitSet all = FrameSets.all(516);
         Placement placement = Placement.around(layout.frame(), layout.arranged(camera.stated(0.5), false), all, 0);
-        Fit<ScanChain> fit = new ScanChain("probe", placement, new FarField(false), false)
+        Fit<ScanChain> fit = new ScanChain("probe", placement, new FarField(false), false, new double[0])
                 .fit(all, Image.real(placement.canvas(), j -> 1))
                 .with("probe", new Draws(1, "probe", 0).normals(2 * 128 * 128));
         Parallel.within(Integer.parseInt(args[0]), () -> {

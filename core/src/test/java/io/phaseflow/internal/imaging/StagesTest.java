@@ -11,11 +11,14 @@ import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Unknowns;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.optics.Defocus;
+import io.phaseflow.internal.optics.Drift;
 import io.phaseflow.internal.optics.FarField;
 import io.phaseflow.internal.optics.Fresnel;
 import io.phaseflow.internal.optics.Placement;
 import io.phaseflow.internal.optics.ProbeShift;
+import io.phaseflow.internal.optics.Source;
 import io.phaseflow.internal.optics.Stage;
+import io.phaseflow.internal.optics.Wavefront;
 import io.phaseflow.internal.optics.Window;
 import io.phaseflow.internal.optics.Workspace;
 import io.phaseflow.internal.optics.Zernike;
@@ -112,13 +115,41 @@ class StagesTest {
     void theGradientOfEachBlockIsTheDerivativeOfTheLoss(String kind, int side, double fade) {
         Shape frame = new Shape(side, 16);
         Placement placement = placement(frame);
-        Fit<Chain> fit = Fit.<Chain>of(new ScanChain("probe", placement, propagator(kind), true), FrameSets.all(FRAMES))
+        Fit<Chain> fit = Fit.<Chain>of(
+                        new ScanChain("probe", placement, propagator(kind), true, uniform(FRAMES, -1, 1)),
+                        FrameSets.all(FRAMES))
                 .with(Window.OBJECT, uniform(2 * placement.canvas().size(), -1, 1))
                 .with("probe", uniform(4 * frame.size(), -1, 1))
                 .with(Placement.SHIFTS, new double[2 * FRAMES])
+                .with(Drift.BLOCK, uniform(4 * frame.size(), -0.3, 0.3))
                 .with(Form.GAIN, uniform(FRAMES, 0.8, 1.2))
                 .with(Form.BACKGROUND, uniform(frame.size(), 0.5, 1));
         assertGradient(fit, frame, fade);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1})
+    void theGradientOfAWavefrontIsTheDerivativeOfTheLoss(int first) {
+        Shape frame = new Shape(32, 16);
+        Wavefront stage = new Wavefront(
+                "terms", new double[][] {uniform(frame.size(), -1, 1), uniform(frame.size(), -1, 1)}, first);
+        Chain chain = new Chain() {
+            @Override
+            public List<Stage> stages(Unknowns blocks) {
+                return List.of(new Source("pupil", false), stage, new FarField(false));
+            }
+
+            @Override
+            public int modes(Unknowns blocks) {
+                return 2;
+            }
+        };
+        assertGradient(
+                Fit.of(chain, FrameSets.all(FRAMES))
+                        .with("pupil", uniform(2 * frame.size(), -1, 1))
+                        .with("terms", uniform(3 * (2 - first), -0.5, 0.5)),
+                frame,
+                0);
     }
 
     /** The robust loss is tested with one scale for all pixels, where it is that of Geman and McClure. */
@@ -181,7 +212,7 @@ class StagesTest {
                                 * (9 * Math.pow(frame.frequency(j, 0), 2) + 5 * Math.pow(frame.frequency(j, 1), 2)))
                         .inverseDft()
                 : far;
-        Fit<ScanChain> fit = new ScanChain("probe", placement, propagator(kind), true)
+        Fit<ScanChain> fit = new ScanChain("probe", placement, propagator(kind), true, uniform(FRAMES, -1, 1))
                 .fit(FrameSets.all(1), object)
                 .with("probe", probe.z());
         ForwardModel.At at =

@@ -35,8 +35,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * One random start on a single pattern: hybrid input-output (HIO), then error reduction, on a support that shrinkwrap may
  * find. The first start is an earlier result, if one is given.
+ *
+ * @param blurred whether a {@link Coherence} is fitted
  */
-record Projections(SinglePattern pattern, int index, Settings settings) implements Host.Task {
+record Projections(SinglePattern pattern, int index, boolean blurred, Settings settings) implements Host.Task {
     private static final double BETA = 0.9;
 
     /** Steps of a cycle, those at its end that reduce the error, and those from one shrinkwrap to the next. */
@@ -51,6 +53,11 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
     /** Projections end slowly. Below this residual the data are all but clean, and the ordinary descent takes over. */
     private static final double QUIET = 0.02;
 
+    /** A blur leaves a pixel at least this share of its own light, which rounding must not undo. */
+    private static final double DIMMEST = 0.01;
+    /** A blur lets ghost lobes through, which a higher threshold cuts off. Every other start takes it. */
+    private static final double TIGHT = 0.25;
+
     /** The signal in the making, with the amplitudes that it must have. */
     private final class Iterate {
         final Shape shape = new Shape(pattern.shape());
@@ -63,12 +70,14 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
         final double[] nextIm = new double[n];
         final boolean real = SinglePattern.real(settings);
         final boolean nonnegative = settings.get(Key.NONNEGATIVE);
+        final Coherence coherence = new Coherence(shape);
+        final double[] power = new double[blurred ? n : 0];
         double[] support;
 
         Iterate(double[] b, @Nullable Picture earlier) {
             this.b = b;
             double[] given = settings.find(Key.SUPPORT);
-            Image power = Image.real(shape, j -> b[j] > 0 ? b[j] * b[j] : 0);
+            Image measured = Image.real(shape, j -> b[j] > 0 ? b[j] * b[j] : 0);
             support = given != null
                     ? above(
                             pattern.padded(
@@ -77,7 +86,7 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
                     : earlier != null
                             ? pattern.padded(
                                     earlier.lit(), earlier.image().shape().lengths())
-                            : above(shape.map(power.inverseDft().centred()::modulus), FIRST_THRESHOLD);
+                            : above(shape.map(measured.inverseDft().centred()::modulus), FIRST_THRESHOLD);
             Draws draws = new Draws(settings.get(Key.SEED), "projections", index);
             double[] start = earlier == null
                     ? null
@@ -88,7 +97,7 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
                 im[j] = real ? 0 : support[j] * (start != null ? start[n + j] : draws.uniform() - 0.5);
             }
             if (start == null) {
-                Vectors.resize(re, Math.sqrt(Vectors.total(power.z()) / n));
+                Vectors.resize(re, Math.sqrt(Vectors.total(measured.z()) / n));
             }
         }
 
@@ -105,8 +114,14 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
             double misfit = 0;
             double energy = 0;
             fourier.forward(field);
+            Arrays.setAll(power, j -> nextRe[j] * nextRe[j] + nextIm[j] * nextIm[j]);
+            double[] seen = blurred ? coherence.blurred(power) : power;
             for (int j = 0; j < n; j++) {
-                double r = Math.sqrt(nextRe[j] * nextRe[j] + nextIm[j] * nextIm[j]) + 1e-300;
+                double r = Math.sqrt(
+                                blurred
+                                        ? Math.max(seen[j], DIMMEST * power[j])
+                                        : nextRe[j] * nextRe[j] + nextIm[j] * nextIm[j])
+                        + 1e-300;
                 double wanted = b[j] >= 0 ? b[j] : r;
                 misfit += (r - wanted) * (r - wanted);
                 energy += b[j] >= 0 ? b[j] * b[j] : 0;
@@ -129,11 +144,12 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
                     .blurred(blur)::re);
             double share = Math.min(0.35, Vectors.total(support) / n);
             // Without positivity a looser support always fits better, and would grow without end.
+            double least = blurred && index % 2 == 1 ? TIGHT : THRESHOLD;
             support = above(
                     smooth,
                     positive || nonnegative
-                            ? THRESHOLD
-                            : Math.max(THRESHOLD, Vectors.quantile(smooth, 1 - share - 0.5 / n) / Vectors.max(smooth)));
+                            ? least
+                            : Math.max(least, Vectors.quantile(smooth, 1 - share - 0.5 / n) / Vectors.max(smooth)));
         }
 
         Picture picture() {
@@ -173,6 +189,9 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
                     iterate.shrink(Math.max(1, 3 * Math.pow(0.97, (double) steps / SHRINK_EVERY)), positive);
                 }
             }
+            if (blurred) {
+                iterate.coherence.fit(iterate.power, iterate.b);
+            }
             history.add(new Step(history.size(), "projections", steps, residual));
             // A loose support fits too well to be compared.
             idle = loose || residual < 0.97 * least ? -1 : idle;
@@ -183,7 +202,10 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
         }
         double residual = least > 1 ? history.get(history.size() - 1).residual() : least;
         boolean late = timed.outOfTime();
-        if (!late && Vectors.max(best.lit()) > 0 && (residual <= QUIET || settings.get(Key.LOSS) != Loss.AMPLITUDE)) {
+        if (!late
+                && !blurred
+                && Vectors.max(best.lit()) > 0
+                && (residual <= QUIET || settings.get(Key.LOSS) != Loss.AMPLITUDE)) {
             MeasurementSystem system = system(iterate);
             Descent descent = Descent.of(
                     system.whitened(new Diagonal(best.lit())),
@@ -201,12 +223,13 @@ record Projections(SinglePattern pattern, int index, Settings settings) implemen
                 history.add(new Step(history.size(), "polish", steps, residual));
             }
         }
-        return best.solution(
-                new Verdict(late ? Status.BUDGET : Status.FITTED, ""),
-                new Solution.Residuals(residual, Double.NaN, 0),
-                new Solution.Trace(steps, history.size() - 1, history, 0),
-                0,
-                List.of());
+        return best.with(SinglePattern.BLUR, blurred ? iterate.coherence.widths() : new double[0])
+                .solution(
+                        new Verdict(late ? Status.BUDGET : Status.FITTED, ""),
+                        new Solution.Residuals(residual, Double.NaN, 0),
+                        new Solution.Trace(steps, history.size() - 1, history, 0),
+                        0,
+                        List.of());
     }
 
     /** The pattern as coded diffraction with a clear mask. */

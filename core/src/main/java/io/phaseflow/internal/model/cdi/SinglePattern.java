@@ -3,7 +3,6 @@ package io.phaseflow.internal.model.cdi;
 import static io.phaseflow.internal.settings.Names.brief;
 
 import io.phaseflow.Field;
-import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Status;
 import io.phaseflow.internal.imaging.BadPixels;
@@ -12,6 +11,7 @@ import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Host;
 import io.phaseflow.internal.imaging.ImageVerdict;
 import io.phaseflow.internal.imaging.Picture;
+import io.phaseflow.internal.imaging.Reconstruction;
 import io.phaseflow.internal.imaging.Registration;
 import io.phaseflow.internal.imaging.RingCorrelation;
 import io.phaseflow.internal.linear.Image;
@@ -20,17 +20,17 @@ import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.verdict.PhotonNoise;
 import io.phaseflow.internal.verdict.Verdict;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -41,7 +41,13 @@ import java.util.stream.Stream;
  * @param supportShape that of the support in the settings, and so of the answer; it lies in the first corner
  */
 public record SinglePattern(int[] shape, int[] supportShape) implements Experiment {
+    static final String BLUR = "blur";
+    /** A blur must leave at most this share of the residual; it also smooths a wrong fit. */
+    private static final double BLUR_HELPS = 0.6;
+
     private static final int SHELLS = 32;
+    /** So many of the dimmest counts can stand alone by chance. */
+    private static final int LEAST_SPIKE = 20;
 
     /** Two measurements for each pixel are as many as it has unknowns; noise needs a margin. */
     private static final double LEAST_OVERSAMPLING = 2.5;
@@ -65,7 +71,7 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
                         && planes.length % new Shape(own).size() == 0
                         && Vectors.norm(planes) > 0,
                 "a support, start or truth must have as many axes as the pattern, be no larger, and not be all 0");
-        return Restricted.expand(planes, Patterns.corner(own, shape), new Shape(shape).size());
+        return Patterns.expand(planes, Patterns.corner(own, shape), new Shape(shape).size());
     }
 
     /** With zero frequency first, and NaN where missing. Unless told, that is at the corner or in the middle, whichever has the light. */
@@ -75,11 +81,16 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
                 .boxed()
                 .flatMapToDouble(k -> Arrays.stream(camera.read(k)))
                 .toArray();
-        BitSet hot = settings.get(Key.LOSS) == Loss.ROBUST ? BadPixels.spikes(y, grid) : new BitSet();
-        double[] b = grid.map(j -> hot.get(j) ? Double.NaN : Math.sqrt(Math.max(0, y[j])));
+        boolean screens = BadPixels.sought(settings);
+        // Negative values that are all the same mark gaps.
+        boolean gaps = screens && Arrays.stream(y).filter(v -> v < 0).distinct().count() == 1;
+        double least = screens ? Arrays.stream(y).filter(v -> v > 0).min().orElse(0) : Double.NaN;
+        double[] b = grid.map(j -> (gaps && y[j] < 0) || (y[j] > LEAST_SPIKE * least && BadPixels.spike(y, j, grid, 0))
+                ? Double.NaN
+                : Math.sqrt(Math.max(0, y[j])));
         int[] told = settings.find(Key.CENTER);
         return Stream.of(new int[shape.length], Patterns.middle(shape))
-                .map(centre -> Restricted.select(b, Patterns.rolled(shape, told != null ? told : centre), b.length))
+                .map(centre -> Patterns.select(b, Patterns.rolled(shape, told != null ? told : centre), b.length))
                 .min(Comparator.comparingDouble(
                         moved -> Vectors.total(grid.map(j -> moved[j] > 0 ? moved[j] * grid.squaredFrequency(j) : 0))))
                 .orElseThrow();
@@ -103,14 +114,16 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
         Settings.require(
                 Vectors.max(y) > 0 && Vectors.max(y) < 1e200,
                 "the pattern is all zero or missing, or has an infinite measurement");
-        List<Solution> found = host
-                .each(IntStream.range(0, settings.get(Key.STARTS))
-                        .<Host.Task>mapToObj(k -> new Projections(this, k, settings))
-                        .toList())
-                .stream()
-                .sorted(Comparator.comparingDouble(Solution::residual))
-                .toList();
+        double gain = PhotonNoise.gain(y);
+        double photon = Arrays.stream(y).allMatch(v -> PhotonNoise.whole(v / gain)) ? gain : Double.NaN;
+        double floor = Math.sqrt(photon
+                * Arrays.stream(y)
+                        .map(v -> PhotonNoise.truthsMisfit(v / photon))
+                        .sum()
+                / Vectors.total(y));
+        List<Solution> found = starts(host, settings.started(), floor);
         Solution best = found.get(0);
+        double[] blur = Picture.of(best).get(BLUR);
         Picture first = settings.find(Key.SUPPORT) == null ? centred(Picture.of(best)) : Picture.of(best);
         double level = Math.max(EXACT, settings.exactLevel());
         boolean exact = best.residual() <= level;
@@ -132,11 +145,7 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
                                 .mapToDouble(one -> Phase.error(one.z(), reference.z(), grid.size()))
                                 .toArray(),
                         0.5);
-        double gain = PhotonNoise.gain(y);
-        double photon = Arrays.stream(y).allMatch(v -> PhotonNoise.whole(v / gain)) ? gain : Double.NaN;
-        double floor = Math.sqrt(photon
-                * Arrays.stream(y).map(v -> PhotonNoise.variance(v / photon)).sum()
-                / Vectors.total(y));
+
         RingCorrelation rings = transferFunction(spectra, mean, b, photon);
         double oversampling = y.length / Vectors.total(first.lit());
         String kept = spectra.size() + " of " + found.size();
@@ -172,7 +181,33 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
                         new Solution.Residuals(best.residual(), Double.NaN, Vectors.total(y)),
                         best.trace(),
                         b.length - y.length,
-                        List.of());
+                        blur.length == 0
+                                ? List.of()
+                                : List.of("The beam is partially coherent: a Gaussian blur of "
+                                        + Arrays.stream(blur)
+                                                .mapToObj(Names::brief)
+                                                .collect(Collectors.joining(" by ")) + " pixels was fitted."));
+    }
+
+    /** The closest first. If they leave far more than noise, as many again are tried with partial coherence. */
+    private List<Solution> starts(Host host, Settings settings, double floor) {
+        Function<Boolean, List<Solution>> all = blurred -> host
+                .each(IntStream.range(0, settings.get(Key.STARTS))
+                        .<Host.Task>mapToObj(k -> new Projections(this, k, blurred, settings))
+                        .toList())
+                .stream()
+                .sorted(Comparator.comparingDouble(Solution::residual))
+                .toList();
+        List<Solution> sharp = all.apply(false);
+        double residual = sharp.get(0).residual();
+        if (settings.find(Key.FIT) != null
+                || settings.outOfTime()
+                || residual < Reconstruction.QUIET
+                || residual < 1.5 * floor) {
+            return sharp;
+        }
+        List<Solution> blurred = all.apply(true);
+        return blurred.get(0).residual() < BLUR_HELPS * residual ? blurred : sharp;
     }
 
     static boolean real(Settings settings) {
@@ -191,9 +226,9 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
         int[] shown = given ? supportShape : shape;
         int[] corner = Patterns.corner(shown, shape);
         return new Picture(
-                new Image(Restricted.select(x, corner, size), new Shape(shown)),
+                new Image(Patterns.select(x, corner, size), new Shape(shown)),
                 new double[2],
-                Restricted.select(lit, corner, size));
+                Patterns.select(lit, corner, size));
     }
 
     /** The phase retrieval transfer function; 0 where counts have under a photon in a speckle, on which starts can agree wrongly. */
@@ -241,6 +276,6 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
         return new Picture(
                 found.image().rolled(first),
                 found.pixel(),
-                Restricted.select(found.lit(), Patterns.rolled(shape, first), found.lit().length));
+                Patterns.select(found.lit(), Patterns.rolled(shape, first), found.lit().length));
     }
 }

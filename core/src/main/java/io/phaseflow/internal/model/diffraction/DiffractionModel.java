@@ -16,6 +16,7 @@ import io.phaseflow.internal.model.LinearModel;
 import io.phaseflow.internal.model.Mixing;
 import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.model.Warmup;
+import io.phaseflow.internal.optics.Source;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
@@ -122,7 +123,7 @@ public record DiffractionModel(int[] shape, int[] pattern) implements LinearMode
         int size = rowsEach(layout);
         return new Restricted(
                 new DiffractionRows(
-                        pattern, Restricted.expand(mask[0], places, size), Restricted.expand(im, places, size), place),
+                        pattern, Patterns.expand(mask[0], places, size), Patterns.expand(im, places, size), place),
                 places,
                 this,
                 Math.sqrt((double) size / layout.n()));

@@ -6,10 +6,10 @@ import io.phaseflow.internal.imaging.Picture;
 import io.phaseflow.internal.imaging.ScanChain;
 import io.phaseflow.internal.linear.Diagonal;
 import io.phaseflow.internal.linear.Image;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.model.Restricted;
 import io.phaseflow.internal.optics.FarField;
 import io.phaseflow.internal.optics.Microscope;
 import io.phaseflow.internal.optics.Placement;
@@ -93,7 +93,7 @@ record FieldOfView(Microscope microscope, Shape box, Shape shape, int upsample) 
     /** With a free object that begins as this spectrum, and a free pupil. */
     Fit<ScanChain> fit(Placement placement, BitSet frames, Image spectrum, Image pupil) {
         double[] support = microscope.pupil(shape, 1.02 + EDGE / radius());
-        return new ScanChain(Experiment.PUPIL, placement, new FarField(true), false)
+        return new ScanChain(Experiment.PUPIL, placement, new FarField(true), false, new double[0])
                 .fit(
                         frames,
                         spectrum.crop(
@@ -139,7 +139,7 @@ record FieldOfView(Microscope microscope, Shape box, Shape shape, int upsample) 
         int[] source = IntStream.range(0, large.size())
                 .map(j -> along.applyAsInt(j, 0) * whole.shape().width() + along.applyAsInt(j, 1))
                 .toArray();
-        return new Image(Restricted.select(whole.z(), source, whole.size()), large)
+        return new Image(Patterns.select(whole.z(), source, whole.size()), large)
                 .dft()
                 .centred()
                 .times(1.0 / upsample);
@@ -166,7 +166,7 @@ record FieldOfView(Microscope microscope, Shape box, Shape shape, int upsample) 
                         from.lengths()[axis] - 1,
                         from.lengths()[axis] / 2 + Math.round(to.fromMiddle(j, axis) * from.lengths()[axis])));
         return new Image(
-                Restricted.select(
+                Patterns.select(
                         pupil.z(),
                         IntStream.range(0, to.size())
                                 .map(j -> along.applyAsInt(j, 0) * from.width() + along.applyAsInt(j, 1))

@@ -2,6 +2,7 @@ package io.phaseflow.internal.model.fpm;
 
 import static io.phaseflow.internal.settings.Names.brief;
 
+import io.phaseflow.internal.imaging.CorruptFrames;
 import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
@@ -21,8 +22,8 @@ import io.phaseflow.internal.optics.Placement;
 import io.phaseflow.internal.optics.Window;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.internal.verdict.Verdict;
 import java.util.List;
+import java.util.function.Supplier;
 
 /**
  * Fourier ptychography of one box of the frames, under LEDs with these direction sines: each frame is
@@ -40,6 +41,9 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, boolean who
     /** A margin's unknowns alone can take a tenth off a noisy residual. */
     private static final double MARGIN_HELPS = 0.85;
 
+    private static final String ADVICE =
+            "Check the LEDs' angles and order, the pixel and the dark level, and use smaller tiles against vignetting.";
+
     private record Begun(TileStart start, Fit<ScanChain> fit) {}
 
     @Override
@@ -48,7 +52,10 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, boolean who
         Shape frame = new Shape(box[2], box[3]);
         FieldOfView narrow = new FieldOfView(microscope, frame, frame, upsample);
         Begun joined = whole ? begun(host, narrow, timed) : null;
-        if (joined != null && (joined.start.run.exact(joined.fit) || joined.start.run.over())) {
+        if (joined != null
+                && (joined.start.run.exact(joined.fit)
+                        || joined.start.run.over()
+                        || joined.start.run.misfits(joined.fit).onlyNoise())) {
             return finished(joined);
         }
         Begun wider = begun(host, narrow.widened(), timed);
@@ -63,30 +70,25 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, boolean who
     private Begun begun(Host host, FieldOfView field, Settings timed) {
         TileStart start = new TileStart(host, this, field, timed);
         Picture earlier = Picture.earlier(timed);
-        return new Begun(
-                start,
-                start.run.converge(
-                        earlier == null ? start.searched() : start.resumed(earlier, this),
-                        Reconstruction.ROUGH,
-                        "object and pupil"));
+        Supplier<Fit<ScanChain>> afresh = () -> start.run.converge(
+                earlier == null ? start.searched() : start.resumed(earlier, this),
+                Reconstruction.ROUGH,
+                "object and pupil");
+        return new Begun(start, CorruptFrames.without(start.run, afresh.get(), afresh));
     }
 
     private Solution finished(Begun begun) {
         Reconstruction<ScanChain> run = begun.start.run;
         FieldOfView field = begun.start.field;
-        double darkest = begun.fit.frames().stream()
-                        .mapToDouble(k -> run.statistics.energies()[k])
-                        .min()
-                        .orElseThrow()
-                / field.box().size();
+
         Fit<ScanChain> fit = Refinement.of(
                 run,
                 begun.fit,
                 List.of(
-                        DetectorBlocks.gain(run),
-                        DetectorBlocks.background(run, 0.3 * darkest),
-                        ScanChain.shifts(true)));
-        fit = run.converge(fit, Reconstruction.FINE, "all blocks").withUnitGain(Window.OBJECT);
+                        DetectorBlocks.background(run, begun.start.offset),
+                        ScanChain.shifts(true),
+                        DetectorBlocks.gain(run)));
+        fit = run.finish(fit).withUnitGain(Window.OBJECT);
         Placement placement = fit.chain().placement();
         HalfSets<ScanChain> halves = HalfSets.of(
                 run,
@@ -105,10 +107,11 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, boolean who
         double reached = microscope.wavelength() / (rings.period() * field.pixel());
         double widest = FourierPtychography.widest(sines);
         double overlap = ScanChain.overlap(fit);
-        Verdict verdict = ImageVerdict.of(
+        ImageVerdict verdict = ImageVerdict.of(
                 run,
                 fit,
                 "two half sets agree down to a period of " + rings.text(field.pixel()) + ", an NA of " + brief(reached),
+                ADVICE,
                 new ImageVerdict.Check(
                         overlap < LEAST_OVERLAP,
                         "A frequency is seen by only " + brief(overlap)
@@ -118,10 +121,10 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, boolean who
                                 && reached < microscope.aperture() + Math.min(widest, 2 * microscope.aperture()) / 2,
                         "The residual is " + brief(fit.residual()) + ", but two half sets agree only up to an NA of "
                                 + brief(reached) + ", of the " + brief(microscope.aperture() + widest)
-                                + " that the LEDs span, so finer detail is garbled. Check the LEDs' angles and order, the pixel and the dark level, and use smaller tiles against vignetting."));
+                                + " that the LEDs span, so finer detail is garbled. " + ADVICE));
         double[] found = run.layout.arranged(ScanChain.positions(fit), true);
         double[] moves = Vectors.sum(found, -1, run.layout.arranged(begun.start.given, true));
-        Picture picture = rings.addedTo(field.picture(fit));
+        Picture picture = rings.filtered(run, field.picture(fit), verdict);
         return run.solution(
                 fit,
                 Vectors.norm(moves) == 0

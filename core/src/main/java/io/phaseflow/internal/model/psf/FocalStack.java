@@ -3,8 +3,10 @@ package io.phaseflow.internal.model.psf;
 import static io.phaseflow.internal.settings.Names.brief;
 
 import io.phaseflow.internal.detector.Form;
+import io.phaseflow.internal.imaging.BadPixels;
 import io.phaseflow.internal.imaging.Camera;
 import io.phaseflow.internal.imaging.Chain;
+import io.phaseflow.internal.imaging.CorruptFrames;
 import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
@@ -27,13 +29,17 @@ import io.phaseflow.internal.optics.FarField;
 import io.phaseflow.internal.optics.Microscope;
 import io.phaseflow.internal.optics.Source;
 import io.phaseflow.internal.optics.Stage;
+import io.phaseflow.internal.optics.Wavefront;
 import io.phaseflow.internal.optics.Zernike;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.internal.verdict.Verdict;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** Frames of a bead at planes {@code step} metres apart: each is |F(pupil ⊙ defocus)|². The pupil has zero frequency in the middle. */
@@ -42,10 +48,23 @@ public record FocalStack(Microscope microscope, double step) implements Experime
     /** Half sets that are further apart, in waves, cannot tell a diffraction-limited pupil (0.07) from a perfect one. */
     private static final double MOST_APART = 0.05;
 
-    private record Lens(Defocus defocus) implements Chain {
+    private static final String ADVICE =
+            "Check the step, the pixel, the wavelength and the NA, and that the bead is alone.";
+
+    private static final String NEIGHBOURS = "neighbours";
+    /** The most further beads, and the numbers of each: its brightness, and its place along three axes. */
+    private static final int MOST_NEIGHBOURS = 4, EACH = 4;
+
+    /** A further bead is a mode: the same pupil, with a tilt and a defocus of its own. */
+    private record Lens(Defocus defocus, Wavefront places) implements Chain {
         @Override
         public List<Stage> stages(Unknowns blocks) {
-            return List.of(new Source(PUPIL, false), defocus, new FarField(false));
+            return List.of(new Source(PUPIL, false), places, defocus, new FarField(false));
+        }
+
+        @Override
+        public int modes(Unknowns blocks) {
+            return 1 + blocks.size(NEIGHBOURS) / EACH;
         }
     }
 
@@ -67,18 +86,19 @@ public record FocalStack(Microscope microscope, double step) implements Experime
         Settings.require(!settings.get(Key.POSITIONS), "a focal stack has no positions to fit");
         Shape shape = new Shape(camera.shape());
         int count = camera.count();
-        int[] bead = brightest(camera);
+        BadPixels bad = BadPixels.find(camera, camera.whole(), settings);
+        int[] bead = brightest(bad.hiddenIn(camera));
         double[] open = microscope.pupil(shape, 1);
         Function<Fit<Lens>, Image> pupil =
                 fit -> new Image(Phase.fixed(new Diagonal(open).apply(fit.get(PUPIL)), open.length), shape);
         Reconstruction<Lens> run = new Reconstruction<>(
                 host,
-                new FrameLayout(IntStream.range(0, count).toArray(), camera.shape(), new int[] {bead[1], bead[2]}),
+                new FrameLayout(IntStream.range(0, count).toArray(), camera.shape(), new int[] {bead[1], bead[2]}, bad),
                 settings,
                 fit -> new Picture(pupil.apply(fit), new double[2], open));
         run.notes.add("The point was taken at pixel " + bead[1] + "," + bead[2] + " of plane " + bead[0]
                 + ", which is the brightest.");
-        double[] mean = run.statistics.mean();
+        double[] mean = run.statistics().mean();
         double level = Refinement.allowed(settings, Form.BACKGROUND) ? Vectors.quantile(mean, 0.25) : 0;
         double size = Math.sqrt((Vectors.total(mean) - level * mean.length + 1e-9 * level) / Vectors.total(open));
         double[] flat = Image.real(shape, j -> size).z();
@@ -88,8 +108,9 @@ public record FocalStack(Microscope microscope, double step) implements Experime
                         || (earlier.get(ZERNIKE).length > 0 && earlier.image().size() == shape.size()),
                 "--start must be a result of psf on frames of this size");
         Fit<Lens> fit = Fit.of(
-                        new Lens(new Defocus(
-                                open, microscope.defocus(shape, step), Vectors.of(count, k -> k - bead[0]))),
+                        new Lens(
+                                new Defocus(open, microscope.defocus(shape, step), Vectors.of(count, k -> k - bead[0])),
+                                places(shape)),
                         run.frames())
                 .with(
                         PUPIL,
@@ -101,9 +122,14 @@ public record FocalStack(Microscope microscope, double step) implements Experime
         fit = Refinement.allowed(settings, Form.BACKGROUND)
                 ? DetectorBlocks.background(run, level).add().apply(fit)
                 : fit;
-        fit = run.converge(
-                earlier == null ? fit : DetectorBlocks.resumed(run, fit, earlier), Reconstruction.FINE / 10, "pupil");
-        fit = Refinement.of(run, fit, List.of(DetectorBlocks.gain(run)));
+        Fit<Lens> first = earlier == null ? fit : DetectorBlocks.resumed(run, fit, earlier);
+        Supplier<Fit<Lens>> afresh = () -> run.converge(first.on(run.frames()), Reconstruction.FINE / 10, "pupil");
+        fit = Refinement.of(
+                run,
+                CorruptFrames.without(run, afresh.get(), afresh),
+                List.of(
+                        new Refinement.Option<>("neighbour", true, some -> neighbour(run, some, first)),
+                        DetectorBlocks.gain(run)));
         // Noise roughens a pupil that is free in every pixel. That freedom is given only if it explains most of the
         // rest.
         Fit<Lens> rough = fit.with(PUPIL, fit.get(PUPIL), Preconditioner.uniform(1));
@@ -120,16 +146,21 @@ public record FocalStack(Microscope microscope, double step) implements Experime
                 Vectors.sum(wavefront.fit(pupil.apply(halves.one())), -1, wavefront.fit(pupil.apply(halves.other()))));
         double strehl = wavefront.strehl(waves, pupil.apply(fit));
         double plain = run.residual(fit.with(PUPIL, new double[flat.length]));
-        Verdict verdict = ImageVerdict.of(
+        ImageVerdict verdict = ImageVerdict.of(
                 run,
                 fit,
                 "two half sets give wavefronts " + brief(apart) + " waves apart. The RMS wavefront error is "
                         + brief(Zernike.rms(waves)) + " waves, and the Strehl ratio " + brief(strehl),
+                ADVICE,
                 new ImageVerdict.Check(
-                        count < 3 || apart > MOST_APART || fit.residual() > 0.5 * plain,
+                        count < 3
+                                || apart > MOST_APART
+                                || plain * plain
+                                        < 2 * fit.residual() * fit.residual()
+                                                - run.misfits(fit).noise(),
                         "The residual is " + brief(fit.residual()) + ", against " + brief(plain)
                                 + " with no point at all, and two half sets give wavefronts " + brief(apart)
-                                + " waves apart. Take at least three planes around the focus, and check the step, the pixel, the wavelength and the NA."));
+                                + " waves apart. Take at least three planes around the focus. " + ADVICE));
         return run.solution(
                 fit,
                 new Picture(pupil.apply(fit), new double[2], open)
@@ -137,6 +168,45 @@ public record FocalStack(Microscope microscope, double step) implements Experime
                         .with(RMS, Zernike.rms(waves))
                         .with(STREHL, strehl),
                 verdict);
+    }
+
+    /** The phases that move a point by one pixel down, one across, and one plane. */
+    private Wavefront places(Shape shape) {
+        return new Wavefront(
+                NEIGHBOURS,
+                new double[][] {
+                    shape.map(j -> 2 * Math.PI * shape.fromMiddle(j, 0)),
+                    shape.map(j -> 2 * Math.PI * shape.fromMiddle(j, 1)),
+                    microscope.defocus(shape, step)
+                },
+                1);
+    }
+
+    /** With one more bead, where most light is left over. The pupil begins again, since it has bent to send light there. */
+    private Fit<Lens> neighbour(Reconstruction<Lens> run, Fit<Lens> fit, Fit<Lens> first) {
+        double[] known = fit.get(NEIGHBOURS);
+        if (known.length == EACH * MOST_NEIGHBOURS) {
+            return fit;
+        }
+        Shape shape = run.layout.frame();
+        Fit<Lens> plain = fit.with(PUPIL, first.get(PUPIL));
+        double[] left = run.misfits(plain).pixels();
+        Image smooth = Image.real(shape, j -> left[j]).blurred(0.25 / microscope.cutoff());
+        // Within the second dark ring, a further bead cannot be told from an aberration.
+        int peak = IntStream.range(0, left.length)
+                .filter(j -> Math.sqrt(shape.squaredFrequency(j)) * shape.width() * microscope.cutoff() > 1.2)
+                .boxed()
+                .max(Comparator.comparingDouble(smooth::re))
+                .orElse(0);
+        double[] place = Vectors.of(2, axis -> shape.frequency(peak, axis) * shape.lengths()[axis]);
+
+        double[] more = DoubleStream.concat(Arrays.stream(known), DoubleStream.of(-1, place[0], place[1], 0))
+                .toArray();
+        Fit<Lens> again = plain.with(NEIGHBOURS, more, Preconditioner.measured(0.05));
+        for (int round = 0; round < 3; round++) {
+            again = run.trial(again, 20);
+        }
+        return again;
     }
 
     /** Plane, row and column. A pixel counts with the dimmer of its neighbours, so that a hot one does not. */

@@ -69,16 +69,17 @@ final class ProbeStarts {
                 .toList();
     }
 
-    /** With further modes: the first times powers of the row and the column, each with 4% of its power. */
+    /** With further modes: the first times a power of the radius and a vortex, which favours no axis, each with 4% of its power. */
     static List<Image> modes(List<Image> known, int wanted) {
         Image first = known.get(0);
         Shape shape = first.shape();
-        int[][] powers = {{0, 0}, {1, 0}, {0, 1}, {1, 1}, {2, 0}, {0, 2}, {2, 1}, {1, 2}};
+        int[][] powers = {{0, 0}, {1, 1}, {1, -1}, {2, 2}, {2, -2}, {2, 0}, {3, 1}, {3, -1}};
         return Stream.concat(
                         known.stream(),
                         Arrays.stream(powers, known.size(), wanted)
-                                .map(power -> first.times(j -> Math.pow(shape.fromMiddle(j, 0), power[0])
-                                        * Math.pow(shape.fromMiddle(j, 1), power[1])))
+                                .map(power -> first.times(j -> Math.pow(shape.squaredRadius(j), power[0] / 2.0))
+                                        .turned(j ->
+                                                power[1] * Math.atan2(shape.fromMiddle(j, 0), shape.fromMiddle(j, 1))))
                                 .map(mode -> mode.times(0.2 * first.norm() / mode.norm())))
                 .toList();
     }

@@ -2,7 +2,9 @@ package io.phaseflow.internal.model.ptycho;
 
 import static io.phaseflow.internal.settings.Names.brief;
 
+import io.phaseflow.internal.imaging.BadPixels;
 import io.phaseflow.internal.imaging.Camera;
+import io.phaseflow.internal.imaging.CorruptFrames;
 import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
@@ -11,6 +13,7 @@ import io.phaseflow.internal.imaging.FrameStatistics;
 import io.phaseflow.internal.imaging.HalfSets;
 import io.phaseflow.internal.imaging.Host;
 import io.phaseflow.internal.imaging.ImageVerdict;
+import io.phaseflow.internal.imaging.Misfits;
 import io.phaseflow.internal.imaging.Picture;
 import io.phaseflow.internal.imaging.Reconstruction;
 import io.phaseflow.internal.imaging.Refinement;
@@ -21,17 +24,19 @@ import io.phaseflow.internal.linear.Image;
 import io.phaseflow.internal.linear.Modes;
 import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.optics.Drift;
 import io.phaseflow.internal.optics.Fresnel;
 import io.phaseflow.internal.optics.Placement;
 import io.phaseflow.internal.optics.Window;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
-import io.phaseflow.internal.verdict.Verdict;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -50,11 +55,13 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
     /** With fewer frames for each pixel, object and probe have more unknowns than the overlap ties together. */
     private static final double LEAST_OVERLAP = 1.6;
 
-    /**
-     * The shares of what the frames vary beyond photon noise that the fit may leave, and that a half set may leave of the other
-     * half. Shuffled positions leave more.
-     */
-    private static final double MOST_UNEXPLAINED = 0.25, MOST_UNPREDICTED = 0.64;
+    /** The share of what the frames vary beyond noise that a half set may leave of the other half. Shuffled positions leave more. */
+    private static final double MOST_UNPREDICTED = 0.64;
+    /** The frames on which optional blocks are tried, the most modes that are fitted unasked, and the degree in time of a drift. */
+    private static final int SAMPLE = 200, MOST_MODES = 5, DRIFT_DEGREE = 3;
+
+    private static final String ADVICE =
+            "Check the geometry: the units, order and overlap of the positions, the distances and the wavelength.";
 
     /** In the far field, with a probe from the data. */
     public Ptychography(double[] positions) {
@@ -97,15 +104,20 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                                 ? !fixedProbe
                                 : Vectors.norm(probe) > 0 && Double.isFinite(Vectors.norm(probe))),
                 "the probe must be finite, not zero, and as large as a frame, or a stack of such modes; a fixed probe must be given");
+        BadPixels bad = BadPixels.find(camera, camera.whole(), settings);
         int[] centre = farField()
-                ? Objects.requireNonNullElseGet(settings.find(Key.CENTER), () -> ProbeStarts.centre(camera))
+                ? Objects.requireNonNullElseGet(
+                        settings.find(Key.CENTER), () -> ProbeStarts.centre(bad.hiddenIn(camera)))
                 : new int[2];
         Reconstruction<ScanChain> run = new Reconstruction<>(
-                host, new FrameLayout(FrameLayout.compact(positions), camera.shape(), centre), settings, this::picture);
+                host,
+                new FrameLayout(FrameLayout.compact(positions), camera.shape(), centre, bad),
+                settings,
+                this::picture);
         if (farField()) {
             run.notes.add("Zero frequency was taken at pixel " + centre[0] + "," + centre[1] + " of the patterns.");
         }
-        Fit<ScanChain> fit = run.converge(new ScanStart(this, run).fit(), Reconstruction.ROUGH, "object and probe");
+        Fit<ScanChain> fit = begun(new ScanStart(this, run, camera));
         if (!fit.chain().fine()
                 && Arrays.stream(fit.chain().placement().positions())
                         .anyMatch(at -> Math.abs(at - Math.rint(at)) > 1e-3)) {
@@ -123,33 +135,69 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                     Reconstruction.ROUGH,
                     "modes");
         }
-        double[] mean = run.statistics.mean();
+        double[] mean = run.statistics().mean();
         double dim = 10 * Vectors.quantile(mean, 0.25);
+        List<Refinement.Option<ScanChain>> options = new ArrayList<>(List.of(
+                ScanChain.shifts(false),
+                DetectorBlocks.gain(run),
+                DetectorBlocks.background(run, Vectors.of(mean.length, j -> 0.03 * Math.min(mean[j], dim)))));
+        options.addAll(0, fixedProbe ? List.of() : probeOptions(settings));
         fit = Refinement.of(
-                run,
-                fit,
-                List.of(
-                        ScanChain.shifts(false),
-                        DetectorBlocks.gain(run),
-                        DetectorBlocks.background(run, Vectors.of(mean.length, j -> 0.03 * Math.min(mean[j], dim)))));
-        return judged(
-                run,
-                Fringe.cleared(run, run.converge(fit, Reconstruction.FINE, "all blocks"))
-                        .withUnitGain(fixedProbe ? Window.OBJECT : PROBE));
+                run, fit, ScanStart.middle(fit.frames(), fit.chain().placement().positions(), SAMPLE), options);
+        return judged(run, Fringe.cleared(run, run.finish(fit)).withUnitGain(fixedProbe ? Window.OBJECT : PROBE));
+    }
+
+    /** A first fit, with the frames in step and without the corrupt ones. */
+    private static Fit<ScanChain> begun(ScanStart start) {
+        Reconstruction<ScanChain> run = start.run();
+        List<ScanStart.Tried> starts = new ArrayList<>();
+        Supplier<Fit<ScanChain>> afresh = () -> {
+            starts.add(0, start.fit());
+            return ScanOrder.repaired(start, starts.get(0).fit());
+        };
+        Fit<ScanChain> fit = CorruptFrames.without(run, afresh.get(), afresh);
+        if (Picture.earlier(run.settings) == null) {
+            run.notes.add("The scan was taken " + starts.get(0).map().text() + ", which fits best.");
+        }
+        return fit;
+    }
+
+    /** Two more modes, unless their number was given, and a drift. */
+    private static List<Refinement.Option<ScanChain>> probeOptions(Settings settings) {
+        return List.of(
+                new Refinement.Option<>("modes", true, fit -> {
+                    List<Image> modes = ScanChain.probes(fit);
+                    return settings.find(Key.MODES) != null || modes.size() >= MOST_MODES
+                            ? fit
+                            : fit.with(PROBE, Image.join(ProbeStarts.modes(modes, modes.size() + 2)));
+                }),
+                new Refinement.Option<>(
+                        Drift.BLOCK,
+                        true,
+                        fit -> fit.with(
+                                Drift.BLOCK,
+                                new double
+                                        [2
+                                                * DRIFT_DEGREE
+                                                * fit.chain()
+                                                        .placement()
+                                                        .frame()
+                                                        .size()],
+                                (at, context) -> context.diagonal(ScanChain.exposure(at), context.floor()))));
     }
 
     /**
      * A half set's object has two unknowns for each pixel, which half the overlap sees. It takes up that share of the noise, and
      * brings it into what it predicts.
      */
-    private static boolean predicts(double crossed, FrameStatistics frames, double overlap) {
-        double spread = Math.pow(frames.spread(), 2);
-        double noise = Math.min(spread, (spread - frames.beyondNoise(frames.spread())) * (1 + 4 / overlap));
+    private static boolean predicts(double crossed, Misfits misfits, double overlap) {
+        double spread = Math.pow(misfits.data().spread(), 2);
+        double noise = Math.min(spread, misfits.noise() * (1 + 8 / overlap));
         return crossed * crossed - noise <= MOST_UNPREDICTED * (spread - noise);
     }
 
     private Solution judged(Reconstruction<ScanChain> run, Fit<ScanChain> fit) {
-        FrameStatistics frames = run.statistics;
+        FrameStatistics frames = run.statistics();
         Placement placement = fit.chain().placement();
         double level = Math.sqrt(Vectors.total(frames.mean())) / Vectors.norm(fit.get(PROBE));
         HalfSets<ScanChain> halves = HalfSets.of(
@@ -161,28 +209,28 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
         RingCorrelation rings = RingCorrelation.ofImages(
                 ScanChain.object(halves.one()), ScanChain.object(halves.other()), halves.weights(ScanChain::coverage));
         double overlap = ScanChain.overlap(fit);
-        boolean unexplained =
-                frames.beyondNoise(fit.residual()) > MOST_UNEXPLAINED * frames.beyondNoise(frames.spread())
-                        || Double.isInfinite(rings.period())
-                        || (fit.residual() > 0.01 && !predicts(halves.crossed(), frames, overlap));
-        Verdict verdict = ImageVerdict.of(
+        ImageVerdict verdict = ImageVerdict.of(
                 run,
                 fit,
                 "two half sets agree down to a period of " + rings.text(pixel[0]),
+                ADVICE,
+                new ImageVerdict.Check(
+                        !run.exact(fit)
+                                && overlap >= LEAST_OVERLAP
+                                && (Double.isInfinite(rings.period())
+                                        || (fit.residual() > 0.01
+                                                && !predicts(halves.crossed(), run.misfits(fit), overlap))),
+                        "The residual is " + brief(fit.residual()) + ", and each half set predicts the other to "
+                                + brief(halves.crossed()) + ", where the mean pattern alone gives "
+                                + brief(frames.spread()) + ". " + ADVICE),
                 new ImageVerdict.Check(
                         overlap < LEAST_OVERLAP,
                         "A pixel is lit by only " + brief(overlap)
-                                + " frames, too little overlap to tie them together; scan with smaller steps, and check the units of the positions."),
-                new ImageVerdict.Check(
-                        !run.exact(fit) && unexplained,
-                        "The residual is " + brief(fit.residual()) + ", and each half set predicts the other to "
-                                + brief(halves.crossed()) + ", where the mean pattern alone gives "
-                                + brief(frames.spread())
-                                + ". The geometry is probably wrong: check the units and order of the positions, the distances and the wavelength."));
+                                + " frames, too little overlap to tie them together; scan with smaller steps, and check the units of the positions."));
         double[] found = ScanChain.positions(fit);
         return run.solution(
                 fit,
-                rings.addedTo(picture(fit))
+                rings.filtered(run, picture(fit), verdict)
                         .with(
                                 Placement.SHIFTS,
                                 run.layout.arranged(

@@ -1,15 +1,19 @@
 package io.phaseflow.internal.model.ptycho;
 
 import io.phaseflow.internal.imaging.Arrangement;
+import io.phaseflow.internal.imaging.Camera;
 import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
 import io.phaseflow.internal.imaging.FrameSets;
 import io.phaseflow.internal.imaging.Picture;
 import io.phaseflow.internal.imaging.Reconstruction;
+import io.phaseflow.internal.imaging.Refinement;
 import io.phaseflow.internal.imaging.ScanChain;
+import io.phaseflow.internal.imaging.Search;
 import io.phaseflow.internal.linear.Image;
 import io.phaseflow.internal.linear.Modes;
+import io.phaseflow.internal.linear.Patterns;
 import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.optics.FarField;
@@ -22,49 +26,135 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** The first fit of a scan: an earlier result, or the best of short trials of the scan's axes and of the probe. */
-record ScanStart(Ptychography scan, Reconstruction<ScanChain> run) {
+record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera) {
     /** Frames near the middle of the scan on which those are tried. */
     private static final int TRIED = 64;
 
     /** Another arrangement must fit by this much better than the given one, since short trials differ by chance. */
     private static final double BETTER = 0.95;
 
-    private record Tried(Arrangement arrangement, Fit<ScanChain> fit) {}
+    /** A wrong scale takes up a little of what partial coherence leaves. */
+    private static final double MUCH_BETTER = 0.85;
+    /** Short trials of a right geometry leave about 0.02 of the signal unexplained, and of a wrong arrangement over 0.2. */
+    private static final double DOUBTFUL = 0.04;
+    /** The first and the last step of the search for the rotation and the scale, and its limit. */
+    private static final double COARSE = 0.08, FINE = 0.01, FURTHEST = 0.4;
 
-    Fit<ScanChain> fit() {
+    /** The scan as it was taken, and a fit to it. */
+    record Tried(ScanMap map, Fit<ScanChain> fit) {}
+
+    double[] positions(ScanMap map) {
+        return map.of(run.layout.arranged(scan.positions(), false));
+    }
+
+    /** So many frames around the middle of the scan. */
+    static BitSet middle(BitSet frames, double[] positions, int count) {
+        return FrameSets.nearest(frames, positions, FrameSets.middle(frames, positions), count);
+    }
+
+    Tried fit() {
         Picture earlier = Picture.earlier(run.settings);
         if (earlier != null) {
-            return resumed(earlier);
+            return new Tried(ScanMap.GIVEN, run.converge(resumed(earlier), Reconstruction.ROUGH, "object and probe"));
         }
-        double[] given = run.layout.arranged(scan.positions(), false);
-        BitSet some = FrameSets.nearest(run.frames(), given, FrameSets.middle(run.frames(), given), TRIED);
+        BitSet some = middle(run.frames(), positions(ScanMap.GIVEN), TRIED);
+        Tried best = best(List.of(ScanMap.GIVEN), some, 2);
+        if (doubtful(best)) {
+            boolean turns = Refinement.allowed(run.settings, Placement.SHIFTS);
+            Tried other = best(others(turns && scan.farField()), some, 4);
+            best = other.fit.residual() < BETTER * best.fit.residual() ? other : best;
+            best = turns && doubtful(best) ? turned(best, some) : best;
+        }
+        return new Tried(best.map, whole(positions(best.map), run.frames(), best.fit.get(Experiment.PROBE)));
+    }
+
+    private boolean doubtful(Tried tried) {
+        return run.misfits(tried.fit).unexplained() > DOUBTFUL;
+    }
+
+    /** From a clear object and this probe. */
+    Fit<ScanChain> whole(double[] positions, BitSet frames, double[] probe) {
+        return run.converge(
+                run.descend(
+                        clear(positions, FrameSets.all(run.layout.count()), probe)
+                                .on(frames),
+                        3,
+                        "object",
+                        Window.OBJECT),
+                Reconstruction.ROUGH,
+                "object and probe");
+    }
+
+    /** A few iterations from a clear object. */
+    Fit<ScanChain> trial(Fit<ScanChain> clear) {
+        return run.trial(run.trial(clear, 2, Window.OBJECT), 10);
+    }
+
+    /** Each map with each start of the probe, of which so many go on. */
+    private Tried best(List<ScanMap> maps, BitSet some, int finalists) {
         List<double[]> probes = probes();
-        Comparator<Tried> closest =
-                Comparator.comparingDouble(one -> one.fit.residual() * (one.arrangement.bits() == 0 ? BETTER : 1));
-        List<Tried> tried = new ArrayList<>();
-        for (Arrangement arrangement : Arrangement.all(scan.hasTwin())) {
-            probes.forEach(probe -> tried.add(new Tried(
-                    arrangement,
-                    run.trial(run.trial(clear(arrangement.of(given), some, probe), 2, Window.OBJECT), 10))));
-        }
-        Tried best = tried.stream().sorted(closest).limit(probes.size() > 1 ? 6 : 3).toList().stream()
-                .map(one -> new Tried(one.arrangement, run.trial(one.fit, 25)))
+        Comparator<Tried> closest = Comparator.comparingDouble(one -> one.fit.residual());
+        return maps.stream()
+                .flatMap(map -> probes.stream().map(probe -> new Tried(map, trial(clear(positions(map), some, probe)))))
+                .sorted(closest)
+                .limit(finalists)
+                .map(one -> new Tried(one.map, run.trial(one.fit, 25)))
                 .min(closest)
                 .orElseThrow();
-        run.notes.add("The scan was taken " + best.arrangement.text() + ", which fits best.");
-        return run.descend(
-                clear(best.arrangement.of(given), FrameSets.all(run.layout.count()), best.fit.get(Experiment.PROBE))
-                        .on(run.frames()),
-                3,
-                "object",
-                Window.OBJECT);
+    }
+
+    /** The other arrangements, and the rotations that the patterns' centres of mass point to. */
+    private List<ScanMap> others(boolean turns) {
+        List<ScanMap> maps = new ArrayList<>(Arrangement.all(scan.hasTwin()).stream()
+                .skip(1)
+                .map(one -> new ScanMap(one, 0, 1))
+                .toList());
+        double[] given = positions(ScanMap.GIVEN);
+        BitSet frames = turns ? middle(run.frames(), given, 4 * TRIED) : new BitSet();
+        double[] centres = new double[given.length];
+        Shape frame = run.layout.frame();
+        frames.stream().forEach(k -> {
+            double[] y = Patterns.select(
+                    run.layout.read(camera, k), Patterns.rolled(frame.lengths(), run.layout.centre()), frame.size());
+            Arrays.setAll(y, j -> y[j] > 0 ? y[j] : 0);
+            IntStream.range(0, 2).forEach(axis -> centres[2 * k + axis] = frame.centroid(y, axis));
+        });
+        for (int bits = 0; turns && bits < (scan.hasTwin() ? 2 : 4); bits++) {
+            ScanMap found = new ScanMap(new Arrangement(bits), 0, 1).withoutCurl(given, frames, centres);
+            if (Math.abs(Math.IEEEremainder(found.angle(), Math.PI / 2)) > COARSE / 2) {
+                maps.add(found);
+            }
+        }
+        return maps;
+    }
+
+    /** A descent hardly turns or scales a scan, since the object would have to move along. So those two are searched for. */
+    private Tried turned(Tried from, BitSet some) {
+        double[] probe = from.fit.get(Experiment.PROBE);
+        double[] by = Search.compass(
+                2,
+                COARSE,
+                FINE,
+                FURTHEST,
+                move -> trial(clear(positions(from.map.turned(move[0], move[1])), some, probe))
+                        .residual());
+        if (Vectors.norm(by) == 0) {
+            return from;
+        }
+        ScanMap map = from.map.turned(by[0], by[1]);
+        Function<ScanMap, Tried> longer =
+                one -> new Tried(one, run.trial(trial(clear(positions(one), some, probe)), 25));
+        Tried moved = longer.apply(map);
+        return moved.fit.residual() < MUCH_BETTER * longer.apply(from.map).fit.residual() ? moved : from;
     }
 
     private List<double[]> probes() {
         Shape frame = run.layout.frame();
-        Image amplitudes = Image.real(frame, j -> Math.sqrt(run.statistics.mean()[j]));
+        Image amplitudes = Image.real(frame, j -> Math.sqrt(run.statistics().mean()[j]));
         if (scan.probe().length > 0) {
             return List.of(
                     scan.fixedProbe()
@@ -81,15 +171,16 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run) {
     }
 
     /** With an object that changes nothing but the brightness. */
-    private Fit<ScanChain> clear(double[] positions, BitSet frames, double[] probe) {
+    Fit<ScanChain> clear(double[] positions, BitSet frames, double[] probe) {
         Placement placement = Placement.around(
                 run.layout.frame(), positions, frames, frames.cardinality() < run.layout.count() ? 0 : Placement.REACH);
-        double level = Math.sqrt(Vectors.total(run.statistics.mean())) / Vectors.norm(probe);
+        double level = Math.sqrt(Vectors.total(run.statistics().mean())) / Vectors.norm(probe);
         return new ScanChain(
                         Experiment.PROBE,
                         placement,
                         scan.farField() ? new FarField(false) : new Fresnel(scan.fresnel()),
-                        false)
+                        false,
+                        Vectors.of(run.layout.count(), k -> 2.0 * run.layout.order()[k] / (run.layout.count() - 1) - 1))
                 .fit(frames, Image.real(placement.canvas(), j -> level))
                 .with(
                         Experiment.PROBE,

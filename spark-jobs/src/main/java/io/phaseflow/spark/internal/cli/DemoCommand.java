@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.cli;
 
+import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
@@ -53,7 +54,7 @@ final class DemoCommand implements Commands.Action, SparkOptions.User {
             Location result = folder.child("result");
             List<String> solve;
             if (scan) {
-                solve = new ScanSimulation("ptycho", 64, 400, 1e6, 1, 1).run(data, true);
+                solve = new ScanSimulation("ptycho", 64, 400, 1e6, 1, 1, Troubles.NONE).run(data, true);
             } else {
                 Location picture = data.child("picture.npy");
                 List<double[]> bands =

@@ -57,7 +57,7 @@ final class ScanFlags {
                 "--fit",
                         "auto|none|BLOCKS: Exactly what else is free: some of " + blocks
                                 + " (default: auto tests each).",
-                "--modes", "K: Incoherent modes of the probe (default: 1, or as many as --probe has)."));
+                "--modes", "K: Incoherent modes of the probe (default: auto adds them while they help)."));
         Stream.concat(
                         Stream.of(
                                 "--method",

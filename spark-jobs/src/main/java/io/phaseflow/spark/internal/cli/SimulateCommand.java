@@ -150,8 +150,8 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
                     frames != null && lengths != null && lengths.length == 2 && lengths[0] == lengths[1],
                     "a scan needs --frames and a square --size");
             Settings.require(
-                    n == null && m == null && image == null && Double.isInfinite(snr) && trouble.equals("none"),
-                    "a scan takes --size, --frames, --photons and --position-error");
+                    n == null && m == null && image == null && Double.isInfinite(snr),
+                    "a scan takes --size, --frames, --photons, --position-error and --trouble");
             return wrote(
                     stdout,
                     new ScanSimulation(
@@ -160,7 +160,8 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
                                     Objects.requireNonNull(frames),
                                     photons,
                                     positionError,
-                                    seed)
+                                    seed,
+                                    Troubles.parse(trouble))
                             .run(Location.of(out), overwrite));
         }
         Settings.require(

@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.report;
 
 import io.phaseflow.Status;
+import io.phaseflow.internal.imaging.ImageVerdict;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.PrintWriter;
@@ -25,7 +26,11 @@ public record Outcome(
         return Names.of(status) + ": "
                 + switch (status) {
                     case EXACT -> "the data single out " + subject;
-                    case FITTED -> "you can use " + subject + ", within the noise";
+                    case FITTED ->
+                        "you can use " + subject
+                                + (explanation.contains(ImageVerdict.USABLE)
+                                        ? ", but the model misses something"
+                                        : ", within the noise");
                     case UNRELIABLE -> "do not trust " + subject;
                     case BUDGET -> "the run stopped before it had finished " + subject;
                     case DIVERGED -> "the method blew up, so do not trust " + subject;

@@ -189,11 +189,13 @@ final class JobHost implements Host, AutoCloseable {
 
     @Override
     public List<Solution> each(List<Task> tasks) {
+        int first = next;
+        next += tasks.size();
         List<Integer> left = IntStream.range(0, tasks.size())
-                .filter(k -> !steps.done().get(k))
+                .filter(k -> !steps.done().get(first + k))
                 .boxed()
                 .toList();
-        resumed = tasks.size() - left.size();
+        resumed += tasks.size() - left.size();
         partitions = tasks.size();
         int wave = 2 * (cluster == null ? Parallel.threads() : cluster.cores());
         Broadcast<Shipped<Frames>> shared =
@@ -204,12 +206,12 @@ final class JobHost implements Host, AutoCloseable {
             List<Solution> found =
                     cluster == null || shared == null ? Host.super.each(chosen) : onSpark(cluster, shared, chosen);
             for (int k = 0; k < some.size(); k++) {
-                keep(encoded(some.get(k), found.get(k)));
+                keep(encoded(first + some.get(k), found.get(k)));
             }
-            err.println(resumed + from + some.size() + " of " + tasks.size() + " tasks done");
+            err.println(tasks.size() - left.size() + from + some.size() + " of " + tasks.size() + " tasks done");
         }
         return IntStream.range(0, tasks.size())
-                .mapToObj(k -> Objects.requireNonNull(remembered(k)))
+                .mapToObj(k -> Objects.requireNonNull(remembered(first + k)))
                 .toList();
     }
 

@@ -140,7 +140,7 @@ record ScanFiles(ScanRequest request, Solution solution, ResultFolder folder, do
                 figure(Experiment.RESOLUTION),
                 "resolution",
                 pixel[0] > 0 ? figure(Experiment.RESOLUTION) * pixel[0] : Double.NaN));
-        Stream.of(Experiment.NOISE_FLOOR, Experiment.RMS, Experiment.STREHL)
+        Stream.of(Experiment.NOISE_FLOOR, Experiment.UNEXPLAINED, Experiment.RMS, Experiment.STREHL)
                 .forEach(name -> figures.put(name, figure(name)));
         Json.Builder json = folder.fields(outcome(), figures);
         Stream.of(Experiment.PIXEL, Experiment.ZERNIKE)

@@ -4,6 +4,7 @@ import io.phaseflow.internal.optics.Microscope;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.SimulatedScan;
+import io.phaseflow.internal.simulation.Troubles;
 import io.phaseflow.spark.internal.array.Encoding;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Shapes;
@@ -19,7 +20,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Writes a simulated scan or stack, a frame at a time. */
-public record ScanSimulation(String model, int side, int frames, double photons, double positionError, long seed) {
+public record ScanSimulation(
+        String model, int side, int frames, double photons, double positionError, long seed, Troubles troubles) {
     public static boolean makes(String model) {
         return Names.all(SimulatedScan.Kind.class).contains(model);
     }
@@ -27,7 +29,7 @@ public record ScanSimulation(String model, int side, int frames, double photons,
     /** Returns the command that solves it. */
     public List<String> run(Location out, boolean overwrite) throws IOException {
         SimulatedScan.Kind kind = Names.parse(SimulatedScan.Kind.class, model);
-        SimulatedScan scan = new SimulatedScan(kind, side, frames, photons, seed);
+        SimulatedScan scan = new SimulatedScan(kind, side, frames, photons, seed, troubles);
         boolean leds = kind == SimulatedScan.Kind.FPM;
         Settings.require(
                 positionError >= 0 && positionError <= side, "--position-error must be between 0 and a frame's width");

@@ -27,7 +27,7 @@ record RandomFrames(Instance instance, Terms terms) implements Subject {
 
     @Override
     public void check(Settings settings) {
-        SimulatedScan.check(kind(), instance.n(), instance.m(), photons());
+        SimulatedScan.check(kind(), instance.n(), instance.m(), photons(), instance.troubles());
         Settings.require(
                 settings.get(Key.METHOD) == Method.AUTO
                         && instance.ensemble() == Ensemble.GAUSSIAN
@@ -35,7 +35,6 @@ record RandomFrames(Instance instance, Terms terms) implements Subject {
                         && instance.outliers() == 0
                         && instance.columns() == 1
                         && instance.signal().equals(Sparsity.NONE)
-                        && instance.troubles().strengths().isEmpty()
                         && (instance.noise() == Noise.AMPLITUDE || instance.noise() == Noise.POISSON),
                 "a sweep of " + instance.model()
                         + " has photon noise and method auto, and takes n, m, snr, trouble, loss, fit and prior");
@@ -53,8 +52,8 @@ record RandomFrames(Instance instance, Terms terms) implements Subject {
 
     @Override
     public Drawn draw() {
-        SimulatedScan scan =
-                new SimulatedScan(kind(), instance.n(), (int) instance.m(), photons(), instance.seed(terms.seed()));
+        SimulatedScan scan = new SimulatedScan(
+                kind(), instance.n(), (int) instance.m(), photons(), instance.seed(terms.seed()), instance.troubles());
         return (variant, settings, trace) -> {
             Solution s = scan.experiment()
                     .solve(
