@@ -28,6 +28,7 @@
     <phaseflow.data/>
     <!-- A Python with the packages that .ci/run installs, beside Octave. The slow tests that need those skip without it. -->
     <phaseflow.python/>
+    <phaseflow.servers/>
     <test.jvm>-Xmx3g --add-modules=jdk.incubator.vector -Djava.awt.headless=true</test.jvm>
     <errorprone>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.phaseflow -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Spec,picocli.CommandLine.Mixin -Xep:ArrayRecordComponent:OFF -Xep:EnumOrdinal:OFF</errorprone>
   </properties>
@@ -115,6 +116,7 @@
             <systemPropertyVariables>
               <phaseflow.data>${phaseflow.data}</phaseflow.data>
               <phaseflow.python>${phaseflow.python}</phaseflow.python>
+              <phaseflow.servers>${phaseflow.servers}</phaseflow.servers>
               <maven.home>${maven.home}</maven.home>
             </systemPropertyVariables>
           </configuration>

@@ -39,7 +39,7 @@ extra_jars() {
 
 # prepare PHASEFLOW-ARGUMENTS... makes the array "command" of the options so far. Ours go underneath the site's.
 prepare() {
-  local key value word previous='' jars java_options
+  local key value word previous='' jars java_options arguments=()
   [ -x "${SPARK_HOME-}/bin/spark-submit" ] ||
     { echo "failed: ${SPARK_HOME-}/bin/spark-submit is missing; set SPARK_HOME to your Spark installation" >&2; exit 1; }
   if [ -z "${jar-}" ]; then
@@ -54,16 +54,19 @@ prepare() {
   java_options=$(of_site spark.driver.extraJavaOptions)
   for word in "$@"; do
     [ "$previous" != --conf ] || word=--conf=$word
+    # Spark hands its settings to the job. Among the arguments, a secret would show in the driver's pod.
     case $word in
+      --conf) ;;
       --conf=spark.driver.extraJavaOptions=*) java_options=${word#*=*=} ;;
       --conf=*) options+=(--conf "${word#*=}") ;;
+      *) arguments+=("$word") ;;
     esac
     previous=$word
   done
   # The job itself passes the vector flags on to its executors.
   command=("$SPARK_HOME/bin/spark-submit" ${SPARK_PROPERTIES:+--properties-file "$SPARK_PROPERTIES"} ${options[@]+"${options[@]}"}
     --driver-java-options "--add-modules=jdk.incubator.vector -Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0 $java_options ${PHASEFLOW_JAVA_OPTS-}"
-    --class io.phaseflow.spark.Main "$jar" "$@")
+    --class io.phaseflow.spark.Main "$jar" ${arguments[@]+"${arguments[@]}"})
 }
 
 # The sizes of a template's driver and executors.
@@ -80,29 +83,41 @@ choose_executors() {
   choose spark.scheduler.minRegisteredResourcesRatio '' 1
 }
 
-# quietly COMMAND... becomes that JVM, without its warning about the Vector API. Main writes past the filter.
+# quietly COMMAND... becomes that JVM, without its warnings about the Vector API and Unsafe. Main writes past the filter.
 quietly() {
-  export PHASEFLOW_STDERR=8
-  exec "$@" 8>&2 2> >(exec grep --line-buffered -a -v '^WARNING: Using incubator modules' >&2)
+  export PHASEFLOW_STDERR=8 PHASEFLOW_TERMINAL=no
+  if [ -t 2 ] && [ "${TERM:-dumb}" != dumb ]; then PHASEFLOW_TERMINAL=yes; fi
+  exec "$@" 8>&2 2> >(exec grep --line-buffered -a -v -E \
+    '^WARNING: (Using incubator modules|.*sun\.misc\.Unsafe|Please consider reporting this to the maintainers|package sun\.)' >&2)
 }
 
 # run_remotely PATTERN runs the command, whose driver is in the cluster. It sets "submitted" to its exit code,
-# and "reported" to the last number that followed the pattern in what it printed.
+# and "reported" to the last word that followed the pattern in what it printed. Stack traces are left out.
 run_remotely() {
   local log
   log=$(mktemp)
   submitted=0
-  "${command[@]}" 2>&1 | tee "$log" || submitted=$?
-  reported=$(sed -nE "s/.*$1 ([0-9]+).*/\1/p" "$log" | tail -n 1)
+  "${command[@]}" 2>&1 | tee "$log" | { grep --line-buffered -a -v -E '^[[:space:]]+(at |\.\.\. [0-9]+ more)' || true; } || submitted=$?
+  reported=$(sed -nE "s/.*$1 ([0-9A-Z]+).*/\1/p" "$log" | tail -n 1)
   rm -f "$log"
 }
 
-# submit PHASEFLOW-ARGUMENTS... ends with the job's own exit code, also from a driver in YARN.
+# A standalone master tells only whether the driver succeeded, and only to a client that waits and does not use REST.
+on_standalone() {
+  command=("${command[0]}" --conf spark.standalone.submit.waitAppCompletion=true --conf spark.master.rest.enabled=false "${command[@]:1}")
+  run_remotely 'State of driver [^ ]+ is'
+  [ "$reported" != FINISHED ] || exit 0
+  echo "failed: the driver ended as ${reported:-unknown}; see result.json in --out if there is one, or else the driver's stderr on its worker" >&2
+  exit 1
+}
+
+# submit PHASEFLOW-ARGUMENTS... ends with the job's own exit code, also from a driver in the cluster.
 submit() {
   prepare "$@"
   case " ${command[*]} =$(of_site spark.submit.deployMode)-site " in
     *" --deploy-mode client "*) ;;
     *" --deploy-mode cluster "* | *"deployMode=cluster "* | *" =cluster-site "*)
+      case " ${command[*]} " in *" --master spark://"*) on_standalone ;; esac
       run_remotely 'phaseflow exit code'
       exit "${reported:-$submitted}"
       ;;

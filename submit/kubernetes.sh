@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Submits to Kubernetes, with the driver in a pod. IMAGE is a Spark image on Java 17 or later that has the job jar at
-# /opt/phaseflow/phaseflow-job.jar, and the connector of your store. Give every file as a URI.
+# Submits to Kubernetes, with the driver in a pod. IMAGE is built from kubernetes/Dockerfile, and
+# kubernetes/account.yaml has the service account. Give every file as a URI, or by its path in the image.
 #   MASTER=k8s://https://HOST:6443 IMAGE=... submit/kubernetes.sh solve --matrix s3a://BUCKET/A --amplitudes s3a://BUCKET/b --out s3a://BUCKET/out
 set -euo pipefail
 # shellcheck source=submit/common.sh
@@ -19,12 +19,27 @@ choose spark.kubernetes.submission.waitAppCompletion true
 choose_sizes
 choose_executors
 prepare "$@"
-run_remotely 'exit code:'
 
-# spark-submit exits with 0 however the driver ends (SPARK-26365), so the pod is asked, or else what Spark logged of it.
+if [ "${1-}" = sweep ] && [[ "${command[*]} $(settings "$site")" != *spark.kubernetes.driver.volumes.* ]]; then
+  for word in "${@:2}"; do
+    if [ -f "$word" ] && [[ $word != /opt/phaseflow/* ]]; then
+      echo "error: the driver's pod cannot see $word; give it as a URI, or by its path in the image, under /opt/phaseflow" >&2
+      exit 2
+    fi
+  done
+fi
+
 server=${MASTER#k8s://}
 [[ $server == *://* ]] || server=https://$server
 kubectl=(kubectl --server "$server" --namespace "$namespace")
+account=${SERVICE_ACCOUNT:-$(of_site spark.kubernetes.authenticate.driver.serviceAccountName)}
+if command -v kubectl >/dev/null && [[ $("${kubectl[@]}" get serviceaccount "${account:=spark}" 2>&1 || true) == *NotFound* ]]; then
+  echo "error: the namespace $namespace has no service account $account; run kubectl --namespace $namespace apply -f $home/submit/kubernetes/account.yaml" >&2
+  exit 2
+fi
+run_remotely 'exit code:'
+
+# spark-submit exits with 0 however the driver ends (SPARK-26365), so the pod is asked, or else what Spark logged of it.
 if [ "$submitted" -eq 0 ] && command -v kubectl >/dev/null; then
   "${kubectl[@]}" logs "$pod" --container spark-kubernetes-driver --tail 20 || true
   code=$("${kubectl[@]}" get pod "$pod" --output \

@@ -3,6 +3,7 @@ package io.phaseflow.spark;
 import io.phaseflow.spark.internal.cli.Commands;
 import io.phaseflow.spark.internal.cluster.Deployment;
 import io.phaseflow.spark.internal.cluster.YarnReport;
+import io.phaseflow.spark.internal.report.Terminal;
 import java.io.ByteArrayOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -26,10 +27,14 @@ public final class Main {
             YarnReport.finish(code, printed.toString(StandardCharsets.UTF_8));
             return;
         }
-        int code = Commands.run(
-                args,
-                new PrintWriter(System.out, true, StandardCharsets.UTF_8),
-                new PrintWriter(System.err, true, StandardCharsets.UTF_8));
+        // Only the launcher can tell whether standard error is a terminal.
+        Terminal terminal = "yes".equals(System.getenv("PHASEFLOW_TERMINAL")) ? new Terminal(System.err) : null;
+        int code = terminal != null
+                ? Commands.run(args, terminal.beside(System.out), terminal)
+                : Commands.run(
+                        args,
+                        new PrintWriter(System.out, true, StandardCharsets.UTF_8),
+                        new PrintWriter(System.err, true, StandardCharsets.UTF_8));
         if (code != 0) {
             System.exit(code);
         }

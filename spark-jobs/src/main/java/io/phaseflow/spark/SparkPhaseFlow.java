@@ -39,7 +39,10 @@ public final class SparkPhaseFlow {
 
     /** The same, showing each iterate to a listener on the driver. */
     public static Result solve(JavaRDD<MeasuredRow> rows, Options options, IterationListener listener) {
-        Settings settings = OptionsAccess.settings(options);
+        return solve(rows, OptionsAccess.settings(options), listener);
+    }
+
+    static LibraryResult solve(JavaRDD<MeasuredRow> rows, Settings settings, IterationListener listener) {
         List<long[]> census = Cluster.unwrapped(
                 () -> rows.mapPartitions(partition -> List.of(census(partition)).iterator())
                         .collect());

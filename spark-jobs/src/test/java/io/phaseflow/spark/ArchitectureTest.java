@@ -59,6 +59,16 @@ class ArchitectureTest {
     }
 
     @Test
+    void sparksInternalsAreLeftAlone() {
+        noClasses()
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(
+                        "org\\.apache\\.spark\\.(SparkEnv|TaskContext\\$|Partition|memory\\..*|rdd\\.PartitionPruningRDD)")
+                .check(PRODUCT);
+    }
+
+    @Test
     void noInternalTypeShowsInThePublicApi() {
         List<String> leaks = PRODUCT.stream()
                 .filter(type -> !type.getPackageName().contains("internal"))

@@ -140,6 +140,51 @@ class ClusterIT {
     }
 
     @Test
+    void aLongSolveGrowsAfterItsLoad() throws Exception {
+        String dynamic = " --conf spark.dynamicAllocation.";
+        Process job = submit(solve + FLAGS + "~grown" + dynamic + "enabled=true" + dynamic + "initialExecutors=1"
+                + dynamic + "schedulerBacklogTimeout=4s" + dynamic
+                + "shuffleTracking.enabled=true --conf spark.eventLog.enabled=true --conf spark.eventLog.compress=false --conf spark.eventLog.rolling.enabled=false --conf spark.eventLog.dir="
+                + Files.createDirectory(folder.resolve("events")));
+        processes.finish(job, 0);
+        String events = Location.of(folder + "/events").list().stream()
+                .filter(file -> file.name().startsWith("app"))
+                .findFirst()
+                .orElseThrow()
+                .readText();
+        List<String> ends = events.lines()
+                .filter(line -> line.contains("SparkListenerTaskEnd"))
+                .toList();
+        assertEquals(
+                2,
+                ends.subList(ends.size() - 60, ends.size()).stream()
+                        .map(line -> line.replaceFirst(".*\"Executor ID\":\"(\\d+)\".*", "$1"))
+                        .distinct()
+                        .count());
+        assertArrayEquals(unbroken, Cli.values(folder + "/grown/x.npy"));
+    }
+
+    @Test
+    void aDriverInTheClusterIsWaitedFor() throws Exception {
+        String remote = " --conf spark.submit.deployMode=cluster --conf spark.driver.memory=600m --out " + hdfs;
+        processes.finish(submit(solve + remote + "/remote"), 0);
+        assertTrue(Location.of(hdfs + "/remote/result.json").exists());
+        assertTrue(processes
+                .finish(submit(solve.replace("/s/A", "/none") + remote + "/failed"), 1)
+                .contains("ended as FAILED"));
+    }
+
+    @Test
+    void executorsDoNotLogEveryPass() throws IOException {
+        List<Location> logs =
+                Location.of(folder + "/spark/work*/app-*-0000/*/stderr").glob();
+        assertFalse(logs.isEmpty());
+        for (Location log : logs) {
+            assertTrue(log.readText().lines().count() < 250, log.toString());
+        }
+    }
+
+    @Test
     void columnsUnderAMapTooLargeForATaskAreSolvedTogether() throws Exception {
         Cli.ok(folder, "simulate --model real --n 200 --m 180000 --columns 5 --out ~tall");
         processes.finish(

@@ -40,6 +40,7 @@ class HolographyTest {
     private Cli run(double[] numbers, String master, String place) throws IOException {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
+        SparkRequest spark = new SparkRequest(master, null, Map.of(), false, warning -> {});
         ScanRequest request = new ScanRequest(
                 "holography",
                 ArrayRef.parse(folder + "/y.npy"),
@@ -49,10 +50,11 @@ class HolographyTest {
                 Map.of(),
                 sources -> new Holography(numbers),
                 Settings.DEFAULTS,
-                new SparkRequest(master, null, Map.of(), false, warning -> {}),
                 new Destination(Location.of(place), Formats.Output.NPY, false, 0.0, ArrayRef.parse(folder + "/x.npy")));
         return new Cli(
-                ScanJob.run(request, new PrintWriter(out), new PrintWriter(err)), out.toString(), err.toString());
+                ScanJob.run(request, spark, new PrintWriter(out), new PrintWriter(err)),
+                out.toString(),
+                err.toString());
     }
 
     @Test

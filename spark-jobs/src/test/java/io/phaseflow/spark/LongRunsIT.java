@@ -4,19 +4,38 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.Precision;
+import io.phaseflow.internal.imaging.BadPixels;
+import io.phaseflow.internal.imaging.Camera;
+import io.phaseflow.internal.imaging.Fit;
+import io.phaseflow.internal.imaging.FrameLayout;
+import io.phaseflow.internal.imaging.Host;
+import io.phaseflow.internal.imaging.Reconstruction;
+import io.phaseflow.internal.imaging.ScanChain;
 import io.phaseflow.internal.linear.Draws;
+import io.phaseflow.internal.linear.Image;
+import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.optics.FarField;
+import io.phaseflow.internal.optics.Placement;
+import io.phaseflow.internal.pass.Block;
+import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.simulation.SimulatedScan;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
+import io.phaseflow.spark.internal.cluster.SparkRequest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
@@ -59,6 +78,45 @@ class LongRunsIT {
         assertEquals("exact", Cli.result(folder.resolve("o")).get("status"));
         assertEquals(0, Cli.number(folder.resolve("o"), "error"), 1e-8);
         assertEquals("sparse", Cli.result(folder.resolve("o")).get("problem"));
+    }
+
+    /** Its live heap is flat over 500 passes. */
+    @Test
+    void theDriverOfAScanKeepsNoPasses() throws Exception {
+        SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.PTYCHO, 32, 16, 1e6, 1);
+        double[] positions = Vectors.times(scan.positions, 20);
+        FrameLayout layout = new FrameLayout(FrameLayout.compact(positions), scan.shape(), new int[2], BadPixels.NONE);
+        List<Block> blocks = new ArrayList<>();
+        layout.blocks(scan, 0, 16).forEachRemaining(blocks::add);
+        try (Cluster cluster = Cluster.start(new SparkRequest("local[2]", null, Map.of(), false, System.err::println));
+                SparkEngine engine = new SparkEngine(cluster.context().parallelize(blocks, 4), layout.layout())) {
+            Host host = new Host() {
+                @Override
+                public Camera camera() {
+                    return scan;
+                }
+
+                @Override
+                public Engine open(FrameLayout unused) {
+                    return engine;
+                }
+            };
+            Reconstruction<ScanChain> run = new Reconstruction<>(host, layout, Settings.DEFAULTS, fit -> null);
+            Placement placement = Placement.around(layout.frame(), layout.arranged(positions, false), run.frames(), 0);
+            Fit<ScanChain> fit = new ScanChain("probe", placement, new FarField(false), false, new double[0])
+                    .fit(run.frames(), Image.real(placement.canvas(), j -> 1))
+                    .with("probe", Image.real(layout.frame(), j -> 1).z());
+            long[] used = new long[2];
+            for (int pass = 0; pass <= 500; pass++) {
+                run.residual(fit);
+                if (pass == 5 || pass == 500) {
+                    System.gc();
+                    used[pass / 500] = Runtime.getRuntime().totalMemory()
+                            - Runtime.getRuntime().freeMemory();
+                }
+            }
+            assertTrue(used[1] - used[0] < 20 << 20, Arrays.toString(used));
+        }
     }
 
     @Test

@@ -54,7 +54,7 @@ class SchedulingTest {
     }
 
     @Test
-    void aPassIsOneTaskOnEachExecutor() throws IOException {
+    void aPassIsOneTaskForEachPartition() throws IOException {
         Recipe recipe = Recipe.of(Family.REAL, 30, 400, 1);
         try (Cluster cluster = cluster();
                 SparkEngine engine = SparkEngine.simulated(cluster, recipe, Precision.DOUBLE, 64)) {
@@ -64,7 +64,19 @@ class SchedulingTest {
                     1e-9);
         }
         assertTrue(jobs.get() > 15);
-        assertEquals(2 * 64 + jobs.get() - 2, tasks.get());
+        assertEquals(64 * jobs.get(), tasks.get());
+    }
+
+    @Test
+    void theDefaultParallelismIsNotTakenForTheCores() throws IOException {
+        try (Cluster cluster = Cluster.start(new SparkRequest(
+                "local[2]", null, Map.of("spark.default.parallelism", "200"), false, System.err::println))) {
+            assertEquals(2, cluster.cores());
+        }
+        try (Cluster cluster = Cluster.start(
+                new SparkRequest("local[4]", null, Map.of("spark.task.cpus", "2"), false, System.err::println))) {
+            assertEquals(2, cluster.cores());
+        }
     }
 
     @Test

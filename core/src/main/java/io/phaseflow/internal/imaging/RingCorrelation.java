@@ -2,13 +2,11 @@ package io.phaseflow.internal.imaging;
 
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Image;
-import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
@@ -21,8 +19,6 @@ import java.util.stream.IntStream;
  */
 public record RingCorrelation(double[] rings) {
     private static final int COUNT = 40;
-    /** A weight above this is taken for 1, since half sets also differ by their starts. */
-    private static final double SURE = 0.9;
 
     /** The Fourier ring correlation of two images under weights that fade out. */
     public static RingCorrelation ofImages(Image one, Image other, double[] weights) {
@@ -103,40 +99,22 @@ public record RingCorrelation(double[] rings) {
         return picture.with(Experiment.RINGS, rings).with(Experiment.RESOLUTION, period());
     }
 
-    /**
-     * The same, with the Wiener filter 2c/(1 + c) on the image, if noise limits its resolution and the settings leave such things open.
-     * That begins outside the best ring, since half sets find slow changes of phase only slowly.
-     */
-    public Picture filtered(Reconstruction<?> run, Picture picture, ImageVerdict verdict) {
+    /** The Wiener filter 2c/(1 + c) by the frequency. It begins outside the best ring, since half sets find slow changes of phase only slowly. */
+    DoubleUnaryOperator wiener() {
         int count = rings.length / 3;
-        if (!verdict.noisy()
-                || run.settings.find(Key.FIT) != null
-                || !verdict.verdict().status().usable()
-                || count == 0
-                || period() * rings[rings.length - 3] <= 1) {
-            return addedTo(picture);
-        }
         int best = IntStream.range(0, count)
                 .boxed()
                 .max(Comparator.comparingDouble(k -> rings[3 * k + 1]))
-                .orElseThrow();
+                .orElse(0);
         double[] weights = Vectors.of(count, k -> {
-            double c = Arrays.stream(new int[] {k - 1, k, k + 1})
+            double c = IntStream.rangeClosed(k - 1, k + 1)
                     .mapToDouble(near -> rings[3 * Math.max(0, Math.min(count - 1, near)) + 1])
                     .average()
                     .orElseThrow();
-            return k <= best ? 1 : Math.min(1, 2 * c / (1 + c) / SURE);
+            return k <= best ? 1 : 2 * c / (1 + c);
         });
-        Shape shape = picture.image().shape();
-        Image smooth = picture.image()
-                .dft()
-                .times(j -> weights[
-                        (int) Math.max(
-                                0,
-                                Math.min(
-                                        count - 1, 2 * COUNT * (Math.sqrt(shape.squaredFrequency(j)) - rings[0]) + 1))])
-                .inverseDft();
-        run.notes.add("Detail that the half sets do not share was damped as noise; --fit none keeps it.");
-        return addedTo(new Picture(smooth, picture.pixel(), picture.lit(), picture.parts()));
+        return frequency -> count == 0
+                ? 1
+                : weights[(int) Math.max(0, Math.min(count - 1, 2 * COUNT * (frequency - rings[0]) + 1))];
     }
 }

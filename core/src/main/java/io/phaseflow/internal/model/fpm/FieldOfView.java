@@ -119,6 +119,16 @@ record FieldOfView(Microscope microscope, Shape box, Shape shape, int upsample) 
         return canvas.crop(-offset(placement, large(), 0), -offset(placement, large(), 1), large());
     }
 
+    /** Of each entry of the canvas, in cycles for each pixel of the image. */
+    double[] frequencies(Placement placement) {
+        Shape large = large();
+        return large.crop(
+                large.map(j -> Math.sqrt(large.squaredRadius(j))),
+                offset(placement, large, 0),
+                offset(placement, large, 1),
+                placement.canvas());
+    }
+
     private int margin(int axis) {
         return upsample * ((shape.lengths()[axis] - box.lengths()[axis]) / 2);
     }

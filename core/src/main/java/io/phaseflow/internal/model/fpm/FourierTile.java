@@ -3,6 +3,7 @@ package io.phaseflow.internal.model.fpm;
 import static io.phaseflow.internal.settings.Names.brief;
 
 import io.phaseflow.internal.imaging.CorruptFrames;
+import io.phaseflow.internal.imaging.Damping;
 import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
@@ -124,7 +125,13 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, boolean who
                                 + " that the LEDs span, so finer detail is garbled. " + ADVICE));
         double[] found = run.layout.arranged(ScanChain.positions(fit), true);
         double[] moves = Vectors.sum(found, -1, run.layout.arranged(begun.start.given, true));
-        Picture picture = rings.filtered(run, field.picture(fit), verdict);
+        Picture picture = rings.addedTo(field.picture(new Damping<ScanChain>(
+                        field.frequencies(placement),
+                        ScanChain.lit(field.open(fit), 0),
+                        (from, factors) -> from.with(
+                                Window.OBJECT,
+                                ScanChain.object(from).times(j -> factors[j]).z()))
+                .applied(run, fit, rings, verdict)));
         return run.solution(
                 fit,
                 Vectors.norm(moves) == 0

@@ -5,6 +5,7 @@ import static io.phaseflow.internal.settings.Names.brief;
 import io.phaseflow.internal.imaging.BadPixels;
 import io.phaseflow.internal.imaging.Camera;
 import io.phaseflow.internal.imaging.CorruptFrames;
+import io.phaseflow.internal.imaging.Damping;
 import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
@@ -59,6 +60,9 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
     private static final double MOST_UNPREDICTED = 0.64;
     /** The frames on which optional blocks are tried, the most modes that are fitted unasked, and the degree in time of a drift. */
     private static final int SAMPLE = 200, MOST_MODES = 5, DRIFT_DEGREE = 3;
+
+    /** With half the overlap, fewer leave the finest detail unfinished. */
+    private static final int HALF_SET_ITERATIONS = 24;
 
     private static final String ADVICE =
             "Check the geometry: the units, order and overlap of the positions, the distances and the wavelength.";
@@ -205,7 +209,7 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                 fit,
                 Window.OBJECT,
                 Image.real(placement.canvas(), j -> level).z(),
-                12);
+                HALF_SET_ITERATIONS);
         RingCorrelation rings = RingCorrelation.ofImages(
                 ScanChain.object(halves.one()), ScanChain.object(halves.other()), halves.weights(ScanChain::coverage));
         double overlap = ScanChain.overlap(fit);
@@ -228,9 +232,22 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                         "A pixel is lit by only " + brief(overlap)
                                 + " frames, too little overlap to tie them together; scan with smaller steps, and check the units of the positions."));
         double[] found = ScanChain.positions(fit);
+        Shape canvas = placement.canvas();
+        double lit = Vectors.total(ScanChain.lit(fit, WELL_LIT)) / canvas.size();
+        Fit<ScanChain> damped = new Damping<ScanChain>(
+                        canvas.map(j -> Math.sqrt(canvas.squaredFrequency(j))),
+                        canvas.map(j -> lit),
+                        (from, weights) -> from.with(
+                                Window.OBJECT,
+                                ScanChain.object(from)
+                                        .dft()
+                                        .times(j -> weights[j])
+                                        .inverseDft()
+                                        .z()))
+                .applied(run, fit, rings, verdict);
         return run.solution(
                 fit,
-                rings.filtered(run, picture(fit), verdict)
+                rings.addedTo(picture(damped))
                         .with(
                                 Placement.SHIFTS,
                                 run.layout.arranged(

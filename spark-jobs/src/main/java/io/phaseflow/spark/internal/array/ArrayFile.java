@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.array;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.storage.LocalBytes;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.Closeable;
@@ -9,6 +10,7 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
@@ -20,6 +22,9 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -68,6 +73,10 @@ public final class ArrayFile implements Closeable {
     public void addPicture(String name, Loader loader) {
         add(name, loader);
         picture = true;
+    }
+
+    public boolean isMinor(String name) {
+        return minor.contains(name);
     }
 
     public boolean picture() {
@@ -161,11 +170,50 @@ public final class ArrayFile implements Closeable {
                 throw new InputException(location + ":" + member + ": " + reason);
             }
         });
-        Loader loader = arrays.getOrDefault(key, parts.get(key));
+        Loader loader = arrays.getOrDefault(key, parts.getOrDefault(key, together(key)));
         if (loader == null) {
             throw new InputException(location + ": " + whyNot(key));
         }
         return loaded.computeIfAbsent(key, k -> guarded(k, loader));
+    }
+
+    /** Vectors side by side, named with commas between them and with * for any text. Null if the name is no such list. */
+    private @Nullable Loader together(String list) {
+        if (!list.contains(",") && !list.contains("*")) {
+            return null;
+        }
+        List<Loader> columns = new ArrayList<>();
+        for (String item : list.split(",", -1)) {
+            String pattern =
+                    Stream.of(item.split("\\*", -1)).map(Pattern::quote).collect(Collectors.joining(".*"));
+            List<Loader> found = Stream.concat(arrays.entrySet().stream(), parts.entrySet().stream())
+                    .filter(one -> one.getKey().matches(pattern))
+                    .map(Map.Entry::getValue)
+                    .toList();
+            if (found.isEmpty()) {
+                return null;
+            }
+            columns.addAll(found);
+        }
+        return () -> {
+            List<NdArray> rows = new ArrayList<>();
+            for (Loader column : columns) {
+                NdArray vector = column.load();
+                Settings.require(
+                        vector.shape().length == 1
+                                && (rows.isEmpty()
+                                        || vector.size() == rows.get(0).size()),
+                        "only columns of single numbers, equally long, can be named together");
+                rows.add(Views.permuted(vector, new int[] {-1, 0}));
+            }
+            long length = rows.get(0).size();
+            return Views.reversed(Views.stacked(
+                    new long[] {rows.size(), length},
+                    rows.stream().anyMatch(NdArray::complex),
+                    Scalar.FLOAT64,
+                    LongStream.rangeClosed(0, rows.size()).toArray(),
+                    rows::get));
+        };
     }
 
     /** Another reading of the file that the test accepts, if there is one. */

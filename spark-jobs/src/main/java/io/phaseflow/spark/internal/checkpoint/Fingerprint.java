@@ -91,6 +91,7 @@ public final class Fingerprint {
                         inputs.known.support() == null ? "null" : "support",
                         "modes " + s.find(Key.MODES),
                         "period " + inputs.known.period(),
+                        "key " + inputs.known.key(),
                         "center " + Arrays.toString(inputs.known.center()),
                         inputs.known.dark() == null ? "null" : "dark")
                 .filter(value -> !value.endsWith("null"))

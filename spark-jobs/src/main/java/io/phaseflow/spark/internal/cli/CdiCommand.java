@@ -1,7 +1,6 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.internal.settings.Key;
-import io.phaseflow.spark.internal.scan.ScanJob;
 import io.phaseflow.spark.internal.scan.Sources;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -41,17 +40,14 @@ final class CdiCommand implements Commands.Action, SparkOptions.User {
 
     @Override
     public int run(PrintWriter out, PrintWriter err) throws IOException {
-        return ScanJob.run(
-                scan.request(
-                        "cdi",
-                        null,
-                        settings -> center.applied(settings)
-                                .with(Key.NONNEGATIVE, prior.nonnegative)
-                                .with(Key.STARTS, starts),
-                        Sources::single,
-                        "support",
-                        prior.support),
+        return scan.run(
                 out,
-                err);
+                err,
+                settings -> center.applied(settings)
+                        .with(Key.NONNEGATIVE, prior.nonnegative)
+                        .with(Key.STARTS, starts),
+                Sources::single,
+                "support",
+                prior.support);
     }
 }

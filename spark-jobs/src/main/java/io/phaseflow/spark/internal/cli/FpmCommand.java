@@ -1,6 +1,5 @@
 package io.phaseflow.spark.internal.cli;
 
-import io.phaseflow.spark.internal.scan.ScanJob;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Map;
@@ -58,15 +57,14 @@ final class FpmCommand implements Commands.Action, SparkOptions.User {
     public int run(PrintWriter out, PrintWriter err) throws IOException {
         double[] optics = microscope.optics();
         double metres = Objects.requireNonNullElse(ScanFlags.length(height, "--height"), Double.POSITIVE_INFINITY);
-        return ScanJob.run(
-                scan.request(
-                        "fpm",
-                        null,
-                        settings -> settings,
-                        sources -> sources.fourier(optics, metres, upsample, tile),
-                        "illumination",
-                        illumination),
+        int factor = upsample;
+        Integer side = tile;
+        return scan.run(
                 out,
-                err);
+                err,
+                settings -> settings,
+                sources -> sources.fourier(optics, metres, factor, side),
+                "illumination",
+                illumination);
     }
 }

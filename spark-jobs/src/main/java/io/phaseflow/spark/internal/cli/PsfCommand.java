@@ -1,6 +1,5 @@
 package io.phaseflow.spark.internal.cli;
 
-import io.phaseflow.spark.internal.scan.ScanJob;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Map;
@@ -34,7 +33,6 @@ final class PsfCommand implements Commands.Action, SparkOptions.User {
     public int run(PrintWriter out, PrintWriter err) throws IOException {
         double[] optics = microscope.optics();
         double metres = ScanFlags.metres(step, "--step");
-        return ScanJob.run(
-                scan.request("psf", null, settings -> settings, sources -> sources.focal(optics, metres)), out, err);
+        return scan.run(out, err, settings -> settings, sources -> sources.focal(optics, metres));
     }
 }

@@ -1,7 +1,6 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.spark.internal.scan.ScanJob;
 import io.phaseflow.spark.internal.scan.Sources;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -10,13 +9,10 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 /** The flags of {@code ptycho}. */
 @Command(description = "Recovers an object and its probe from a scan. A length has a unit, as in 3.65mm.")
 final class PtychoCommand implements Commands.Action, SparkOptions.User {
-    @Parameters(arity = "0..1", paramLabel = "FILE.cxi", description = "A scan with its geometry.")
-    private @Nullable String cxi;
 
     @Option(
             names = "--positions",
@@ -74,17 +70,15 @@ final class PtychoCommand implements Commands.Action, SparkOptions.User {
                 ScanFlags.length(focus, "--focus-distance"));
         Settings.require(beam.focus() == null || beam.focus() > 0, "--focus-distance must be above 0");
 
-        return ScanJob.run(
-                scan.request(
-                        "ptycho",
-                        cxi,
-                        center::applied,
-                        sources -> sources.ptychography(beam, fixedProbe),
-                        "positions",
-                        positions,
-                        "probe",
-                        probe),
+        boolean fixed = fixedProbe;
+        return scan.run(
                 out,
-                err);
+                err,
+                center::applied,
+                sources -> sources.ptychography(beam, fixed),
+                "positions",
+                positions,
+                "probe",
+                probe);
     }
 }

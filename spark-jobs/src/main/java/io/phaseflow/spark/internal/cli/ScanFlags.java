@@ -1,13 +1,19 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
+import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.input.Inputs;
+import io.phaseflow.spark.internal.scan.ScanJob;
 import io.phaseflow.spark.internal.scan.ScanRequest;
-import io.phaseflow.spark.internal.scan.Sources;
+import io.phaseflow.spark.internal.scan.SeriesJob;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -18,13 +24,24 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 /** The flags that all scans and stacks have. */
 final class ScanFlags {
     private static final Map<String, Double> UNITS =
             Map.of("pm", 1e-12, "nm", 1e-9, "um", 1e-6, "\u00b5m", 1e-6, "mm", 1e-3, "cm", 1e-2, "m", 1.0);
+
+    @CommandLine.Spec(CommandLine.Spec.Target.MIXEE)
+    private CommandLine.Model.@Nullable CommandSpec command;
+
+    @Parameters(
+            paramLabel = "FILE",
+            description =
+                    "The intensities of a scan, with any geometry that the file has. Several, a folder or a glob are a series.")
+    private List<String> files = new ArrayList<>();
 
     @Option(names = "--intensities", paramLabel = "Y", description = "The frames, K x H x W.")
     private @Nullable String intensities;
@@ -88,20 +105,31 @@ final class ScanFlags {
         return Double.parseDouble(parts.group(1)) * unit;
     }
 
-    /** The frames are those of a CXI file if one is named; {@code arrays} are flags and their values, which may be null. */
-    ScanRequest request(
-            String command,
-            @Nullable String cxi,
+    /** Solves one scan, or a series. {@code arrays} are flags and their values, which may be null. */
+    int run(
+            PrintWriter out,
+            PrintWriter err,
             UnaryOperator<Settings> more,
             ScanRequest.Design design,
             @Nullable String... arrays)
             throws IOException {
-        List<String> given =
-                Stream.of(cxi, intensities, amplitudes).filter(Objects::nonNull).toList();
+        List<String> named =
+                Stream.of(intensities, amplitudes).filter(Objects::nonNull).toList();
         Settings.require(
-                given.size() == 1,
-                "give the frames once: as --intensities, as --amplitudes, or for ptycho as a CXI file");
-
+                named.size() == (files.isEmpty() ? 1 : 0),
+                "give the frames once: as --intensities, as --amplitudes, or as one file for each scan");
+        List<ArrayRef> scans = new ArrayList<>();
+        boolean series = files.size() > 1;
+        for (String file : files) {
+            ArrayRef ref = ArrayRef.parse(file);
+            // Among several, a folder is the frames of one scan, and a file that is missing fails alone.
+            List<Location> members = files.size() > 1 && (ref.location().exists() || !file.matches(".*[*?].*"))
+                    ? List.of(ref.location())
+                    : Formats.members(ref.location());
+            series |= members.size() > 1
+                    || !members.get(0).name().equals(ref.location().name());
+            members.forEach(member -> scans.add(new ArrayRef(member, ref.name())));
+        }
         Map<String, ArrayRef> inputs = new TreeMap<>();
         Optional.ofNullable(sensor.dark()).ifPresent(ref -> inputs.put("dark", ref));
         Optional.ofNullable(sensor.badPixels()).ifPresent(ref -> inputs.put("bad-pixels", ref));
@@ -109,19 +137,55 @@ final class ScanFlags {
         for (int k = 0; k < arrays.length; k += 2) {
             String name = arrays[k + 1];
             if (name != null) {
-                inputs.put(String.valueOf(arrays[k]), ArrayRef.parse(name));
+                inputs.put(
+                        String.valueOf(arrays[k]),
+                        name.startsWith(":")
+                                ? new ArrayRef(ScanRequest.OWN_FILE, name.substring(1))
+                                : ArrayRef.parse(name));
             }
         }
-        return new ScanRequest(
-                command,
-                cxi != null ? new ArrayRef(Location.of(cxi), Sources.CXI_FRAMES) : ArrayRef.parse(given.get(0)),
+        ScanRequest request = new ScanRequest(
+                Objects.requireNonNull(command).name(),
+                scans.isEmpty() ? ArrayRef.parse(named.get(0)) : scans.get(0),
                 amplitudes == null,
                 stackAxis == Inputs.StackAxis.LAST,
                 text.options(),
                 inputs,
                 design,
                 more.apply(method.settings()).validated(),
-                spark.request(),
                 output.destination());
+        if (!series) {
+            return ScanJob.run(
+                    request.on(request.frames(), request.destination().folder()), spark.request(), out, err);
+        }
+        SparkRequest asked = spark.request();
+        return new SeriesJob(request, scans)
+                .run(
+                        asked.wanted()
+                                ? asked
+                                : new SparkRequest(
+                                        "local[" + request.settings().get(Key.THREADS) + "]",
+                                        null,
+                                        asked.conf(),
+                                        asked.verbose(),
+                                        asked.warnings()),
+                        decisive(command),
+                        out,
+                        err);
+    }
+
+    /** The command and the flags that its answers depend on. */
+    private static List<String> decisive(CommandLine.Model.CommandSpec command) {
+        return Stream.concat(
+                        Stream.of(command.name()),
+                        command.commandLine().getParseResult().matchedOptions().stream()
+                                .filter(
+                                        flag -> !flag.longestName()
+                                                .matches(
+                                                        "--(out|overwrite|master|partitions|conf|threads|verbose|max-seconds|checkpoint-seconds)"))
+                                .map(flag -> flag.longestName() + " " + String.join(",", flag.originalStringValues()))
+                                .distinct()
+                                .sorted())
+                .toList();
     }
 }

@@ -82,6 +82,12 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--sparse", paramLabel = "K|auto", description = "At most so many entries of the signal are not 0.")
     private @Nullable String sparse;
 
+    @Option(
+            names = "--key",
+            paramLabel = "COLUMN",
+            description = "Match the rows of two tables by this column of whole numbers, which both have.")
+    private @Nullable String key;
+
     @Mixin
     private PriorFlags prior;
 
@@ -130,9 +136,10 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
 
         SparkRequest request = spark.request();
         if (!request.wanted()
-                && (request.partitions() != null || !request.conf().isEmpty())) {
+                && (request.partitions() != null
+                        || request.conf().keySet().stream().anyMatch(key -> !key.startsWith("spark.hadoop.")))) {
             stderr.println(
-                    "note: --partitions and --conf apply to Spark, and without --master the solve runs in this JVM");
+                    "note: --partitions, and any --conf but spark.hadoop.*, apply to Spark; without --master the solve runs in this JVM");
         }
         Role role = matrix != null
                 ? Role.MATRIX
@@ -150,7 +157,8 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
                         sensor.badPixels(),
                         prior.support == null ? null : ArrayRef.parse(prior.support),
                         period,
-                        Commands.pixel(center)));
+                        Commands.pixel(center),
+                        key));
         return SolveJob.run(
                 new SolveRequest(
                         inputs,

@@ -59,6 +59,8 @@ public final class Cluster implements AutoCloseable {
     /** What dynamic allocation is taken to allow where it sets no lower limit. */
     private static final int MOST_EXECUTORS = 100;
 
+    private static final String QUIET = "phaseflow.quiet";
+
     private final JavaSparkContext context;
     private final ExecutorLosses losses;
 
@@ -73,6 +75,7 @@ public final class Cluster implements AutoCloseable {
         SparkConf conf = new SparkConf();
         request.conf().forEach(conf::set);
         // Under spark-submit, Spark loads its own levels after that, and would log twenty lines a pass.
+        boolean quiet = !request.verbose() && !conf.contains("spark.log.level");
         conf.setIfMissing("spark.log.level", level.name());
         String master = request.master() != null ? request.master() : conf.get("spark.master", "local[*]");
         if (!master.matches(
@@ -81,6 +84,8 @@ public final class Cluster implements AutoCloseable {
                     "'" + master + "' is not a Spark master; use local[N], spark://HOST:PORT, yarn or k8s://URL");
         }
         conf.setMaster(master);
+        // Every job here states its partitions, and without this key Spark tells how many cores there are.
+        conf.remove("spark.default.parallelism");
         requireManager(master);
         boolean local = master.matches("local(\\[.*)?");
         if (local) {
@@ -94,14 +99,14 @@ public final class Cluster implements AutoCloseable {
                 .setIfMissing("spark.executorEnv.MKL_NUM_THREADS", "1");
         conf.set(
                 "spark.executor.extraJavaOptions",
-                VECTOR_FLAGS + " " + conf.get("spark.executor.extraJavaOptions", ""));
+                VECTOR_FLAGS + " -D" + QUIET + "=" + quiet + " " + conf.get("spark.executor.extraJavaOptions", ""));
         ExecutorLosses losses = new ExecutorLosses(request.warnings());
         Cluster cluster = new Cluster(losses.watch(() -> new JavaSparkContext(conf)), losses);
         Map<String, String> hadoop = new HashMap<>();
         cluster.context.hadoopConfiguration().forEach(entry -> hadoop.put(entry.getKey(), entry.getValue()));
         HadoopSettings.use(hadoop);
         // With dynamic allocation, none comes before there is work.
-        if (!local && !cluster.dynamic()) {
+        if (!local && !dynamic(cluster.context)) {
             cluster.awaitExecutors(request.warnings());
         }
         if (cluster.context.sc().isStopped()) {
@@ -120,8 +125,16 @@ public final class Cluster implements AutoCloseable {
         }
     }
 
-    private boolean dynamic() {
+    static boolean dynamic(JavaSparkContext context) {
         return !context.isLocal() && context.getConf().getBoolean("spark.dynamicAllocation.enabled", false);
+    }
+
+    /** An executor would log a dozen lines for each pass. Spark 3.5 has no setting against that which needs no file. */
+    static void quietExecutor() {
+        if (Boolean.getBoolean(QUIET)) {
+            System.clearProperty(QUIET);
+            Configurator.setRootLevel(Level.WARN);
+        }
     }
 
     /** What one job may safely return to the driver. */
@@ -173,15 +186,21 @@ public final class Cluster implements AutoCloseable {
         return context;
     }
 
-    /** With dynamic allocation, those that the job can come to have. */
+    /** The tasks that run at once; with dynamic allocation, as many as the job can come to have. */
     public int cores() {
         SparkConf conf = context.getConf();
         return Math.max(
-                context.defaultParallelism(),
-                dynamic()
-                        ? Math.min(MOST_EXECUTORS, conf.getInt("spark.dynamicAllocation.maxExecutors", MOST_EXECUTORS))
-                                * conf.getInt("spark.executor.cores", 1)
-                        : 1);
+                1,
+                Math.max(
+                                context.defaultParallelism(),
+                                dynamic(context)
+                                        ? Math.min(
+                                                        MOST_EXECUTORS,
+                                                        conf.getInt(
+                                                                "spark.dynamicAllocation.maxExecutors", MOST_EXECUTORS))
+                                                * conf.getInt("spark.executor.cores", 1)
+                                        : 1)
+                        / conf.getInt("spark.task.cpus", 1));
     }
 
     /** The heap that one task can count on. */
@@ -232,8 +251,13 @@ public final class Cluster implements AutoCloseable {
         double all = Arrays.stream(context.statusTracker().getExecutorInfos())
                 .mapToDouble(info -> (double) info.totalOnHeapStorageMemory())
                 .sum();
-        double driver = (double) context.env().memoryManager().maxOnHeapStorageMemory();
-        return context.isLocal() ? driver : all > 1.01 * driver ? all - driver : Double.POSITIVE_INFINITY;
+        SparkConf conf = context.getConf();
+        int executors = context.statusTracker().getExecutorInfos().length - 1;
+        // Spark reserves 300 MB of each heap.
+        double each = (conf.getSizeAsMb("spark.executor.memory", "1g") - 300)
+                * 0x1p20
+                * conf.getDouble("spark.memory.fraction", 0.6);
+        return context.isLocal() ? all : executors > 0 ? executors * each : Double.POSITIVE_INFINITY;
     }
 
     /** Runs Spark jobs; bad input that a task found is thrown as itself. */

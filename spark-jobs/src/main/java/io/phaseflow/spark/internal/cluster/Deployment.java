@@ -28,7 +28,8 @@ public final class Deployment {
 
     /** Refuses a plain path that goes with the driver's container. Any other may be a shared mount. */
     public static void checkLasting(String out, Consumer<String> warnings) throws IOException {
-        if (!(inYarn() || inCluster("k8s")) || Location.URI_FORM.matcher(out).find()) {
+        if (!(inYarn() || inCluster("k8s") || inCluster("spark:"))
+                || Location.URI_FORM.matcher(out).find()) {
             return;
         }
         Path existing = Path.of(out).toAbsolutePath().normalize();
@@ -36,7 +37,7 @@ public final class Deployment {
             existing = Objects.requireNonNull(existing.getParent());
         }
         if (!Path.of(out).isAbsolute()
-                || (inYarn()
+                || (inYarn() || inCluster("spark:")
                         ? existing.toRealPath().startsWith(Path.of("").toRealPath())
                         : Files.getFileStore(existing).equals(Files.getFileStore(Path.of("/"))))) {
             throw new InputException(

@@ -12,8 +12,8 @@ import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.function.FlatMapFunction2;
 import org.apache.spark.api.java.function.Function2;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Runs passes as Spark jobs, and adds their sums in the order of the partitions, wherever those ran. Spark's own
@@ -24,18 +24,16 @@ final class PassJobs {
     private static final int NODE_NUMBERS = 1 << 23;
 
     private static final int FAN_IN = 128;
-    /** After so many jobs in a row whose tasks missed their executors, each partition stays a task of its own. */
-    private static final int MOST_MISSES = 3;
 
     private final JavaRDD<Block> blocks;
     /** Half of spark.driver.maxResultSize, in numbers. */
     private final long resultNumbers;
 
-    private @Nullable ExecutorGroups groups;
-    private int misses;
+    private final Growth growth;
 
     PassJobs(JavaRDD<Block> blocks) {
         this.blocks = blocks;
+        growth = new Growth(blocks);
         resultNumbers = Cluster.resultBytes(blocks.context()) / 8;
     }
 
@@ -49,40 +47,45 @@ final class PassJobs {
             } while (to < shares.size()
                     && (numbers + shares.get(to).numbers()) * Math.min(FAN_IN, blocks.getNumPartitions())
                             <= Math.min(NODE_NUMBERS, resultNumbers));
-            all.addAll(job(shares.subList(from, to), numbers));
+            all.addAll(job(shares.subList(from, to)));
         }
         return all;
     }
 
-    private List<List<Sums>> job(List<Share> shares, long numbers) {
-        List<Share.Part> parts = List.of();
-        long wanted = (long) shares.size() * blocks.getNumPartitions();
-        if (misses < MOST_MISSES && blocks.getStorageLevel().isValid()) {
-            groups = groups != null ? groups : new ExecutorGroups(blocks);
-            if (groups.largest() * shares.size() > 1 && groups.largest() * numbers <= NODE_NUMBERS) {
-                parts = added(groups.parts(shares), shares);
-                misses = parts.stream().mapToLong(part -> part.partitions).sum() == wanted ? 0 : misses + 1;
-                if (misses > 0) {
-                    release();
-                    parts = List.of();
-                }
-            }
-        }
-        if (parts.isEmpty()) {
-            // Blocks that were lost are then built again all over the cluster.
-            parts = added(
-                    IntStream.range(0, shares.size())
-                            .mapToObj(k -> shares.get(k).sums().mapPartitionsWithIndex(new Numbering(k), false))
-                            .reduce(JavaRDD::union)
-                            .orElseThrow(),
-                    shares);
-        }
+    private List<List<Sums>> job(List<Share> shares) {
+        growth.check();
+        List<Share.Part> parts = added(together(shares), shares);
         List<List<Sums>> sums =
                 Stream.<List<Sums>>generate(ArrayList::new).limit(shares.size()).toList();
         parts.stream()
                 .sorted(Comparator.comparingInt(part -> part.place))
                 .forEach(part -> sums.get(part.share).add(part.sums));
         return sums;
+    }
+
+    private static JavaRDD<Share.Part> numbered(List<Share> shares, int share) {
+        return shares.get(share).sums().mapPartitionsWithIndex(new Numbering(share), false);
+    }
+
+    /** One task for each partition, however many shares there are. */
+    private static JavaRDD<Share.Part> together(List<Share> shares) {
+        return IntStream.range(0, shares.size())
+                .mapToObj(k -> numbered(shares, k))
+                .reduce((some, more) -> some.zipPartitions(more, new Joining()))
+                .orElseThrow();
+    }
+
+    private static final class Joining
+            implements FlatMapFunction2<Iterator<Share.Part>, Iterator<Share.Part>, Share.Part> {
+        private static final long serialVersionUID = 1;
+
+        @Override
+        public Iterator<Share.Part> call(Iterator<Share.Part> some, Iterator<Share.Part> more) {
+            List<Share.Part> all = new ArrayList<>();
+            some.forEachRemaining(all::add);
+            more.forEachRemaining(all::add);
+            return all.iterator();
+        }
     }
 
     /** A named class, since a serialised lambda takes far longer to restore, and that happens in every task. */
@@ -96,7 +99,8 @@ final class PassJobs {
 
         @Override
         public Iterator<Share.Part> call(Integer index, Iterator<Sums> one) {
-            return List.of(new Share.Part(share, index, 1, one.next())).iterator();
+            Cluster.quietExecutor();
+            return List.of(new Share.Part(share, index, one.next())).iterator();
         }
     }
 
@@ -136,7 +140,6 @@ final class PassJobs {
                     return new Share.Part(
                             group._1() % fanIn.length,
                             group._1() / fanIn.length,
-                            parts.stream().mapToInt(part -> part.partitions).sum(),
                             parts.stream()
                                     .map(part -> part.sums)
                                     .reduce(Sums::add)
@@ -155,13 +158,6 @@ final class PassJobs {
             throw new IllegalStateException("interrupted during a pass", e);
         } catch (ExecutionException e) {
             throw new IllegalStateException("a pass failed", e);
-        }
-    }
-
-    void release() {
-        if (groups != null) {
-            groups.release();
-            groups = null;
         }
     }
 }

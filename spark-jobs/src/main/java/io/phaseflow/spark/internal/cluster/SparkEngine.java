@@ -178,7 +178,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
                     try {
                         solver.accept(k, engine);
                     } finally {
-                        engine.release();
+                        engine.close();
                     }
                 }
             } finally {
@@ -362,20 +362,9 @@ public final class SparkEngine implements Engine, AutoCloseable {
     /** Waits for the executors, since a context that stops while they still answer prints stack traces. */
     @Override
     public void close() {
-        release();
-        if (!blocks.context().isStopped()) {
-            jobs.release();
-        }
-    }
 
-    private void release() {
         try {
-            for (SparkEngine child : children) {
-                child.release();
-                if (child.jobs != jobs) {
-                    child.jobs.release();
-                }
-            }
+            children.forEach(SparkEngine::close);
             releaseCopies();
             if (held != null) {
                 held.release();

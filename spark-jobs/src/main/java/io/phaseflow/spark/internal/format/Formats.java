@@ -109,6 +109,7 @@ public final class Formats {
                     + (folder != null ? ": the folder is empty" : pattern ? ": no file matches" : ": no such file")
                     + "; check the path");
         }
+        TableFormats.refuse(location, found);
         return found;
     }
 

@@ -47,12 +47,18 @@ public final class Shards {
                 .map(member -> new ArrayRef(member, layout))
                 .toList();
         ArrayFile first = file.keep(Formats.open(members.get(0), text));
-        first.names()
-                .forEach(name -> file.add(name, () -> {
-                    Index index = index(members, first, name, text);
-                    indexes.accept(index);
-                    return join(file, index, first, text);
-                }));
+        for (String name : first.names()) {
+            ArrayFile.Loader joined = () -> {
+                Index index = index(members, first, name, text);
+                indexes.accept(index);
+                return join(file, index, first, text);
+            };
+            if (first.isMinor(name)) {
+                file.addMinor(name, joined);
+            } else {
+                file.add(name, joined);
+            }
+        }
         first.others().forEach(file::addOther);
         first.unreadable().keySet().forEach(name -> file.tryAdding(name, false, () -> first.get(name)));
         first.notes().forEach(file::note);

@@ -115,7 +115,13 @@ public final class Dataset implements Closeable {
 
     private Orientation orient() throws IOException {
         NdArray map = array(inputs.map);
-        NdArray readings = array(inputs.readings);
+        String key = inputs.known.key();
+        NdArray readings = key == null
+                ? array(inputs.readings)
+                : KeyJoin.arranged(
+                        array(inputs.readings),
+                        array(new ArrayRef(inputs.readings.location(), key)),
+                        array(new ArrayRef(inputs.map.location(), key)));
         inputs.role.check(inputs, map, readings);
         Orientation found = inputs.role.orient(inputs.arrangement, map, readings);
         if (found != null) {

@@ -44,15 +44,16 @@ public final class Inputs implements Serializable {
             TextOptions text)
             implements Serializable {}
 
-    /** What the user knows of the instrument. {@code period} is that of the phases, and {@code center} where zero frequency lies. */
+    /** What the user knows of the instrument. {@code period} is that of the phases, and {@code center} where zero frequency lies. {@code key} names the column that joins the map to the measurements. */
     public record Known(
             @Nullable ArrayRef dark,
             @Nullable ArrayRef badPixels,
             @Nullable ArrayRef support,
             @Nullable Double period,
-            int @Nullable [] center)
+            int @Nullable [] center,
+            @Nullable String key)
             implements Serializable {
-        public static final Known NOTHING = new Known(null, null, null, null, null);
+        public static final Known NOTHING = new Known(null, null, null, null, null, null);
     }
 
     public final Known known;

@@ -11,4 +11,9 @@ public final class Durations {
                 ? Names.brief(Math.max(0.01, seconds)) + " s"
                 : seconds < 7200 ? Math.round(seconds / 60) + " min" : Names.brief(seconds / 3600) + " h";
     }
+
+    /** A clause such as ", about 5 s left"; nothing if the end is at hand. */
+    public static String left(String how, double seconds) {
+        return seconds >= 2 ? ", " + how + " " + text(seconds) + " left" : "";
+    }
 }

@@ -30,9 +30,9 @@ public final class Job implements Closeable {
     private @Nullable Checkpoint checkpoint;
 
     /** Spark comes first, because its Hadoop settings may be needed to reach the files. */
-    public Job(SparkRequest spark, Destination destination) throws IOException {
+    public Job(@Nullable SparkRequest spark, Destination destination) throws IOException {
         this.destination = destination;
-        cluster = spark.wanted() ? Cluster.start(spark) : null;
+        cluster = spark != null && spark.wanted() ? Cluster.start(spark) : null;
         try {
             output = OutputFolder.claim(
                     destination.folder(),

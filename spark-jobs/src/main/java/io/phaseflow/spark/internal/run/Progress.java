@@ -9,21 +9,24 @@ import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.report.Durations;
+import io.phaseflow.spark.internal.report.ProgressLine;
 import java.io.PrintWriter;
 
-/** Says on standard error, every few seconds, where a solve stands and how long it may still take. */
+/** Says on standard error where a solve stands, and how long it may still take. */
 final class Progress {
-    private static final double EVERY_SECONDS = 2;
+    /** The rate of convergence is taken over at least so long. */
+    private static final double WINDOW_SECONDS = 2;
+    /** So many passes without an iterate belong to a start or a check. */
+    private static final int IDLE_PASSES = 20;
 
-    private final PrintWriter err;
+    private final ProgressLine line;
     private final Settings settings;
     private final long began = System.nanoTime();
-    private double printedAt;
     private int columnsAtStart = -1;
     private double firstColumnAt;
 
     Progress(PrintWriter err, Settings settings) {
-        this.err = err;
+        line = new ProgressLine(err);
         this.settings = settings;
     }
 
@@ -31,22 +34,16 @@ final class Progress {
         return (System.nanoTime() - began) * 1e-9;
     }
 
-    private boolean due() {
-        return now() - printedAt >= EVERY_SECONDS;
-    }
-
-    private void print(String line) {
-        printedAt = now();
-        err.println(line);
-    }
-
     synchronized void columns(int done, int total) {
         if (columnsAtStart < 0) {
             columnsAtStart = done;
             firstColumnAt = now();
-        } else if (due() && done < total) {
-            print(done + " of " + total + " columns done, about "
-                    + Durations.text((total - done) * (now() - firstColumnAt) / (done - columnsAtStart)) + " left");
+        } else if (done < total) {
+            line.show(
+                    (double) done / total,
+                    () -> done + " of " + total + " columns done"
+                            + Durations.left(
+                                    "about", (total - done) * (now() - firstColumnAt) / (done - columnsAtStart)));
         }
     }
 
@@ -57,8 +54,7 @@ final class Progress {
     /** Stands between a solver and its engine too, since the start makes passes but no iterates. */
     final class Watch implements IterationListener {
         private final String label;
-        private int passes;
-        private int iterationPass;
+        private int idle;
         private int markIndex = -1;
         private double markResidual;
         private double markTime;
@@ -68,31 +64,34 @@ final class Progress {
         }
 
         Sums run(Engine engine, Pass pass) {
-            passes += pass.point().length > 0 ? 1 : 0;
-            if (passes > (markIndex < 0 ? 1 : iterationPass + 20) && due()) {
-                print(label + (markIndex < 0 ? "finding a start" : "testing the instrument and the answer") + ", pass "
-                        + passes);
+            idle += pass.point().length > 0 ? 1 : 0;
+            if (idle > (markIndex < 0 ? 1 : IDLE_PASSES)) {
+                line.show(
+                        Double.NaN,
+                        () -> label + (markIndex < 0 ? "looking for a first guess, " : "checking the answer, ")
+                                + Durations.text(now()) + " so far");
             }
             return engine.run(pass);
         }
 
         @Override
         public boolean onIteration(Iteration iteration) {
-            iterationPass = passes;
-            markIndex = iteration.index() > markIndex ? markIndex : -1;
-            if (markIndex >= 0 && due()) {
-                int steps = iteration.index() - markIndex;
+            idle = 0;
+            int steps = iteration.index() - markIndex;
+            if (markIndex >= 0 && steps > 0) {
                 double rate = Math.log(markResidual / iteration.residual()) / steps;
                 double needed = rate > 0 && settings.get(Key.TOLERANCE) > 0
                         ? Math.log(iteration.residual() / settings.get(Key.TOLERANCE)) / rate
                         : Double.POSITIVE_INFINITY;
                 int allowed = settings.iterationLimit() - iteration.index();
-                print(label + iteration.stage() + ", iteration " + iteration.index() + ", residual "
-                        + Names.brief(iteration.residual()) + (needed < allowed ? ", about " : ", at most ")
-                        + Durations.text(Math.min(needed, allowed) * (now() - markTime) / steps) + " left");
-                markIndex = -1;
+                double left = Math.min(needed, allowed) * (now() - markTime) / steps;
+                line.show(
+                        now() / (now() + left),
+                        () -> label + "iteration " + iteration.index() + ", residual "
+                                + Names.brief(iteration.residual())
+                                + Durations.left(needed < allowed ? "about" : "at most", left));
             }
-            if (markIndex < 0) {
+            if (markIndex < 0 || steps <= 0 || now() - markTime > WINDOW_SECONDS) {
                 markIndex = iteration.index();
                 markResidual = iteration.residual();
                 markTime = now();

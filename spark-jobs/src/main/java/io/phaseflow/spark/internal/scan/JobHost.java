@@ -20,6 +20,8 @@ import io.phaseflow.spark.internal.checkpoint.Chunk;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.Shipped;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
+import io.phaseflow.spark.internal.report.Durations;
+import io.phaseflow.spark.internal.report.ProgressLine;
 import io.phaseflow.spark.internal.result.Execution;
 import io.phaseflow.spark.internal.result.ResultFolder;
 import io.phaseflow.spark.internal.storage.Memory;
@@ -46,7 +48,7 @@ final class JobHost implements Host, AutoCloseable {
     private static final double PREVIEW_SECONDS = 15;
 
     private final Frames frames;
-    private final ScanRequest request;
+    private final @Nullable Integer asked;
     private final @Nullable Cluster cluster;
     private final Answers steps;
     private final OutputFolder output;
@@ -61,17 +63,18 @@ final class JobHost implements Host, AutoCloseable {
     private double readSeconds;
     private double frameBytes;
     private double previewedAt;
-    private double printedAt;
+    private final ProgressLine line;
 
     JobHost(
             Frames frames,
-            ScanRequest request,
+            @Nullable Integer asked,
             @Nullable Cluster cluster,
             Answers steps,
             OutputFolder output,
             PrintWriter err) {
         this.frames = frames;
-        this.request = request;
+        this.asked = asked;
+        line = new ProgressLine(err);
         this.cluster = cluster;
         this.steps = steps;
         this.output = output;
@@ -120,7 +123,7 @@ final class JobHost implements Host, AutoCloseable {
             partitions = Parallel.threads();
             engine = Host.super.open(frameLayout);
         } else {
-            Integer asked = request.spark().partitions();
+
             partitions =
                     asked != null ? (int) Math.min(asked, layout.rows()) : cluster.partitionsFor(bytes, layout.rows());
             SparkEngine spread = new SparkEngine(
@@ -208,7 +211,8 @@ final class JobHost implements Host, AutoCloseable {
             for (int k = 0; k < some.size(); k++) {
                 keep(encoded(first + some.get(k), found.get(k)));
             }
-            err.println(tasks.size() - left.size() + from + some.size() + " of " + tasks.size() + " tasks done");
+            int done = tasks.size() - left.size() + from + some.size();
+            line.show((double) done / tasks.size(), () -> done + " of " + tasks.size() + " tiles or starts done");
         }
         return IntStream.range(0, tasks.size())
                 .mapToObj(k -> Objects.requireNonNull(remembered(first + k)))
@@ -229,11 +233,12 @@ final class JobHost implements Host, AutoCloseable {
 
     @Override
     public void progress(String stage, int passes, double residual) {
-        if (now() - printedAt >= 2) {
-            printedAt = now();
-            err.println((stage.isEmpty() ? "short trials" : "fitting " + stage) + ", pass " + passes + ", residual "
-                    + Names.brief(residual));
-        }
+        line.show(
+                Double.NaN,
+                () -> (stage.isEmpty()
+                                ? "comparing guesses"
+                                : "fitting " + stage + ", residual " + Names.brief(residual))
+                        + ", " + Durations.text(now()) + " so far");
     }
 
     @Override

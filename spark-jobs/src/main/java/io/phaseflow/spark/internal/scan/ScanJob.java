@@ -12,7 +12,9 @@ import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.checkpoint.Answers;
 import io.phaseflow.spark.internal.checkpoint.Checkpoint;
 import io.phaseflow.spark.internal.checkpoint.Fingerprint;
+import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.result.Execution;
 import io.phaseflow.spark.internal.run.Job;
 import java.io.IOException;
@@ -21,14 +23,17 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One {@code ptycho}, {@code fpm}, {@code psf} or {@code cdi}, from its arguments to its exit code. */
 public final class ScanJob {
     private ScanJob() {}
 
-    public static int run(ScanRequest request, PrintWriter out, PrintWriter err) throws IOException {
+    /** With no request of Spark, it runs in this JVM. */
+    public static int run(ScanRequest request, @Nullable SparkRequest spark, PrintWriter out, PrintWriter err)
+            throws IOException {
         Settings settings = request.settings();
-        try (Job job = new Job(request.spark(), request.destination());
+        try (Job job = new Job(spark, request.destination());
                 Frames raw = new Frames(
                         request.frames(),
                         request.intensities(),
@@ -38,7 +43,13 @@ public final class ScanJob {
                         new double[0],
                         settings.get(Key.SATURATION))) {
             Sources sources = new Sources(raw, request.inputs());
+            sources.refuseSeries();
             Experiment experiment = request.design().of(sources);
+            int joined = Formats.members(request.frames().location()).size();
+            if (joined > 1 && joined < raw.camera().count()) {
+                err.println("note: " + joined
+                        + " files were joined into one scan; to solve each by itself, name them without --intensities");
+            }
             Frames frames = raw.seenBy(sources.levels());
             ArrayRef known = request.destination().truth();
             NdArray truth = known == null ? null : Views.squeezed(raw.beside(known));
@@ -61,7 +72,8 @@ public final class ScanJob {
                     ScanFiles.OURS,
                     () -> Fingerprint.of(arrays, new ArrayList<>(List.of(request.terms(), experiment))));
             try (Answers steps = new Answers(checkpoint, Integer.MAX_VALUE);
-                    JobHost host = new JobHost(frames, request, job.cluster, steps, job.output, err)) {
+                    JobHost host = new JobHost(
+                            frames, spark == null ? null : spark.partitions(), job.cluster, steps, job.output, err)) {
                 double opened = job.secondsSinceClaim();
                 Solution solution = Parallel.within(settings.get(Key.THREADS), () -> experiment.solve(host, used));
                 Execution execution = host.execution(opened);

@@ -3,13 +3,16 @@ package io.phaseflow.spark.internal.scan;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.input.Destination;
+import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -28,8 +31,47 @@ public record ScanRequest(
         Map<String, ArrayRef> inputs,
         Design design,
         Settings settings,
-        SparkRequest spark,
-        Destination destination) {
+        Destination destination)
+        implements Serializable {
+    /** The place of an array that lies in the file of the frames, whichever that is. */
+    public static final Location OWN_FILE = Location.of("(own file)");
+
+    /** The same for other frames, with their own results. */
+    public ScanRequest on(ArrayRef other, Location folder) {
+        UnaryOperator<ArrayRef> placed =
+                ref -> ref.location().equals(OWN_FILE) ? new ArrayRef(other.location(), ref.name()) : ref;
+        Map<String, ArrayRef> own = new TreeMap<>(inputs);
+        own.replaceAll((flag, ref) -> placed.apply(ref));
+        return new ScanRequest(
+                command,
+                other,
+                intensities,
+                stackLast,
+                text,
+                own,
+                design,
+                settings,
+                new Destination(
+                        folder,
+                        destination.format(),
+                        destination.overwrite(),
+                        destination.checkpointSeconds(),
+                        destination.truth()));
+    }
+
+    ScanRequest onThreads(int count) {
+        return new ScanRequest(
+                command,
+                frames,
+                intensities,
+                stackLast,
+                text,
+                inputs,
+                design,
+                settings.with(Key.THREADS, count),
+                destination);
+    }
+
     /** Whether the frames are one pattern, of one to three axes. */
     boolean single() {
         return command.equals("cdi");
@@ -37,7 +79,7 @@ public record ScanRequest(
 
     /** Reads the geometry. */
     @FunctionalInterface
-    public interface Design {
+    public interface Design extends Serializable {
         Experiment of(Sources sources) throws IOException;
     }
 

@@ -18,10 +18,13 @@ import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.ArrayRef;
+import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.input.Sensor;
 import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
+import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -39,6 +42,11 @@ public final class Sources {
     /** Planck's constant times the speed of light, in J m. */
     private static final double HC = 1.986445857e-25;
 
+    /** A scan has at least so many frames, and two scans of one area have edges within this share of its width. */
+    private static final int FEWEST_FRAMES = 9;
+
+    private static final double SAME_AREA = 0.15;
+
     private final Frames frames;
     private final Map<String, ArrayRef> inputs;
 
@@ -48,7 +56,8 @@ public final class Sources {
             @Nullable Double wavelength,
             @Nullable Double pixel,
             @Nullable Double distance,
-            @Nullable Double focus) {}
+            @Nullable Double focus)
+            implements Serializable {}
 
     Sources(Frames frames, Map<String, ArrayRef> inputs) {
         this.frames = frames;
@@ -80,6 +89,36 @@ public final class Sources {
                 "--" + flag + " is " + Shapes.text(array.shape()) + ", but there are " + count
                         + " frames, each of which needs a row and a column (see --stack-axis)");
         return (array.shape()[1] == 2 ? array : Views.reversed(array)).readAll().re();
+    }
+
+    /** Files that each have positions of their own over the same area are scans, and not parts of one. */
+    void refuseSeries() throws IOException {
+        ArrayRef given = inputs.get("positions");
+        List<Location> files = given == null ? List.of() : Formats.members(given.location());
+        if (given == null || files.size() < 2) {
+            return;
+        }
+        double[][] boxes = new double[2][];
+        for (int k = 0; k < 2; k++) {
+            NdArray own = Views.squeezed(frames.beside(new ArrayRef(files.get(k), given.name())));
+            double[] at = own.readAll().re();
+            int width = own.shape().length == 2 && own.shape()[0] >= FEWEST_FRAMES ? (int) own.shape()[1] : 0;
+            boxes[k] = Vectors.of(
+                    width < 2 ? 0 : 4,
+                    side -> IntStream.range(0, at.length / width)
+                            .mapToDouble(row -> (side < 2 ? 1 : -1) * at[row * width + side % 2])
+                            .max()
+                            .orElse(0));
+        }
+        boolean same = boxes[0].length * boxes[1].length > 0
+                && IntStream.range(0, 4)
+                        .allMatch(side -> Math.abs(boxes[0][side] - boxes[1][side])
+                                < SAME_AREA * (boxes[0][side % 2] + boxes[0][2 + side % 2]));
+        Settings.require(
+                !same,
+                "the files of " + given.location()
+                        + " scan the same area, so they are a series; solve each by itself with ptycho FILES:FRAMES --positions :"
+                        + given.name());
     }
 
     /** The dark level of each pixel, or NaN for a bad one. In a CXI mask, the five lowest bits mark those. */

@@ -6,6 +6,7 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.Serializable;
+import java.nio.file.AccessDeniedException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -19,6 +20,7 @@ import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.security.AccessControlException;
 import org.apache.hadoop.util.VersionInfo;
 import org.jspecify.annotations.Nullable;
 
@@ -95,6 +97,20 @@ final class HadoopLocation implements Location {
             return seen != null ? this : new HadoopLocation(uri, system().getFileStatus(path()));
         } catch (FileNotFoundException e) {
             return null;
+        } catch (IOException e) {
+            String reason = String.valueOf(e.getMessage()).lines().findFirst().orElse("");
+            // S3A's classes may be absent, so its exceptions are known by name.
+            if (e.getClass().getSimpleName().equals("UnknownStoreException")) {
+                throw new InputException(
+                        uri + ": the store has no such bucket; check its name, and spark.hadoop.fs.s3a.endpoint", e);
+            }
+            if (e instanceof AccessDeniedException || e instanceof AccessControlException) {
+                throw new InputException(
+                        uri + ": the store refused access; check the credentials and their rights ("
+                                + reason.substring(Math.max(0, reason.length() - 120)) + ")",
+                        e);
+            }
+            throw e;
         }
     }
 
@@ -126,6 +142,12 @@ final class HadoopLocation implements Location {
     @Override
     public Location sibling(String name) {
         return new HadoopLocation(new Path(path().getParent(), name).toString());
+    }
+
+    @Override
+    public @Nullable Location parent() {
+        Path parent = path().getParent();
+        return parent == null ? null : new HadoopLocation(parent.toString());
     }
 
     @Override

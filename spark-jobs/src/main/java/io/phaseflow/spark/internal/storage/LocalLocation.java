@@ -88,6 +88,12 @@ final class LocalLocation implements Location {
     }
 
     @Override
+    public @Nullable Location parent() {
+        Path parent = path().toAbsolutePath().normalize().getParent();
+        return parent == null ? null : new LocalLocation(parent.toString());
+    }
+
+    @Override
     public boolean exists() {
         return Files.exists(path());
     }

@@ -33,6 +33,10 @@ public interface Location extends Serializable {
     /** The entry of this name in the same folder. */
     Location sibling(String name);
 
+    /** Null for a root. */
+    @Nullable
+    Location parent();
+
     boolean exists() throws IOException;
 
     boolean isFolder() throws IOException;

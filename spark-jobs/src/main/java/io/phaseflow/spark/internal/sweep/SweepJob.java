@@ -3,9 +3,10 @@ package io.phaseflow.spark.internal.sweep;
 import io.phaseflow.InputException;
 import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.spark.internal.cluster.Cluster;
-import io.phaseflow.spark.internal.cluster.Shipped;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
+import io.phaseflow.spark.internal.cluster.Tasks;
+import io.phaseflow.spark.internal.report.Countdown;
 import io.phaseflow.spark.internal.report.Durations;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.Memory;
@@ -17,18 +18,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.apache.spark.api.java.JavaFutureAction;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the trials of a grid that its folder does not have yet, and writes the tables and the report. */
 public final class SweepJob {
-    private static final int PROGRESS_SECONDS = 5;
 
     /** The share of a core's heap that one instance may take. */
     private static final double TASK_SHARE = 0.7;
@@ -109,12 +104,11 @@ public final class SweepJob {
 
     private void asTasks(Cluster cluster, List<Assignment> assignments, SweepFolder folder, OutputFolder output)
             throws IOException {
-        if (assignments.isEmpty()) {
-            return;
-        }
-        List<Shipped<ArrayList<Assignment>>> tasks = Schedule.tasks(assignments, cluster.cores()).stream()
-                .map(task -> Shipped.of(new ArrayList<>(task)))
-                .collect(Collectors.toCollection(ArrayList::new));
+        List<Tasks.Task> tasks = Schedule.tasks(assignments, cluster.cores()).stream()
+                .map(ArrayList::new)
+                .<Tasks.Task>map(task ->
+                        () -> task.stream().flatMap(one -> one.run().stream()).toList())
+                .toList();
         Map<List<String>, Double> costs = new HashMap<>();
         assignments.forEach(one -> costs.computeIfAbsent(
                 one.instance().cells(), cell -> one.seconds() / one.variants().size()));
@@ -123,48 +117,17 @@ public final class SweepJob {
                         one -> Objects.requireNonNull(costs.get(one.instance().cells()))
                                 * one.variants().size())
                 .sum();
-        Inbox inbox = new Inbox();
-        cluster.context().sc().register(inbox);
-        JavaFutureAction<Void> job = cluster.context()
-                .parallelize(tasks, tasks.size())
-                .foreachAsync(task -> task.get().forEach(one -> one.run().forEach(inbox::add)));
-        long began = System.nanoTime();
         int before = folder.size();
-        double done = 0;
-        boolean over = false;
-        for (int tick = 1; !over; tick++) {
-            try {
-                over = ended(job);
-            } finally {
-                List<String> lines = inbox.drain();
-                folder.commit(output, lines);
-                done += lines.stream()
-                        .mapToDouble(line ->
-                                costs.getOrDefault(Trial.parse(line).cells().subList(0, Instance.COLUMNS.size()), 0.0))
-                        .sum();
-            }
-            if (tick % PROGRESS_SECONDS == 0 && done > 0 && !over) {
-                err.println(folder.size() - before + " of " + count(assignments) + " trials done, about "
-                        + Durations.text((System.nanoTime() - began) * 1e-9 * (total - done) / done) + " left");
-            }
-        }
-    }
-
-    /** Waits up to a second for the job. */
-    private static boolean ended(Future<Void> job) throws IOException {
-        try {
-            job.get(1, TimeUnit.SECONDS);
-            return true;
-        } catch (TimeoutException e) {
-            return false;
-        } catch (InterruptedException | ExecutionException e) {
-            // Spark's wrapper says only that the job failed; the reason is one level down.
-            Throwable reason = Objects.requireNonNullElse(e.getCause(), e);
-            IOException stopped =
-                    new IOException("the sweep stopped, and the same command resumes it: " + reason.getMessage());
-            stopped.addSuppressed(e);
-            throw stopped;
-        }
+        Countdown countdown = new Countdown(total, count(assignments), "trials", err);
+        Tasks.run(cluster, tasks, "the sweep", lines -> {
+            folder.commit(output, lines);
+            countdown.advance(
+                    lines.stream()
+                            .mapToDouble(line -> costs.getOrDefault(
+                                    Trial.parse(line).cells().subList(0, Instance.COLUMNS.size()), 0.0))
+                            .sum(),
+                    folder.size() - before);
+        });
     }
 
     private List<String> byRows(Cluster cluster, Assignment assignment) {

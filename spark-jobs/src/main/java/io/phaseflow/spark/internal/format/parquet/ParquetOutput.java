@@ -23,6 +23,9 @@ import org.apache.parquet.schema.MessageTypeParser;
 public final class ParquetOutput {
     private static final long ROW_GROUP_BYTES = 16 << 20;
 
+    /** The column that counts the rows, since a table has no order. */
+    static final String INDEX = "index";
+
     private ParquetOutput() {}
 
     public static void write(NdArray given, String name, OutputStream out) throws IOException {
@@ -38,7 +41,10 @@ public final class ParquetOutput {
                 .map(column -> lists
                         ? "required group " + column + " (LIST) { repeated group list { required double element; } }"
                         : "required double " + column + ";")
-                .collect(Collectors.joining(" ", "message rows { ", " }")));
+                .collect(Collectors.joining(
+                        " ",
+                        "message rows { ",
+                        " required int64 " + (label.equals(INDEX) ? "row_" : "") + INDEX + "; }")));
         int width = Math.toIntExact(array.shape()[1]);
         int step = Math.max(1, (1 << 18) / Math.max(1, width));
         try (ParquetWriter<Group> writer = ExampleParquetWriter.builder(new Output(out))
@@ -61,6 +67,7 @@ public final class ParquetOutput {
                             row.add(part, values[i]);
                         }
                     }
+                    row.add(names.size(), first + i);
                     writer.write(row);
                 }
             }

@@ -9,6 +9,7 @@ import io.phaseflow.spark.internal.array.Spool;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.storage.Bytes;
 import io.phaseflow.spark.internal.storage.BytesChannel;
+import io.phaseflow.spark.internal.storage.Memory;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.util.Arrays;
@@ -17,12 +18,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.column.ColumnDescriptor;
-import org.apache.parquet.column.ColumnReader;
 import org.apache.parquet.column.impl.ColumnReadStoreImpl;
 import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
 import org.apache.parquet.hadoop.ParquetFileReader;
@@ -30,10 +31,7 @@ import org.apache.parquet.hadoop.metadata.BlockMetaData;
 import org.apache.parquet.io.DelegatingSeekableInputStream;
 import org.apache.parquet.io.InputFile;
 import org.apache.parquet.io.SeekableInputStream;
-import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.MessageType;
-import org.apache.parquet.schema.PrimitiveType;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Parquet columns: a column of numbers is a vector, and a column of equally long lists is a matrix. Columns
@@ -67,20 +65,34 @@ public final class ParquetReader {
                             .filter(step -> !step.matches("list|element|item|array|bag"))
                             .map(step -> "." + step)
                             .collect(Collectors.joining());
-            if (scalar(column.getPrimitiveType()) == null || column.getMaxRepetitionLevel() > 1) {
-                file.addOther(name, "a column of text, dates, decimals or nested lists");
+            if (ColumnCursor.scalar(column.getPrimitiveType()) == null || column.getMaxRepetitionLevel() > 1) {
+                file.addOther(name, "a column of text, dates or nested lists");
             } else {
                 columns.put(name, column);
+            }
+        }
+        // A vector of Spark ML is a struct, in which a sparse row has only its non-zero values.
+        for (String name :
+                schema.getFields().stream().map(field -> field.getName()).toList()) {
+            List<ColumnDescriptor> members = Stream.of(".size", ".indices", ".values")
+                    .flatMap(member -> Stream.ofNullable(columns.get(name + member)))
+                    .toList();
+            if (members.size() == 3 && columns.remove(name + ".type") != null) {
+                columns.values().removeAll(members);
+                file.add(name, () -> array(members));
+                file.addMinor(name + ".values", () -> array(members));
             }
         }
         columns.forEach((name, column) -> {
             String stem = name.replaceFirst("[._](re|im)$", "");
             ColumnDescriptor re = stem.equals(name) ? null : columns.get(name.substring(0, stem.length() + 1) + "re");
             ColumnDescriptor im = stem.equals(name) ? null : columns.get(name.substring(0, stem.length() + 1) + "im");
-            if (re == null || im == null || columns.containsKey(stem)) {
-                file.add(name, () -> array(column));
+            if (name.equals(ParquetOutput.INDEX)) {
+                file.addMinor(name, () -> array(List.of(column)));
+            } else if (re == null || im == null || columns.containsKey(stem)) {
+                file.add(name, () -> array(List.of(column)));
             } else {
-                file.add(stem, () -> complex(array(re), array(im)));
+                file.add(stem, () -> complex(array(List.of(re)), array(List.of(im))));
             }
         });
     }
@@ -93,23 +105,9 @@ public final class ParquetReader {
         return Views.join(re, im, im == null || im.scalar() == re.scalar() ? re.scalar() : Scalar.FLOAT64);
     }
 
-    private static @Nullable Scalar scalar(PrimitiveType type) {
-        LogicalTypeAnnotation meaning = type.getLogicalTypeAnnotation();
-        if (meaning != null && !(meaning instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation)) {
-            return null;
-        }
-        boolean signed = !(meaning instanceof LogicalTypeAnnotation.IntLogicalTypeAnnotation whole) || whole.isSigned();
-        return switch (type.getPrimitiveTypeName()) {
-            case DOUBLE -> Scalar.FLOAT64;
-            case FLOAT -> Scalar.FLOAT32;
-            case INT32 -> signed ? Scalar.INT32 : Scalar.UINT32;
-            case INT64 -> signed ? Scalar.INT64 : Scalar.UINT64;
-            case BOOLEAN -> Scalar.BOOL;
-            default -> null;
-        };
-    }
-
-    private NdArray array(ColumnDescriptor column) {
+    /** Of one column, or of the size, indices and values of a vector. */
+    private NdArray array(List<ColumnDescriptor> members) throws IOException {
+        ColumnDescriptor column = members.get(members.size() - 1);
         List<BlockMetaData> groups = reader.getRowGroups();
         int[] filled = IntStream.range(0, groups.size())
                 .filter(k -> groups.get(k).getRowCount() > 0)
@@ -118,24 +116,18 @@ public final class ParquetReader {
         Arrays.setAll(
                 starts,
                 k -> k == 0 ? 0 : starts[k - 1] + groups.get(filled[k - 1]).getRowCount());
-        long width = filled.length == 0
-                ? 0
-                : Math.round((double) groups.get(filled[0])
-                                .getColumns()
-                                .get(schema.getColumns().indexOf(column))
-                                .getValueCount()
-                        / starts[1]);
+        long width = filled.length == 0 ? 0 : width(filled[0], members);
         long[] shape = Arrays.copyOf(new long[] {starts[filled.length], width}, 1 + column.getMaxRepetitionLevel());
-        Scalar scalar = Objects.requireNonNull(scalar(column.getPrimitiveType()));
+        Scalar scalar = Objects.requireNonNull(ColumnCursor.scalar(column.getPrimitiveType()));
         Map<Integer, NdArray> decoded = new HashMap<>();
-        // A null makes a whole number NaN, so only floating-point columns keep their type.
-        return Views.stacked(shape, false, scalar.kind == 'f' ? scalar : Scalar.FLOAT64, starts, k -> {
+
+        return Views.stacked(shape, false, scalar, starts, k -> {
             synchronized (reader) {
                 NdArray group = decoded.get(k);
                 if (group == null) {
                     long[] own = shape.clone();
                     own[0] = starts[k + 1] - starts[k];
-                    group = decode(filled[k], column, scalar, starts[k], width).array(own);
+                    group = decode(filled[k], members, starts[k], width).array(own);
                     decoded.put(k, group);
                 }
                 return group;
@@ -143,45 +135,69 @@ public final class ParquetReader {
         });
     }
 
-    private Spool decode(int group, ColumnDescriptor column, Scalar scalar, long firstRow, long width)
-            throws IOException {
-        MessageType only = new MessageType(schema.getName(), schema.getType(column.getPath()[0]));
+    private long width(int group, List<ColumnDescriptor> members) throws IOException {
+        BlockMetaData known = reader.getRowGroups().get(group);
+        synchronized (reader) {
+            return members.size() > 1
+                    ? rows(group, members).get().length
+                    : Math.round((double) known.getColumns()
+                                    .get(schema.getColumns().indexOf(members.get(0)))
+                                    .getValueCount()
+                            / known.getRowCount());
+        }
+    }
+
+    private Supplier<double[]> rows(int group, List<ColumnDescriptor> members) throws IOException {
+        MessageType only =
+                new MessageType(schema.getName(), schema.getType(members.get(0).getPath()[0]));
         reader.setRequestedSchema(only);
         var pages = reader.readRowGroup(group);
-        long total = pages.getPageReader(column).getTotalValueCount();
-        ColumnReader values = new ColumnReadStoreImpl(
-                        pages,
-                        new GroupRecordConverter(only).getRootConverter(),
-                        only,
-                        reader.getFileMetaData().getCreatedBy())
-                .getColumnReader(column);
+        ColumnReadStoreImpl store = new ColumnReadStoreImpl(
+                pages,
+                new GroupRecordConverter(only).getRootConverter(),
+                only,
+                reader.getFileMetaData().getCreatedBy());
+        List<ColumnCursor> cursors = members.stream()
+                .map(column -> new ColumnCursor(
+                        column,
+                        store.getColumnReader(column),
+                        pages.getPageReader(column).getTotalValueCount()))
+                .toList();
+        return cursors.size() == 1
+                ? cursors.get(0)::next
+                : () -> dense(
+                        cursors.get(0).next()[0],
+                        cursors.get(1).next(),
+                        cursors.get(2).next());
+    }
+
+    /** A dense vector has no size. */
+    private static double[] dense(double size, double[] indices, double[] values) {
+        if (Double.isNaN(size)) {
+            return values;
+        }
+        Memory.require(8 * size, "a row");
+        double[] row = new double[(int) size];
+        IntStream.range(0, indices.length)
+                .filter(k -> !Double.isNaN(indices[k]))
+                .forEach(k -> row[(int) indices[k]] = values[k]);
+        return row;
+    }
+
+    private Spool decode(int group, List<ColumnDescriptor> members, long firstRow, long width) throws IOException {
+        Supplier<double[]> rows = rows(group, members);
         Spool spool = new Spool(file.scratch());
-        for (long i = 0; i <= total; i++) {
-            if ((i == total || values.getCurrentRepetitionLevel() == 0) != (i % width == 0)) {
-                throw new InputException("the list in row " + (firstRow + (i - 1) / width)
-                        + " (counting from 0) does not have " + width + " entries; all rows must be equally long");
+        for (long i = 0; i < reader.getRowGroups().get(group).getRowCount(); i++) {
+            double[] row = rows.get();
+            if (row.length != width) {
+                throw new InputException("the list in row " + (firstRow + i) + " (counting from 0) does not have "
+                        + width + " entries; all rows must be equally long");
             }
-            if (i < total) {
-                spool.add(
-                        values.getCurrentDefinitionLevel() < column.getMaxDefinitionLevel()
-                                ? Double.NaN
-                                : number(values, scalar));
-                values.consume();
+            for (double value : row) {
+                spool.add(value);
             }
         }
         return spool;
-    }
-
-    private static double number(ColumnReader values, Scalar scalar) {
-        return switch (scalar) {
-            case FLOAT32 -> values.getFloat();
-            case INT32 -> values.getInteger();
-            case UINT32 -> (double) Integer.toUnsignedLong(values.getInteger());
-            case INT64 -> (double) values.getLong();
-            case UINT64 -> Double.parseDouble(Long.toUnsignedString(values.getLong()));
-            case BOOL -> values.getBoolean() ? 1 : 0;
-            default -> values.getDouble();
-        };
     }
 
     private record Input(Bytes bytes) implements InputFile {

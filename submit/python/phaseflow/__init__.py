@@ -135,7 +135,7 @@ def _call(kind: type[_Kind], command: str, file: str | os.PathLike[str] | None, 
 def _launcher() -> str:
     """By PHASEFLOW_HOME, beside this file, or on the PATH."""
     home = os.environ.get("PHASEFLOW_HOME")
-    own = (Path(home, "submit") if home else Path(__file__).resolve().parent.parent) / "phaseflow"
+    own = (Path(home, "submit") if home else Path(__file__).resolve().parents[2]) / "phaseflow"
     found = str(own) if own.is_file() else None if home else shutil.which("phaseflow")
     if found is None:
         raise PhaseflowError("the launcher is missing; set PHASEFLOW_HOME to the folder that has submit/phaseflow", 1)

@@ -1,4 +1,4 @@
-package io.phaseflow.spark.internal.sweep;
+package io.phaseflow.spark.internal.cluster;
 
 import java.util.ArrayList;
 import java.util.List;
