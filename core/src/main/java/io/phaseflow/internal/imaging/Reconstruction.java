@@ -7,6 +7,7 @@ import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.measurement.Survey;
+import io.phaseflow.internal.optics.Window;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.RowView;
 import io.phaseflow.internal.settings.Key;
@@ -107,14 +108,24 @@ public final class Reconstruction<C extends Chain> {
     /** The last rounds. Unless a loss was named, few photons that the model explains end under the Poisson loss, which has no bias. */
     public Fit<C> finish(Fit<C> from) {
         Fit<C> fit = converge(from, FINE, "all blocks");
-        if (settings.find(Key.LOSS) == null
-                && !exact(fit)
-                && !over()
-                && misfits(fit).fewPhotons()) {
-            loss = Loss.POISSON;
-            notes.add("The frames are photon counts, so the fit ended under the Poisson loss.");
-            fit = descend(descend(fit, POISSON_ITERATIONS, "photons"), POISSON_ITERATIONS, "photons");
+        if (settings.has(Key.LOSS) || exact(fit) || over() || !misfits(fit).fewPhotons()) {
+            return fit;
         }
+        loss = Loss.POISSON;
+        int steps = history.size();
+        // The bias has darkened the fringe of the probe, which the object would otherwise make up for with noise.
+        String[] others = fit.free().stream()
+                .filter(block -> !block.equals(Window.OBJECT))
+                .toArray(String[]::new);
+        Fit<C> counted =
+                descend(descend(fit, POISSON_ITERATIONS / 2, "photons", others), POISSON_ITERATIONS, "photons");
+        if (misfits(counted).unexplained() < ImageVerdict.FAILS / 2) {
+            notes.add("The frames are photon counts, so the fit ended under the Poisson loss.");
+            return counted;
+        }
+        // A very weak object hardly pins the probe down, and the two drift off together.
+        loss = settings.get(Key.LOSS);
+        history.subList(steps, history.size()).clear();
         return fit;
     }
 

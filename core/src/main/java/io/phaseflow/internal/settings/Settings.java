@@ -50,6 +50,11 @@ public final class Settings implements Serializable {
         return (T) given.getOrDefault(key.name(), key.preset());
     }
 
+    /** Whether it was set, if only to its default. */
+    public boolean has(Key<?> key) {
+        return given.containsKey(key.name());
+    }
+
     /** For a key that has a default. */
     public <T> T get(Key<T> key) {
         return Objects.requireNonNull(find(key));

@@ -196,20 +196,22 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
      */
     private static boolean predicts(double crossed, Misfits misfits, double overlap) {
         double spread = Math.pow(misfits.data().spread(), 2);
+
         double noise = Math.min(spread, misfits.noise() * (1 + 8 / overlap));
         return crossed * crossed - noise <= MOST_UNPREDICTED * (spread - noise);
+    }
+
+    /** An object that changes nothing but the brightness. */
+    private static double[] clear(Reconstruction<ScanChain> run, Fit<ScanChain> fit) {
+        double level = Math.sqrt(Vectors.total(run.statistics().mean())) / Vectors.norm(fit.get(PROBE));
+        return Image.real(fit.chain().placement().canvas(), j -> level).z();
     }
 
     private Solution judged(Reconstruction<ScanChain> run, Fit<ScanChain> fit) {
         FrameStatistics frames = run.statistics();
         Placement placement = fit.chain().placement();
-        double level = Math.sqrt(Vectors.total(frames.mean())) / Vectors.norm(fit.get(PROBE));
-        HalfSets<ScanChain> halves = HalfSets.of(
-                run,
-                fit,
-                Window.OBJECT,
-                Image.real(placement.canvas(), j -> level).z(),
-                HALF_SET_ITERATIONS);
+
+        HalfSets<ScanChain> halves = HalfSets.of(run, fit, Window.OBJECT, clear(run, fit), HALF_SET_ITERATIONS);
         RingCorrelation rings = RingCorrelation.ofImages(
                 ScanChain.object(halves.one()), ScanChain.object(halves.other()), halves.weights(ScanChain::coverage));
         double overlap = ScanChain.overlap(fit);
