@@ -45,6 +45,7 @@ public final class ArrayFile implements Closeable {
     private final Map<String, String> others = new LinkedHashMap<>();
     private final Map<String, NdArray> loaded = new HashMap<>();
     private final Map<String, Map<String, Loader>> readings = new HashMap<>();
+    private final Map<String, String> units = new HashMap<>();
     private final Set<String> minor = new HashSet<>();
     private final Map<String, String> unreadable = new LinkedHashMap<>();
     private final Set<String> notes = Collections.synchronizedSet(new LinkedHashSet<>());
@@ -124,6 +125,21 @@ public final class ArrayFile implements Closeable {
         readings.computeIfAbsent(name, key -> new LinkedHashMap<>()).put(description, loader);
     }
 
+    /** Notes the unit that the file states for an array. */
+    public void addUnit(String name, String unit) {
+        units.put(name, unit);
+    }
+
+    /** Empty if none is stated. */
+    public String unit(String name) {
+        return units.getOrDefault(key(name), "");
+    }
+
+    /** The headers of a table's columns, or the like. */
+    public List<String> partNames() {
+        return List.copyOf(parts.keySet());
+    }
+
     public void note(String text) {
         notes.add(location + ": " + text);
     }
@@ -164,6 +180,11 @@ public final class ArrayFile implements Closeable {
     }
 
     public synchronized NdArray get(String name) {
+        return loaded.computeIfAbsent(key(name), this::load);
+    }
+
+    /** The same for the loader of another array, which is made of this one. */
+    public synchronized NdArray load(String name) {
         String key = key(name);
         unreadable.forEach((member, reason) -> {
             if (key.equals(member) || key.startsWith(member + "/")) {
@@ -174,7 +195,7 @@ public final class ArrayFile implements Closeable {
         if (loader == null) {
             throw new InputException(location + ": " + whyNot(key));
         }
-        return loaded.computeIfAbsent(key, k -> guarded(k, loader));
+        return guarded(key, loader);
     }
 
     /** Vectors side by side, named with commas between them and with * for any text. Null if the name is no such list. */
@@ -231,7 +252,7 @@ public final class ArrayFile implements Closeable {
 
     /** Whether there is such an array, also if it cannot be read. */
     public boolean has(String name) {
-        return arrays.containsKey(name) || unreadable.containsKey(name);
+        return arrays.containsKey(name) || parts.containsKey(name) || unreadable.containsKey(name);
     }
 
     private String whyNot(String name) {

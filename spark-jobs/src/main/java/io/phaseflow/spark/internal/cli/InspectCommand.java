@@ -20,13 +20,20 @@ import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** Lists the arrays of a file. */
 @Command(description = "Lists a file's arrays with their shape, type, range and number of NaN.")
 final class InspectCommand implements Commands.Action {
+    /** So many values are read in about a second. */
+    private static final long QUICK = 1 << 25;
+
     @Parameters(paramLabel = "FILE", description = "A file, folder or glob; FILE:name shows one array.")
     private String name = "";
+
+    @Option(names = "--range", description = "Read all values for their range, however long that takes.")
+    private boolean range;
 
     @Mixin
     private TextFlags text;
@@ -40,10 +47,16 @@ final class InspectCommand implements Commands.Action {
         try (ArrayFile file = Formats.open(ref, text.options())) {
             List<String> names = ref.name().isEmpty() ? file.names() : List.of(ref.name());
             List<InputException> failures = new ArrayList<>();
+            long left = QUICK;
             for (String array : names) {
                 try {
-                    out.println(printable(array.isEmpty() ? ref.location().name() : array) + "  "
-                            + describe(file.get(array)));
+                    NdArray found = file.get(array);
+                    boolean scans = range || !ref.name().isEmpty() || found.size() <= left;
+                    left -= scans ? found.size() : 0;
+                    out.println(
+                            printable(array.isEmpty() ? ref.location().name() : array) + " " + describe(found, scans)
+                                    + (file.unit(array).isEmpty() ? "" : " in " + printable(file.unit(array))));
+                    out.flush();
                 } catch (InputException e) {
                     failures.add(e);
                 }
@@ -74,7 +87,7 @@ final class InspectCommand implements Commands.Action {
         return name.replaceAll("\\p{Cntrl}", "?");
     }
 
-    private static String describe(NdArray array) throws IOException {
+    private static String describe(NdArray array, boolean scans) throws IOException {
         DoubleSummaryStatistics range = new DoubleSummaryStatistics();
         long[] missing = {0};
         Shapes.Action<Slab> scan = slab -> {
@@ -90,6 +103,9 @@ final class InspectCommand implements Commands.Action {
         };
         SparseArray sparse = array.sparse();
         String type = array.complex() ? "complex" + 16 * array.scalar().written(true).bytes : Names.of(array.scalar());
+        if (!scans && sparse == null) {
+            return Shapes.text(array.shape()) + " " + type + " (--range reads its values)";
+        }
         if (sparse == null) {
             Shapes.forEachSlab(array.columnMajor() ? Views.reversed(array) : array, scan);
         } else {

@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.format;
 
+import io.phaseflow.InputException;
 import io.phaseflow.spark.internal.storage.Location;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -19,6 +20,9 @@ record FileOrder(List<Location> members, List<Location> sidecars) {
             "(?i).*\\.(txt|md|log|json|xml|ini|cfg|ya?ml|toml|pdf|docx?|rtf|html?|db|csv|xlsx?|m|py)|readme|notes|license");
     private static final Pattern PICTURE =
             Pattern.compile("(?i).*\\.(png|jpe?g|tiff?|bmp|p[gp]m|fits?)(\\.gz|\\.bz2)?");
+
+    private static final Pattern REFERENCE = Pattern.compile(
+            "(?i)(.*[^a-z])?(darks?|dark_?(field|frame)|flats?|flat_?field|white|background|bkg|bg|mask|blank|gain|ref|reference)([^a-z].*)?");
 
     static FileOrder of(List<Location> entries) {
         // The data are the files that cannot be notes, or else those of the commonest kind.
@@ -44,6 +48,20 @@ record FileOrder(List<Location> members, List<Location> sidecars) {
         return data.isEmpty()
                 ? new FileOrder(sorted(entries), List.of())
                 : new FileOrder(sorted(data), sorted(parts.getOrDefault(true, List.of())));
+    }
+
+    /** Refuses a dark or flat frame that lies among numbered frames. */
+    void requireOneKind(Location folder) {
+        Map<Boolean, List<String>> names = members.stream()
+                .map(Location::name)
+                .collect(Collectors.partitioningBy(
+                        name -> REFERENCE.matcher(name).matches()));
+        List<String> odd = names.getOrDefault(true, List.of());
+        if (!odd.isEmpty() && odd.size() < members.size()) {
+            throw new InputException(odd.get(0) + " is named unlike the frames in " + folder.name() + ", such as "
+                    + Objects.requireNonNull(names.get(false)).get(0)
+                    + "; pick those with a glob, and pass a dark frame as --dark");
+        }
     }
 
     private static String skeleton(String text) {
@@ -77,8 +95,10 @@ record FileOrder(List<Location> members, List<Location> sidecars) {
     private record Slot(boolean signed, boolean decimal) {
         /** A hyphen is a minus unless it only ever joins a word to its number. A point is decimal unless it joins counters, as 1.9 and 1.10 show. */
         static Slot of(String before, List<MatchResult> numbers) {
+            // Nobody writes minus zero, so a hyphen before a zero counter joins it too.
+            boolean counter = numbers.stream().anyMatch(number -> number.group().matches("-0+"));
             return new Slot(
-                    !before.matches("(?s).*[\\p{L}#]")
+                    (!before.matches("(?s).*[\\p{L}#)\\]]") && !counter)
                             || numbers.stream()
                                     .anyMatch(number -> !number.group(1).equals("-")),
                     numbers.stream().allMatch(number -> number.group(3).lastIndexOf('.') <= 0)
@@ -113,7 +133,10 @@ record FileOrder(List<Location> members, List<Location> sidecars) {
             }
             done = number.end();
         }
-        tokens.add(new Token(path.substring(done), BigDecimal.ZERO));
+        // Without its ending, s.tif comes before s (2).tif.
+        String rest = path.substring(done);
+        int dot = rest.lastIndexOf('.') > rest.lastIndexOf('/') ? rest.lastIndexOf('.') : rest.length();
+        tokens.add(new Token(rest.substring(0, dot) + "\0" + rest.substring(dot), BigDecimal.ZERO));
         return tokens.toArray(Token[]::new);
     }
 }

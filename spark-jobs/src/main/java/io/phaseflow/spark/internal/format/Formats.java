@@ -4,6 +4,10 @@ import io.phaseflow.InputException;
 import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Zip;
+import io.phaseflow.spark.internal.format.detector.Cbf;
+import io.phaseflow.spark.internal.format.detector.Edf;
+import io.phaseflow.spark.internal.format.detector.Mib;
+import io.phaseflow.spark.internal.format.detector.Mrc;
 import io.phaseflow.spark.internal.format.hdf5.Hdf5;
 import io.phaseflow.spark.internal.format.hdf5.Hdf5Writer;
 import io.phaseflow.spark.internal.format.matlab.Mat4;
@@ -55,7 +59,36 @@ public final class Formats {
             "(\265/\375",
             "compressed by zstd; unpack it, or use gzip");
 
+    /** Others that users have, by a pattern of their name and first bytes, with what they are and Python that reads each as {@code a}. */
+    private static final List<List<String>> CONVERTED = List.of(
+            List.of(
+                    "(?s).*\\.dm[34]\n\0\0\0[\3\4].*",
+                    "a DigitalMicrograph file",
+                    "import ncempy.io; a = ncempy.io.read(sys.argv[1])['data']"),
+            List.of(
+                    "(?s).*\\.spe\n.*\0.*",
+                    "a Princeton SPE file",
+                    "import fabio; a = [frame.data for frame in fabio.open(sys.argv[1]).frames()]"),
+            List.of(
+                    "(?s).*\nORC.*[\0-\10].*",
+                    "an ORC table",
+                    "import pyarrow.orc; a = numpy.column_stack([c.to_pylist() for c in pyarrow.orc.read_table(sys.argv[1]).columns])"),
+            List.of(
+                    "(\\.zarray|\\.zgroup|zarr\\.json)\n",
+                    "a Zarr store",
+                    "import zarr; a = zarr.open(sys.argv[1], mode='r')[...]"));
+
     private Formats() {}
+
+    private static void refuseByName(String name, String head) {
+        for (List<String> format : CONVERTED) {
+            if ((name + "\n" + head).matches(format.get(0))) {
+                throw new InputException("it is " + format.get(1)
+                        + ", which is not read; convert it with python -c \"import sys, numpy; " + format.get(2)
+                        + "; numpy.save(sys.argv[2], a)\" FILE OUT.npy");
+            }
+        }
+    }
 
     public static ArrayFile open(Location location, TextOptions text) throws IOException {
         return open(new ArrayRef(location, ArrayFile.ONLY), text);
@@ -75,7 +108,11 @@ public final class Formats {
             return ArrayFile.guard(location.toString(), () -> {
                 Location found = location.probed();
                 if (found == null || found.isFolder()) {
-                    Shards.read(file, FileOrder.of(entries(location, found)), layout, text, indexes);
+                    FileOrder order = FileOrder.of(entries(location, found));
+                    if (found != null) {
+                        order.requireOneKind(location);
+                    }
+                    Shards.read(file, order, layout, text, indexes);
                 } else if (layout.isEmpty()) {
                     read(file, file.keep(found.open()), text, 0);
                 } else {
@@ -100,10 +137,14 @@ public final class Formats {
 
     private static List<Location> entries(Location location, @Nullable Location folder) throws IOException {
         boolean pattern = location.toString().matches(".*[*?\\[{].*");
-        List<Location> found = (folder != null ? folder.list() : pattern ? location.glob() : List.<Location>of())
-                .stream()
-                        .filter(entry -> !entry.name().matches("(?i)[._].*|thumbs\\.db|desktop\\.ini"))
-                        .toList();
+        List<Location> all = folder != null ? folder.list() : pattern ? location.glob() : List.of();
+        all.stream()
+                .map(Location::name)
+                .filter(name -> name.matches("\\.z.*|zarr.json"))
+                .forEach(name -> refuseByName(name, ""));
+        List<Location> found = all.stream()
+                .filter(entry -> !entry.name().matches("(?i)[._].*|thumbs\\.db|desktop\\.ini"))
+                .toList();
         if (found.isEmpty()) {
             throw new InputException(location
                     + (folder != null ? ": the folder is empty" : pattern ? ": no file matches" : ": no such file")
@@ -127,6 +168,7 @@ public final class Formats {
                 throw new InputException("it is " + reason);
             }
         });
+        refuseByName(name, head);
         if (head.startsWith(Npy.MAGIC)) {
             NdArray array = Npy.read(bytes);
             file.add(ArrayFile.ONLY, () -> array);
@@ -149,6 +191,16 @@ public final class Formats {
                 || head.startsWith("\377\330\377")
                 || head.matches("(?s)BM.{13}\0{3}.*")) {
             Pictures.read(file, bytes);
+        } else if (head.startsWith("MAP ", 208) || head.startsWith("MAP\0", 208) || name.matches(".*\\.(mrcs?|mrc2)")) {
+            Mrc.read(file, bytes);
+        } else if (head.matches("(?s)\\s{0,3}\\{\\s*\\w+ *=.*")) {
+            Edf.read(file, bytes);
+        } else if (head.startsWith("###CBF")) {
+            Cbf.read(file, bytes);
+        } else if (head.startsWith("MQ1,")) {
+            Mib.read(file, bytes);
+        } else if (name.matches(".*_x\\d{1,5}_y\\d{1,5}\\.raw")) {
+            Raw.readEmpad(file, bytes, name);
         } else if (head.startsWith("SIMPLE  =")) {
             Fits.read(file, bytes);
         } else if (head.matches(

@@ -57,4 +57,13 @@ final class Raw {
                 : new StoredArray(bytes, offset, shape, encoding);
         file.add(name, () -> array);
     }
+
+    /** EMPAD's scan_xNX_yNY.raw: floats, with two rows of its own below each frame of 128 × 128. */
+    static void readEmpad(ArrayFile file, Bytes bytes, String name) {
+        String layout = name.replaceFirst(".*_x(\\d+)_y(\\d+)\\.raw", PREFIX + "float32,$2x$1x130x128");
+        ArrayFile whole = new ArrayFile(file.location());
+        read(whole, bytes, layout);
+        file.note("left out the two extra rows of each EMPAD frame");
+        file.add(ArrayFile.ONLY, () -> Views.range(whole.get(layout), 2, 0, 128));
+    }
 }

@@ -21,6 +21,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A folder or glob of files as one array: shards end to end along the first axis, or pictures as a stack. */
@@ -64,16 +65,24 @@ public final class Shards {
         first.notes().forEach(file::note);
     }
 
-    private static NdArray member(ArrayFile file, String name) {
+    private static NdArray member(ArrayFile file, String name, boolean parts) {
         NdArray array = file.get(name);
         int rank = array.shape().length;
-        return file.picture() || rank == 0
+        // A camera cuts a long stack into files, whose pages go end to end.
+        return (file.picture() && !(rank == 3 && parts)) || rank == 0
                 ? Views.permuted(array, IntStream.range(-1, rank).toArray())
                 : array;
     }
 
     /** The shards of an array that are not empty. Shard k begins at row {@code starts[k]}, and the last start is the total. */
-    record Index(String name, List<ArrayRef> members, long[] starts, long[] shape, boolean complex, Scalar scalar)
+    record Index(
+            String name,
+            List<ArrayRef> members,
+            long[] starts,
+            long[] shape,
+            boolean complex,
+            Scalar scalar,
+            boolean parts)
             implements Serializable {}
 
     /** On a store the time goes into waiting, so the headers are read side by side. */
@@ -84,10 +93,10 @@ public final class Shards {
                     headers.length,
                     k -> headers[k] = ArrayFile.guard(all.get(k).location().toString(), () -> {
                         if (k == 0) {
-                            return member(opened, name);
+                            return member(opened, name, false);
                         }
                         try (ArrayFile shard = Formats.open(all.get(k), text)) {
-                            NdArray array = member(shard, name);
+                            NdArray array = member(shard, name, false);
                             return Views.of(
                                     array.shape(),
                                     array.complex(),
@@ -97,6 +106,21 @@ public final class Shards {
                     }));
             return headers;
         });
+        // Stacks of one size stay apart, along a new axis. Those that differ in their pages alone are parts of one.
+        long[] whole = headers[0].shape();
+        boolean parts = opened.picture()
+                && whole.length == 4
+                && Stream.of(headers)
+                        .map(NdArray::shape)
+                        .allMatch(own -> own.length >= 3
+                                && Arrays.equals(own, own.length - 2, own.length, whole, 2, 4)
+                                && own.length <= 4)
+                && Stream.of(headers).anyMatch(header -> !Arrays.equals(header.shape(), whole));
+        Arrays.setAll(
+                headers,
+                k -> parts && headers[k].shape().length == 4
+                        ? Views.permuted(headers[k], new int[] {1, 2, 3})
+                        : headers[k]);
         int[] kept = IntStream.range(0, headers.length)
                 .filter(k -> headers[k].shape()[0] > 0)
                 .toArray();
@@ -121,7 +145,8 @@ public final class Shards {
                 Arrays.stream(kept).anyMatch(k -> headers[k].complex()),
                 Arrays.stream(kept).allMatch(k -> headers[k].scalar() == headers[first].scalar())
                         ? headers[first].scalar()
-                        : Scalar.FLOAT64);
+                        : Scalar.FLOAT64,
+                parts);
     }
 
     /** One shard may be open already. */
@@ -135,7 +160,7 @@ public final class Shards {
         return Views.stacked(known.shape, known.complex, known.scalar, known.starts, index -> {
             if (opened != null
                     && opened.location().equals(known.members.get(index).location())) {
-                return member(opened, known.name);
+                return member(opened, known.name, known.parts);
             }
             synchronized (open) {
                 ArrayFile shard = open.get(index);
@@ -148,7 +173,7 @@ public final class Shards {
                     Objects.requireNonNull(open.remove(open.keySet().iterator().next()))
                             .close();
                 }
-                return member(shard, known.name);
+                return member(shard, known.name, known.parts);
             }
         });
     }

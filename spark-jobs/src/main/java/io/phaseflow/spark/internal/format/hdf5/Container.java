@@ -57,7 +57,8 @@ final class Container {
     static void known(boolean read, String feature) {
         if (!read) {
             throw new InputException(
-                    "it uses " + feature + ", which is not read; write it again without, for example by h5repack");
+                    "it uses " + feature
+                            + ", which is not read; copy the dataset with python -c \"import sys, h5py, hdf5plugin, numpy; numpy.save(sys.argv[3], h5py.File(sys.argv[1])[sys.argv[2]][()])\" FILE DATASET OUT.npy");
         }
     }
 
@@ -89,6 +90,17 @@ final class Container {
     /** The bytes that a number up to this needs. */
     static int width(long most) {
         return (63 - Long.numberOfLeadingZeros(Math.max(1, most))) / 8 + 1;
+    }
+
+    /** The start of an object in a global heap. */
+    Fields heapObject(long heap, long index) throws IOException {
+        Fields in = at(heap, "GCOL").skip(4 + lengthSize);
+        for (int found = in.u16(); found != index; found = in.u16()) {
+            long size = length(in.skip(6));
+            Fields.require(found != 0 && size >= 0 && size <= in.remaining(), "an object of the global heap is lost");
+            in.skip((size + 7) / 8 * 8);
+        }
+        return in.skip(6 + lengthSize);
     }
 
     /** Reads the checksum of all from an address up to it. */

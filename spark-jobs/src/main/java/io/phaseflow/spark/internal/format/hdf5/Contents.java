@@ -62,7 +62,8 @@ final class Contents {
 
     NdArray open(Linked files, int depth) throws IOException {
         check();
-        return open(Objects.requireNonNull(type.encoding()), files, depth);
+        NdArray stored = open(Objects.requireNonNull(type.encoding()), files, depth);
+        return stored instanceof Virtual ? stored : type.unpadded(stored);
     }
 
     /** Of a dataset that is one short string. */
@@ -77,7 +78,9 @@ final class Contents {
     }
 
     NdArray open(Encoding encoding, Linked files, int depth) throws IOException {
-        if (Shapes.size(shape) == 0) {
+        Fields layout = node.message(Node.LAYOUT);
+        boolean virtual = layout.u8() >= 4 && layout.u8() == VIRTUAL;
+        if (Shapes.size(shape) == 0 && Arrays.stream(limits).noneMatch(limit -> limit == Container.NONE && virtual)) {
             return Views.of(shape, Slab.zeros(0, encoding.complex()));
         }
         Container file = node.file;

@@ -1,7 +1,10 @@
 package io.phaseflow.spark.internal.format.hdf5;
 
+import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.spark.internal.array.Encoding;
+import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Scalar;
+import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.storage.Fields;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -12,13 +15,33 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The type of a dataset's entries. The encoding is null unless they are numbers that are read; {@code what} then says what they are. */
-record Datatype(int kind, int size, @Nullable Encoding encoding, String what) {
-    static final int TEXT = 3, REFERENCE = 7;
+record Datatype(int kind, int size, @Nullable Encoding encoding, String what, int offset, int precision) {
+    static final int TEXT = 3, VARIABLE = 9, REFERENCE = 7;
     private static final int WHOLE = 0, FLOAT = 1, BITS = 4, COMPOUND = 6, ENUM = 8, COMPLEX = 11;
 
     /** Whether these are numbers, also if of a kind that is not read. */
     boolean numeric() {
         return encoding != null || kind == WHOLE || kind == FLOAT || kind == COMPLEX;
+    }
+
+    private @Nullable Encoding whole() {
+        return precision == 8L * size ? encoding : null;
+    }
+
+    /** An array of this type without the bits that pad its integers. */
+    NdArray unpadded(NdArray stored) {
+        return whole() != null
+                ? stored
+                : Views.through(
+                        stored,
+                        (from, count) -> stored.read(from, count)
+                                .map(part -> Vectors.of(part.length, k -> {
+                                    long top = (long) part[k] << (64 - offset - precision);
+                                    return (double)
+                                            (stored.scalar().kind == 'i'
+                                                    ? top >> (64 - precision)
+                                                    : top >>> (64 - precision));
+                                })));
     }
 
     static Datatype read(Fields in) throws IOException {
@@ -27,13 +50,15 @@ record Datatype(int kind, int size, @Nullable Encoding encoding, String what) {
         int bits = (int) in.number(3);
         int size = (int) Math.min(in.number(4), Integer.MAX_VALUE);
         ByteOrder order = (bits & 1) == 0 ? ByteOrder.LITTLE_ENDIAN : ByteOrder.BIG_ENDIAN;
+        int offset = kind == WHOLE || kind == BITS ? in.u16() : 0;
+        int precision = kind == WHOLE || kind == BITS ? in.u16() : 8 * size;
         Encoding encoding = switch (kind) {
             case WHOLE, BITS ->
-                in.number(4) == (8L * size) << 16
+                precision == 8L * size || (size <= 4 && precision > 0 && offset + precision <= 8 * size)
                         ? plain((bits & 8) != 0 && kind == WHOLE ? 'i' : 'u', size, order)
                         : null;
             case FLOAT -> ieee(in, bits, size) ? plain('f', size, order) : null;
-            case ENUM -> read(in).encoding;
+            case ENUM -> read(in).whole();
             case COMPOUND -> (bits & 0xFFFF) == 2 ? pair(in, first >> 4, size) : null;
             case COMPLEX -> (bits & 7) == 1 ? complex(read(in).encoding, size, 0, size / 2) : null;
             default -> null;
@@ -46,7 +71,9 @@ record Datatype(int kind, int size, @Nullable Encoding encoding, String what) {
                     case WHOLE -> "integers with padding bits";
                     case FLOAT, COMPLEX -> "floats other than IEEE half, single and double";
                     default -> "text or records";
-                });
+                },
+                offset,
+                precision);
     }
 
     private static @Nullable Encoding plain(char kind, int size, ByteOrder order) {
@@ -82,7 +109,7 @@ record Datatype(int kind, int size, @Nullable Encoding encoding, String what) {
                     .number(version < 3 ? 4 : Container.width(size));
             boolean single = version > 1 || in.take(28)[0] == 0;
             Datatype part = read(in);
-            if (!single || part.encoding == null || part.kind > FLOAT || offsets[k] + part.size > size) {
+            if (!single || part.whole() == null || part.kind > FLOAT || offsets[k] + part.size > size) {
                 return null;
             }
             parts.add(part.encoding);

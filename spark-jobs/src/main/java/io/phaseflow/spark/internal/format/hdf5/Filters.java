@@ -19,12 +19,14 @@ final class Filters {
             FLETCHER = 3,
             BZIP2 = 307,
             LZF = 32000,
+            BLOSC = 32001,
             LZ4 = 32004,
             BITSHUFFLE = 32008,
             ZSTD = 32015;
-    private static final Set<Integer> READ = Set.of(DEFLATE, SHUFFLE, FLETCHER, BZIP2, LZF, LZ4, BITSHUFFLE, ZSTD);
+    private static final Set<Integer> READ =
+            Set.of(DEFLATE, SHUFFLE, FLETCHER, BZIP2, LZF, BLOSC, LZ4, BITSHUFFLE, ZSTD);
     private static final Map<Integer, String> OTHERS =
-            Map.of(4, "szip", 5, "n-bit", 6, "scale-offset", 32001, "Blosc", 32013, "ZFP", 32026, "Blosc2");
+            Map.of(4, "szip", 5, "n-bit", 6, "scale-offset", 32013, "ZFP", 32026, "Blosc2");
 
     /** No stream of LZ4 or LZF unpacks to more than so many times its size. */
     private static final int RATIO = 256;
@@ -73,6 +75,7 @@ final class Filters {
                 case SHUFFLE -> unshuffled(data, (int) filter.value(0));
                 case FLETCHER -> checked(data);
                 case LZF -> lzf(data, (int) Math.min(most, (long) RATIO * data.length));
+                case BLOSC -> Blosc.unpack(data, most);
                 case LZ4 -> lz4(data, most);
                 case BITSHUFFLE -> bitshuffle(data, filter, most);
                 default -> data;
@@ -82,7 +85,7 @@ final class Filters {
         return data;
     }
 
-    private static byte[] unshuffled(byte[] data, int width) {
+    static byte[] unshuffled(byte[] data, int width) {
         byte[] plain = data.clone();
         int count = width > 0 ? data.length / width : 0;
         for (int part = 0; part < width && count > 0; part++) {
@@ -161,22 +164,27 @@ final class Filters {
                     ? packed
                     : packing == 2 ? Lz4.block(packed, length) : Codec.ZSTD.unpack(packed, 0, length);
             Fields.require(bits.length == length, "a block of bitshuffle ends too soon");
-            for (int part = 0; part < width; part++) {
-                for (int group = 0; group < groups; group++) {
-                    long square = 0;
-                    for (int bit = 0; bit < 8; bit++) {
-                        square |= (bits[(8 * part + bit) * groups + group] & 0xFFL) << (8 * bit);
-                    }
-                    square = transposed(square);
-                    for (int i = 0; i < 8; i++) {
-                        plain[at + (8 * group + i) * width + part] = (byte) (square >>> (8 * i));
-                    }
-                }
-            }
+            unshuffleBits(bits, groups, width, plain, at);
             at += length;
         }
         System.arraycopy(in.take(plain.length - at), 0, plain, at, plain.length - at);
         return plain;
+    }
+
+    /** Of so many groups of eight entries. */
+    static void unshuffleBits(byte[] bits, int groups, int width, byte[] plain, int at) {
+        for (int part = 0; part < width; part++) {
+            for (int group = 0; group < groups; group++) {
+                long square = 0;
+                for (int bit = 0; bit < 8; bit++) {
+                    square |= (bits[(8 * part + bit) * groups + group] & 0xFFL) << (8 * bit);
+                }
+                square = transposed(square);
+                for (int i = 0; i < 8; i++) {
+                    plain[at + (8 * group + i) * width + part] = (byte) (square >>> (8 * i));
+                }
+            }
+        }
     }
 
     /** Of 8 × 8 bits, by swapping ever larger corners. */
@@ -190,7 +198,7 @@ final class Filters {
     }
 
     /** Apart, so that its library, which comes with Spark, is loaded only for such a file. */
-    private static final class Lz4 {
+    static final class Lz4 {
         static byte[] block(byte[] packed, int length) throws IOException {
             byte[] plain = new byte[length];
             try {

@@ -5,6 +5,7 @@ import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.Cells;
 import io.phaseflow.spark.internal.array.Encoding;
 import io.phaseflow.spark.internal.array.NdArray;
+import io.phaseflow.spark.internal.array.Reshaped;
 import io.phaseflow.spark.internal.array.Scalar;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
@@ -66,12 +67,30 @@ public final class Hdf5 {
                 if (matlab && name.startsWith("#")) {
                     continue;
                 }
-                boolean link = linked || entry.getValue().address() == Container.NONE;
+                // A link within the file is a second name. One to another file is the only name of its data.
+                boolean link = linked
+                        || (entry.getValue().address() == Container.NONE
+                                && entry.getValue().file().isEmpty());
                 file.tryAdding(name, link, () -> member(files.follow(group, entry.getValue()), name, separator, link));
             }
+            joinParts(prefix, files.links(group).keySet());
         } finally {
             above.remove(key);
         }
+    }
+
+    /** An Eiger master file has its frames as data_000001, data_000002 and so on. Their group stands for all of them. */
+    private void joinParts(String prefix, Set<String> members) {
+        List<String> parts = members.stream()
+                .filter(name -> name.matches("data_\\d{6}"))
+                .map(name -> prefix + name)
+                .toList();
+        if (parts.isEmpty() || prefix.isEmpty()) {
+            return;
+        }
+        file.addPart(
+                prefix.substring(0, prefix.length() - 1),
+                () -> Reshaped.endToEnd(parts.stream().map(file::load).toList()));
     }
 
     private void member(Node node, String name, String separator, boolean linked) throws IOException {
@@ -101,6 +120,7 @@ public final class Hdf5 {
             return;
         }
         contents.check();
+        file.addUnit(name, node.text("units"));
         if (linked) {
             file.addMinor(name, loader);
         } else {

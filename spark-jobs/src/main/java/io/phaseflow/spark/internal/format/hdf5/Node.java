@@ -135,6 +135,19 @@ final class Node {
         return null;
     }
 
+    /** An attribute that is a string of fixed or of variable length; else empty. */
+    String text(String name) throws IOException {
+        Attribute found = attribute(name);
+        if (found == null || found.type.kind() != Datatype.VARIABLE) {
+            return found == null ? "" : found.text();
+        }
+        long length = found.data.number(4);
+        return length == 0
+                ? ""
+                : file.heapObject(file.address(found.data), found.data.number(4))
+                        .text(length);
+    }
+
     /** By name; none unless this is a group. */
     Map<String, Link> links() throws IOException {
         Map<String, Link> links = new TreeMap<>();

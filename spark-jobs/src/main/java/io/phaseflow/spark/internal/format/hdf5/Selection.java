@@ -7,14 +7,41 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The entries that a virtual dataset takes or fills: some indices of each axis, or all if there are none. */
-record Selection(List<long[]> axes) {
+record Selection(List<long[]> axes, @Nullable Endless endless) {
     private static final int HYPERSLAB = 2, ALL = 3;
     private static final int LONGEST = 1 << 24;
+
+    /** An axis whose blocks go on as far as its source does. */
+    record Endless(int axis, long start, long stride, long block) {
+        long[] first(long count) {
+            Container.known(count <= LONGEST, "a virtual axis of over 2^24 entries");
+            return LongStream.range(0, count)
+                    .map(i -> start + i / block * stride + i % block)
+                    .toArray();
+        }
+
+        long countBelow(long length) {
+            return length <= start ? 0 : (length - start) / stride * block + Math.min(block, (length - start) % stride);
+        }
+    }
+
+    Selection(List<long[]> axes) {
+        this(axes, null);
+    }
+
+    /** With these indices on the endless axis. */
+    Selection ended(long[] indices) {
+        List<long[]> all = new ArrayList<>(axes);
+        all.set(Objects.requireNonNull(endless).axis, indices);
+        return new Selection(all);
+    }
 
     static Selection read(Fields in) throws IOException {
         long kind = in.number(4);
@@ -33,19 +60,26 @@ record Selection(List<long[]> axes) {
         if (!regular) {
             return blocks(in, (int) rank, width);
         }
+        Endless endless = null;
         List<long[]> axes = new ArrayList<>();
         for (int k = 0; k < rank; k++) {
             long start = in.number(width);
             long stride = in.number(width);
             long count = Container.wide(in, width);
             long block = Container.wide(in, width);
-            Container.known(
-                    count >= 0 && block >= 0 && (double) count * block <= LONGEST, "a virtual selection without limit");
-            axes.add(LongStream.range(0, count * block)
-                    .map(i -> start + i / block * stride + i % block)
-                    .toArray());
+            boolean open = count == Container.NONE || block == Container.NONE;
+            Fields.require(
+                    start >= 0
+                            && stride >= 0
+                            && (open
+                                    ? endless == null && block != 0 && (block < 0 || stride >= block)
+                                    : count >= 0 && block >= 0 && (double) count * block <= LONGEST),
+                    "a virtual selection has no valid size");
+            Endless blocks = block < 0 ? new Endless(k, start, 1, 1) : new Endless(k, start, stride, block);
+            endless = open ? blocks : endless;
+            axes.add(blocks.first(open ? 0 : count * block));
         }
-        return new Selection(axes);
+        return new Selection(axes, endless);
     }
 
     /** Each by its first and last corner. */
@@ -90,6 +124,11 @@ record Selection(List<long[]> axes) {
                                 .allMatch(k -> Arrays.stream(all.get(k)).allMatch(i -> i >= 0 && i < shape[k])),
                 "a virtual selection reaches beyond the " + Shapes.text(shape) + " of its dataset");
         return new Selection(all);
+    }
+
+    /** Whether it is one box. */
+    boolean solid() {
+        return axes.stream().allMatch(axis -> axis.length > 0 && axis[axis.length - 1] - axis[0] + 1 == axis.length);
     }
 
     long[] lengths() {

@@ -30,6 +30,8 @@ final class Directory {
             STRIP_ROWS = 278,
             STRIP_BYTES = 279,
             PLANAR = 284,
+            FAX_OPTIONS = 292,
+            SOFTWARE = 305,
             PREDICTOR = 317,
             TILE_WIDTH = 322,
             TILE_HEIGHT = 323,
@@ -121,7 +123,11 @@ final class Directory {
     }
 
     String description() throws IOException {
-        Tag tag = tags.get(DESCRIPTION);
+        return text(DESCRIPTION);
+    }
+
+    String text(int code) throws IOException {
+        Tag tag = tags.get(code);
         return tag == null ? "" : new Fields(bytes, tag.position, order).text(tag.count);
     }
 

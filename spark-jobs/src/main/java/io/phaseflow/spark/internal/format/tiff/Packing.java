@@ -12,35 +12,24 @@ import java.util.Set;
 /** The compressions of TIFF's strips and tiles. */
 final class Packing {
     static final int NONE = 1;
-    /** JPEG, which the JDK decodes. Its decoder of faxes gets some pixels wrong. */
+    /** JPEG, which the JDK decodes.  */
     static final Set<Integer> FOREIGN = Set.of(6, 7);
 
     private static final int LZW = 5, DEFLATE = 8, OLD_DEFLATE = 32946, PACK_BITS = 32773, ZSTD = 50000;
-    private static final Map<Integer, String> OTHERS = Map.of(
-            2,
-            "CCITT fax",
-            3,
-            "CCITT fax",
-            4,
-            "CCITT fax",
-            34712,
-            "JPEG 2000",
-            34887,
-            "LERC",
-            34925,
-            "LZMA",
-            34933,
-            "PNG",
-            50001,
-            "WebP",
-            50002,
-            "JPEG XL");
+    private static final Map<Integer, String> OTHERS =
+            Map.of(34712, "JPEG 2000", 34887, "LERC", 34925, "LZMA", 34933, "PNG", 50001, "WebP", 50002, "JPEG XL");
+
     private static final int CLEAR = 256, END = 257, CODES = 4096;
 
     private Packing() {}
 
+    static boolean predicts(int compression) {
+        return Set.of(LZW, DEFLATE, OLD_DEFLATE, ZSTD).contains(compression);
+    }
+
     static void requireKnown(int compression) {
         if (!FOREIGN.contains(compression)
+                && !Fax.COMPRESSIONS.contains(compression)
                 && !Set.of(NONE, LZW, DEFLATE, OLD_DEFLATE, PACK_BITS, ZSTD).contains(compression)) {
             throw new InputException("its compression, " + OTHERS.getOrDefault(compression, "number " + compression)
                     + ", is not read; save it with none, LZW or deflate");

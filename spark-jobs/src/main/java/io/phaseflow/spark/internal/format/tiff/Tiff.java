@@ -23,6 +23,7 @@ import java.util.stream.LongStream;
  */
 public final class Tiff {
     private static final int RGB = 2;
+    private static final String SHAPED = "{\"shape\"";
 
     private Tiff() {}
 
@@ -38,25 +39,62 @@ public final class Tiff {
         if (pages.size() < all.size()) {
             file.note("passed over " + (all.size() - pages.size()) + " thumbnails");
         }
+        // tifffile describes each series on its first page.
+        List<Integer> starts = new ArrayList<>(List.of(0));
+        for (int k = 1; k < pages.size() && all.get(0).description().startsWith(SHAPED); k++) {
+            if (pages.get(k).tags.description().startsWith(SHAPED)) {
+                starts.add(k);
+            }
+        }
+        // A stack that was written a frame at a time is a series for each.
+        if (starts.size() == 1
+                || (starts.size() == pages.size()
+                        && pages.stream().allMatch(page -> Arrays.equals(page.shape, pages.get(0).shape)))) {
+            NdArray array = series(file, pages, all.get(0).description());
+            file.addPicture(ArrayFile.ONLY, () -> array);
+            return;
+        }
+        starts.add(pages.size());
+        for (int k = 0; k + 1 < starts.size(); k++) {
+            List<TiffPage> own = pages.subList(starts.get(k), starts.get(k + 1));
+            file.addPicture(
+                    "series" + k, () -> series(file, own, own.get(0).tags.description()));
+        }
+    }
+
+    private static NdArray series(ArrayFile file, List<TiffPage> pages, String description) throws IOException {
         TiffPage first = pages.get(0);
-        String description = all.get(0).description();
         if (first.tags.value(Directory.ORIENTATION, 1) != 1 || description.contains("\ncf=")) {
             file.note(
                     "gave the samples as they are stored, without the orientation or calibration that a viewer applies");
         }
         StackShape stated = StackShape.of(description, Shapes.size(first.shape));
         long count = Math.max(Shapes.size(stated.lead()), first.tags.count(Directory.METAMORPH));
-        // One file of an OME set describes them all.
-        List<NdArray> frames = count > pages.size() && !description.contains("FileName=")
-                ? undeclared(pages, count)
-                : frames(pages, file);
-        NdArray stack = Views.pages(
-                Shapes.size(stated.lead()) == frames.size()
-                        ? stated.lead()
-                        : frames.size() > 1 ? new long[] {frames.size()} : new long[0],
-                frames);
-        NdArray array = arranged(stack, first, stated.array(), file);
-        file.addPicture(ArrayFile.ONLY, () -> array);
+        if (OmePlanes.images(description) > 1) {
+            file.note("its " + OmePlanes.images(description)
+                    + " OME images were read as one stack, in the order of the pages");
+        }
+        // A frame that was split from ImageJ's stack keeps its description, and one file of an OME set describes them
+        // all.
+        boolean part = count > pages.size()
+                && (description.contains("FileName=") || (description.startsWith("ImageJ=") && split(pages)));
+        if (part) {
+            file.note("it is " + pages.size() + " of the " + count
+                    + " frames that it describes; to read all the files, name their folder");
+        }
+        List<NdArray> frames = count > pages.size() && !part ? undeclared(pages, count) : frames(pages, file);
+        NdArray stack = Shapes.size(stated.lead()) == frames.size() && frames.size() > 1
+                ? Views.pages(stated.lead(), OmePlanes.ordered(description, frames))
+                : Views.pages(frames.size() > 1 ? new long[] {frames.size()} : new long[0], frames);
+        return arranged(stack, first, stated.array(), file);
+    }
+
+    /** Whether this is one page that no second frame could follow, unlike a stack that is cut short. */
+    private static boolean split(List<TiffPage> pages) throws IOException {
+        TiffPage page = pages.get(0);
+        return pages.size() == 1
+                && (page.start() < 0
+                        || page.tags.bytes.size() - page.start() < 2 * Shapes.size(page.shape) * page.encoding.size());
     }
 
     /** ImageJ beyond 4 GB, and MetaMorph, put all frames behind the first page. */

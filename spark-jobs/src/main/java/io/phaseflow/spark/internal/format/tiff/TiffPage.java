@@ -28,6 +28,8 @@ final class TiffPage {
     private final int predictor;
     private final boolean tiled;
     private final boolean mirrored;
+    /** Whether a stored 0 is a true pixel of a mask. */
+    private final boolean inverted;
 
     TiffPage(Directory tags) throws IOException {
         this.tags = tags;
@@ -39,10 +41,16 @@ final class TiffPage {
         };
         Fields.require(Shapes.size(shape) > 0, "page " + (tags.index + 1) + " has no size");
         bits = tags.value(Directory.BITS, 1);
-        predictor = tags.value(Directory.PREDICTOR, 1);
+        // Writers leave the tag behind when they change to a compression that has no predictor.
+        predictor = Packing.predicts(compression) ? tags.value(Directory.PREDICTOR, 1) : 1;
         tiled = tags.count(Directory.TILE_WIDTH) > 0;
         mirrored = tags.value(Directory.FILL_ORDER, 1) == 2;
         Packing.requireKnown(compression);
+        // tifffile marks a mask in the same way, but stores true as 1.
+        inverted = bits == 1
+                && tags.value(Directory.PHOTOMETRIC, 1) == 0
+                && !tags.text(Directory.SOFTWARE).startsWith("tifffile")
+                && !tags.description().startsWith("{\"shape");
         int format = tags.value(Directory.FORMAT, 1);
         boolean complex = format == 5 || format == 6;
         int size = complex ? bits / 16 : bits <= 8 ? 1 : bits <= 16 ? 2 : bits <= 32 ? 4 : 8;
@@ -158,7 +166,9 @@ final class TiffPage {
             stored[k] = (byte) (Integer.reverse(stored[k]) >> 24);
         }
         int line = (int) (((long) samples * bits + 7) / 8);
-        byte[] data = Packing.unpack(compression, stored, rows * line);
+        byte[] data = Fax.COMPRESSIONS.contains(compression)
+                ? Fax.unpack(stored, compression, tags.value(Directory.FAX_OPTIONS, 0), rows, samples)
+                : Packing.unpack(compression, stored, rows * line);
         Fields.require(data.length >= rows * line, "a strip of page " + (tags.index + 1) + " ends too soon");
         if (packed()) {
             return widened(data, rows, samples, line);
@@ -178,6 +188,7 @@ final class TiffPage {
         ByteBuffer out = ByteBuffer.allocate(rows * samples * encoding.size()).order(tags.order);
         for (int k = 0; k < rows * samples; k++) {
             long value = Packing.bits(data, 8L * line * (k / samples) + (long) bits * (k % samples), bits);
+            value ^= inverted ? 1 : 0;
             value = bits == 24 && tags.order == ByteOrder.LITTLE_ENDIAN
                     ? Integer.reverseBytes((int) value) >>> 8
                     : value;
