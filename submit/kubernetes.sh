@@ -33,7 +33,8 @@ server=${MASTER#k8s://}
 [[ $server == *://* ]] || server=https://$server
 kubectl=(kubectl --server "$server" --namespace "$namespace")
 account=${SERVICE_ACCOUNT:-$(of_site spark.kubernetes.authenticate.driver.serviceAccountName)}
-if command -v kubectl >/dev/null && [[ $("${kubectl[@]}" get serviceaccount "${account:=spark}" 2>&1 || true) == *NotFound* ]]; then
+account=${account:-spark}
+if command -v kubectl >/dev/null && [[ $("${kubectl[@]}" get serviceaccount "$account" 2>&1 || true) == *NotFound* ]]; then
   echo "error: the namespace $namespace has no service account $account; run kubectl --namespace $namespace apply -f $home/submit/kubernetes/account.yaml" >&2
   exit 2
 fi

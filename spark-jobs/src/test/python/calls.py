@@ -4,8 +4,10 @@ import os
 import pickle
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
+import time
 import unittest
 from pathlib import Path
 from unittest import mock
@@ -14,7 +16,7 @@ import numpy as np
 import phaseflow
 import scipy.sparse
 
-LAUNCHER = Path(phaseflow.__file__).parent.parent / "phaseflow"
+LAUNCHER = Path(phaseflow.__file__).parents[2] / "phaseflow"
 
 
 class Calls(unittest.TestCase):
@@ -54,7 +56,8 @@ class Calls(unittest.TestCase):
         self.assertEqual("unreliable", phaseflow.solve(matrix=self.a[:15], amplitudes=self.b[:15]).status)
         for flags, message in [(dict(amplitudes=self.b[1:]), "^matrix is 300x20 but amplitudes is 299"),
                                (dict(amplitudes=[[1], [2, 3]]), "array of numbers"),
-                               (dict(amplitudes=self.b, metod="raf"), "did you mean --method")]:
+                               (dict(amplitudes=self.b, metod="raf"), "no keyword metod; did you mean method"),
+                               (dict(amplitude=self.b), "^there is no keyword amplitude; did you mean [a-z_ ]+.$")]:
             with self.assertRaisesRegex(phaseflow.PhaseflowError, message):
                 phaseflow.solve(matrix=self.a, **flags)
 
@@ -70,6 +73,29 @@ class Calls(unittest.TestCase):
         with mock.patch("subprocess.Popen", interrupted), self.assertRaises(KeyboardInterrupt):
             phaseflow.sweep(model="real", n=500, ratios=2, methods="wf", trials=100000)
         self.assertIsNotNone(jobs[0].poll())
+
+    def test_one_jvm_serves_many_calls_and_ends_with_python(self):
+        phaseflow.solve(self.a, self.b)
+        with mock.patch("subprocess.Popen", side_effect=AssertionError("a second JVM was started")):
+            self.assert_is_x(phaseflow.solve(self.a, self.b, max_iterations=1e3))
+        script = "import os, phaseflow as p; p.solve([[1.]], [1.]); print(p._jvm._idle[0].job.pid, flush=True)"
+        killed = subprocess.run([sys.executable, "-c", script + "; os.kill(os.getpid(), 9)"], capture_output=True)
+        state = Path(f"/proc/{int(killed.stdout)}/cmdline")
+        for _ in range(200):
+            if not state.exists() or not state.read_bytes():
+                return
+            time.sleep(0.05)
+        self.fail("the JVM outlived Python")
+
+    def test_an_interrupt_stops_a_solve_and_the_next_call_works(self):
+        phaseflow.solve(self.a, self.b)
+        job = phaseflow._jvm._idle[0].job
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+        with self.assertRaises(KeyboardInterrupt):
+            phaseflow.cdi(self.random.random((256, 256)), starts=1000)
+        self.assertIsNotNone(job.poll())
+        self.assert_is_x(phaseflow.solve(self.a, self.b))
 
     def test_ptycho(self):
         y, positions, x = self.simulated("--model ptycho --size 32x32 --frames 64", "y", "positions", "x")

@@ -93,11 +93,22 @@ def pillow(name):
         grey = (palette == palette[:, :1]).all()
         data = data % 4 if ending == "tif" else palette[data % 4, 0] if grey else palette[data % 4]
     if ending == "tif":
-        options["compression"] = pick(["raw", "tiff_lzw", "packbits"] + ["group4"] * (mode == "1"))
+        options["compression"] = pick(["raw", "tiff_lzw", "packbits"])
     if (ending, mode) not in [("bmp", "I;16"), ("ppm", "P"), ("ppm", "1"), ("ppm", "I;16"), ("ppm", "RGBA")]:
         image.save(f"{name}.{ending}", **options)
         data = data * 255 if (ending, mode) == ("bmp", "1") else data
-        case(f"{name}.{ending}", data[..., :3] if mode == "RGBA" else data, "group4" in options.values())
+        case(f"{name}.{ending}", data[..., :3] if mode == "RGBA" else data)
+
+
+def fax(name):
+    """Runs of every length, and rows that are nearly those above them."""
+    width, change = pick([9, 70, 700, 3000]), pick([0.3, 0.02, 0.002])
+    rows = np.logical_xor.accumulate(numbers.random((12, width)) < change, axis=1)
+    data = np.array([np.roll(row, random.randint(-3, 3)) for row in rows.repeat(3, axis=0)])
+    compression, tags = pick([("tiff_ccitt", {}), ("group3", {}), ("group3", {292: 1}), ("group3", {292: 5})]
+                             + [("group4", {})] * 2)
+    Image.fromarray(data).save(name + ".tif", compression=compression, tiffinfo={**tags, **pick([{}, {262: 0}])})
+    case(name + ".tif", np.array(Image.open(name + ".tif")))
 
 
 def hdf5(name):
@@ -176,7 +187,7 @@ os.makedirs(folder, exist_ok=True)
 os.chdir(folder)
 commands = []
 for index in range(count):
-    for writer in (tiff, tiff, tiff, pillow, hdf5, fits_image, workbook):
+    for writer in (tiff, tiff, tiff, pillow, fax, hdf5, fits_image, workbook):
         writer(f"{writer.__name__}-{len(cases)}-{index}")
     octave(f"octave-{index}", commands)
 subprocess.run(["octave-cli", "--quiet", "--norc"], input="\n".join(commands), text=True, check=True)

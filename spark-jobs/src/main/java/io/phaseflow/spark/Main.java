@@ -1,6 +1,7 @@
 package io.phaseflow.spark;
 
 import io.phaseflow.spark.internal.cli.Commands;
+import io.phaseflow.spark.internal.cli.Server;
 import io.phaseflow.spark.internal.cluster.Deployment;
 import io.phaseflow.spark.internal.cluster.YarnReport;
 import io.phaseflow.spark.internal.report.Terminal;
@@ -13,6 +14,7 @@ import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.lang.reflect.Constructor;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 
 /** The command line. Its exit codes are 0 for a usable answer, 3 for any other, 2 for bad input and 1 for a failure. */
 public final class Main {
@@ -21,6 +23,9 @@ public final class Main {
     public static void main(String[] args) {
         System.setProperty("java.awt.headless", "true");
         bypassFilter();
+        if (List.of(args).equals(List.of(Server.FLAG))) {
+            Server.serve(System.in, System.out);
+        }
         if (Deployment.inYarn()) {
             ByteArrayOutputStream printed = new ByteArrayOutputStream();
             int code = Commands.run(args, copied(System.out, printed), copied(System.err, printed));

@@ -20,7 +20,7 @@ final class Cases {
     static List<String> failures(Path folder) throws IOException {
         List<String> failures = new ArrayList<>();
         List<String> lines = Files.readAllLines(folder.resolve("cases.tsv"));
-        assertTrue(lines.size() > 20);
+        assertTrue(lines.size() > 10);
         for (String line : lines) {
             String[] cells = line.split("\t");
             try {

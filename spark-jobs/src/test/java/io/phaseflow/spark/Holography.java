@@ -67,7 +67,7 @@ record Holography(double[] numbers) implements Experiment, Chain {
 
         fit = run.converge(fit, Reconstruction.ROUGH, "object");
         fit = Refinement.of(run, fit, List.of(DetectorBlocks.gain(run)));
-        fit = run.finish(fit).withUnitGain(Window.OBJECT);
+        fit = run.converge(fit, Reconstruction.FINE, "all blocks").withUnitGain(Window.OBJECT);
 
         HalfSets<Holography> halves = HalfSets.of(run, fit, Window.OBJECT, flat, 60);
         RingCorrelation rings = RingCorrelation.ofImages(

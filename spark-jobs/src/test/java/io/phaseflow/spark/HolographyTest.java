@@ -17,6 +17,7 @@ import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.format.text.TextOptions;
 import io.phaseflow.spark.internal.input.Destination;
+import io.phaseflow.spark.internal.scan.Readout;
 import io.phaseflow.spark.internal.scan.ScanJob;
 import io.phaseflow.spark.internal.scan.ScanRequest;
 import io.phaseflow.spark.internal.storage.Location;
@@ -45,7 +46,7 @@ class HolographyTest {
                 "holography",
                 ArrayRef.parse(folder + "/y.npy"),
                 true,
-                false,
+                Readout.WHOLE,
                 TextOptions.DETECT,
                 Map.of(),
                 sources -> new Holography(numbers),

@@ -162,11 +162,7 @@ class ManualTest {
     @ParameterizedTest
     @ValueSource(strings = {"solve", "ptycho", "fpm", "psf", "cdi", "simulate", "sweep", "inspect", "convert", "demo"})
     void everyFlagIsInTheManual(String command) throws IOException {
-        String manual = Files.readString(DOCS.resolve("commands.md"))
-                + Files.readString(DOCS.resolve("sweeps.md"))
-                + Files.readString(DOCS.resolve("instruments.md"))
-                + Files.readString(DOCS.resolve("priors.md"))
-                + Files.readString(DOCS.resolve("files.md"));
+        String manual = String.join("", found("(?s)(.+)"));
         List<String> flags = Pattern.compile("--([a-z-]+)")
                 .matcher(Cli.ok(folder, command + " --help").out())
                 .results()
@@ -184,8 +180,7 @@ class ManualTest {
     void theVersionIsThatOfTheBuild() throws IOException {
         assertTrue(Files.readString(Path.of("../pom.xml"))
                 .contains("<artifactId>phaseflow</artifactId>\n  <version>" + Version.NUMBER + "<"));
-        for (String file : List.of("pyproject.toml", "phaseflow.py")) {
-            assertTrue(Files.readString(Path.of("../submit/python", file)).contains(" = \"" + Version.NUMBER + "\""));
-        }
+        assertTrue(Files.readString(Path.of("../submit/python/phaseflow/__init__.py"))
+                .contains(" = \"" + Version.NUMBER + "\""));
     }
 }

@@ -2,6 +2,7 @@ package io.phaseflow.spark;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.phaseflow.internal.kernel.Kernels;
@@ -117,6 +118,72 @@ class PackagingIT {
                     solve + " --master " + cluster.environment.get("MASTER") + " --conf spark.ui.enabled=false";
             processes.finish(processes.start(cluster.environment, command.apply(onCluster)), 0);
             processes.finish(processes.start(Map.of(), command.apply(onCluster)), 0);
+        }
+    }
+
+    @Test
+    void theLauncherStartsUnderALimitOnAddresses() throws Exception {
+        try (Processes processes = new Processes(folder)) {
+            for (int limit : new int[] {2_000_000, 500_000}) {
+                String log = processes.finish(
+                        processes.start(
+                                Map.of(),
+                                List.of(
+                                        "bash",
+                                        "-c",
+                                        "ulimit -v " + limit + "; exec \"$0\" demo",
+                                        Path.of("../submit/phaseflow")
+                                                .toAbsolutePath()
+                                                .toString())),
+                        limit > 1e6 ? 0 : 1);
+                assertTrue(log.contains(limit > 1e6 ? "exact" : "ulimit -v"), log);
+            }
+        }
+    }
+
+    @Test
+    void theWheelWorksInAnEmptyEnvironment() throws Exception {
+        String python = System.getProperty("phaseflow.python", "");
+        assumeFalse(python.isEmpty());
+        Files.writeString(
+                folder.resolve("example.py"),
+                ManualTest.blocks("python").stream()
+                        .filter(block -> block.contains("phaseflow.solve("))
+                        .findFirst()
+                        .orElseThrow());
+        Files.writeString(
+                folder.resolve("sweep.py"),
+                ManualTest.blocks("python").stream()
+                        .filter(block -> block.contains("phaseflow.sweep("))
+                        .findFirst()
+                        .orElseThrow());
+        Files.copy(Path.of("src/test/resources/formats/arrays.h5"), folder.resolve("a.h5"));
+        try (Processes processes = new Processes(folder)) {
+            Map<String, String> cache = Map.of("XDG_CACHE_HOME", folder + "/cache");
+            String log = processes.finish(
+                    processes.start(
+                            cache,
+                            List.of(
+                                    "bash",
+                                    "-ec",
+                                    "\"$0\" -m venv empty; empty/bin/pip -q wheel --no-deps \"$1\"; empty/bin/pip -q install phaseflow-*.whl;"
+                                            + "empty/bin/python example.py; empty/bin/phaseflow inspect a.h5; empty/bin/phaseflow demo --scan; empty/bin/python sweep.py",
+                                    python,
+                                    Path.of("..").toAbsolutePath().normalize().toString())),
+                    1);
+            assertTrue(log.contains("real_unwritten 5x4") && log.contains("phaseflow[spark]"), log);
+            String servers = System.getProperty("phaseflow.servers", "");
+            if (!servers.isEmpty()) {
+                processes.finish(
+                        processes.start(
+                                cache,
+                                List.of(
+                                        "bash",
+                                        "-ec",
+                                        "ln -s \"$0\"/spark4/lib/python3.12/site-packages/pyspark empty/lib/python3*/site-packages; empty/bin/python sweep.py",
+                                        servers)),
+                        0);
+            }
         }
     }
 }

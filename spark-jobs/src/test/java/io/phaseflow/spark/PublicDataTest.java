@@ -111,4 +111,17 @@ class PublicDataTest {
         Cli.ok(Path.of(DATA, "instruments"), line + " --out " + folder.resolve("o"));
         assertTrue(Cli.number(folder.resolve("o"), "residual") < residual);
     }
+
+    @Test
+    void theFilesOfDetectorsAreRead() throws IOException {
+        Path files = Path.of(DATA, "detectors");
+        assertEquals(List.of(), Cases.failures(files));
+        for (String line : Files.readAllLines(files.resolve("scans.tsv"))) {
+            Cli.ok(
+                    files,
+                    "ptycho " + line.replace("\t", " --truth ").replace("scan_", "~scan_") + " --overwrite --out "
+                            + folder.resolve("o"));
+            assertEquals(0, Cli.number(folder.resolve("o"), "error"), 0.05, line);
+        }
+    }
 }

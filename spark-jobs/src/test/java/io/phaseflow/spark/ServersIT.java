@@ -224,9 +224,10 @@ class ServersIT {
                         + port + "', certificate-authority: " + folder + "/certs/apiserver.crt}}]}");
         processes.await(
                 api,
-                () -> server("kubectl --kubeconfig ~config get namespace default")
-                                .waitFor()
-                        == 0);
+                () -> server("kubectl --kubeconfig ~config get --raw /readyz").waitFor() == 0
+                        && server("kubectl --kubeconfig ~config get namespace default")
+                                        .waitFor()
+                                == 0);
         return "k8s://https://127.0.0.1:" + port;
     }
 

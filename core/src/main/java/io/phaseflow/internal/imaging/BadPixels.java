@@ -41,7 +41,7 @@ public record BadPixels(BitSet stuck, double[] ceiling, double base) implements 
         Shape shape = new Shape(box[2], box[3]);
         int count = Math.min(SAMPLE, camera.count());
         double[][] sample = IntStream.range(0, count)
-                .mapToObj(k -> camera.read((int) ((2L * k + 1) * camera.count() / (2 * count)), box))
+                .mapToObj(k -> camera.read((int) ((2L * k + 1) * camera.count() / (2L * count)), box))
                 .toArray(double[][]::new);
         double[] low = new double[shape.size()];
         double[] usual = new double[shape.size()];

@@ -105,9 +105,8 @@ public final class Reconstruction<C extends Chain> {
                 engine.changed(model(fit)), fit.vector(), layout, fit.chain(), statistics, loss == Loss.POISSON);
     }
 
-    /** The last rounds. Unless a loss was named, few photons that the model explains end under the Poisson loss, which has no bias. */
-    public Fit<C> finish(Fit<C> from) {
-        Fit<C> fit = converge(from, FINE, "all blocks");
+    /** For a fit that has converged. Unless a loss was named, few photons that the model explains end under the Poisson loss, which has no bias. */
+    public Fit<C> finish(Fit<C> fit) {
         if (settings.has(Key.LOSS) || exact(fit) || over() || !misfits(fit).fewPhotons()) {
             return fit;
         }

@@ -89,7 +89,7 @@ record FourierTile(Microscope microscope, double[] sines, int[] box, boolean who
                         DetectorBlocks.background(run, begun.start.offset),
                         ScanChain.shifts(true),
                         DetectorBlocks.gain(run)));
-        fit = run.finish(fit).withUnitGain(Window.OBJECT);
+        fit = run.finish(run.converge(fit, Reconstruction.FINE, "all blocks")).withUnitGain(Window.OBJECT);
         Placement placement = fit.chain().placement();
         HalfSets<ScanChain> halves = HalfSets.of(
                 run,

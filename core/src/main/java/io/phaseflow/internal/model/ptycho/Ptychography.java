@@ -35,8 +35,10 @@ import io.phaseflow.internal.solver.Solution;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -108,6 +110,9 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                                 ? !fixedProbe
                                 : Vectors.norm(probe) > 0 && Double.isFinite(Vectors.norm(probe))),
                 "the probe must be finite, not zero, and as large as a frame, or a stack of such modes; a fixed probe must be given");
+        Settings.require(
+                touch(camera.shape()),
+                "no two frames overlap, so the positions are probably not in pixels; state their unit with --positions-unit, and give the geometry");
         BadPixels bad = BadPixels.find(camera, camera.whole(), settings);
         int[] centre = farField()
                 ? Objects.requireNonNullElseGet(
@@ -148,7 +153,27 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
         options.addAll(0, fixedProbe ? List.of() : probeOptions(settings));
         fit = Refinement.of(
                 run, fit, ScanStart.middle(fit.frames(), fit.chain().placement().positions(), SAMPLE), options);
-        return judged(run, Fringe.cleared(run, run.finish(fit)).withUnitGain(fixedProbe ? Window.OBJECT : PROBE));
+        return judged(
+                run,
+                run.finish(Fringe.cleared(run, run.converge(fit, Reconstruction.FINE, "all blocks")))
+                        .withUnitGain(fixedProbe ? Window.OBJECT : PROBE));
+    }
+
+    /** Whether any two windows of this shape are near enough to overlap. */
+    private boolean touch(int[] shape) {
+        Set<List<Double>> cells = new HashSet<>();
+        for (int k = 0; k < positions.length; k += 2) {
+            // Two that overlap share a cell of twice their size, in one of four grids.
+            for (int grid = 0; grid < 4; grid++) {
+                if (!cells.add(List.of(
+                        (double) grid,
+                        Math.floor((positions[k] / shape[0] + Math.floorDiv(grid, 2)) / 2),
+                        Math.floor((positions[k + 1] / shape[1] + grid % 2) / 2)))) {
+                    return true;
+                }
+            }
+        }
+        return false;
     }
 
     /** A first fit, with the frames in step and without the corrupt ones. */

@@ -219,6 +219,10 @@ public final class Commands {
         while (root.getCause() != null) {
             root = root.getCause();
         }
+        if (root instanceof ClassNotFoundException
+                && String.valueOf(root.getMessage()).matches("(org\\.apache|scala|org\\.slf4j)\\..*")) {
+            return "sweeps, series, --master, Parquet and URIs need Spark; pip install 'phaseflow[spark]', or set SPARK_HOME";
+        }
         if (root instanceof OutOfMemoryError) {
             return "out of memory; " + Memory.REMEDY + ", or on a cluster spark.executor.memory";
         }

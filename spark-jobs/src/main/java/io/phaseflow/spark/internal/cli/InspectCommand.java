@@ -54,7 +54,7 @@ final class InspectCommand implements Commands.Action {
                     boolean scans = range || !ref.name().isEmpty() || found.size() <= left;
                     left -= scans ? found.size() : 0;
                     out.println(
-                            printable(array.isEmpty() ? ref.location().name() : array) + " " + describe(found, scans)
+                            printable(array.isEmpty() ? ref.location().name() : array) + "  " + describe(found, scans)
                                     + (file.unit(array).isEmpty() ? "" : " in " + printable(file.unit(array))));
                     out.flush();
                 } catch (InputException e) {
@@ -104,7 +104,7 @@ final class InspectCommand implements Commands.Action {
         SparseArray sparse = array.sparse();
         String type = array.complex() ? "complex" + 16 * array.scalar().written(true).bytes : Names.of(array.scalar());
         if (!scans && sparse == null) {
-            return Shapes.text(array.shape()) + " " + type + " (--range reads its values)";
+            return Shapes.text(array.shape()) + "  " + type + "  (--range reads its values)";
         }
         if (sparse == null) {
             Shapes.forEachSlab(array.columnMajor() ? Views.reversed(array) : array, scan);

@@ -18,7 +18,10 @@ final class OutputFlags {
     @Option(names = "--overwrite", description = "Replace the results in that folder.")
     private boolean overwrite;
 
-    @Option(names = "--format", paramLabel = "npy|mat|csv|parquet|tif|h5", description = "Write x in this format too.")
+    @Option(
+            names = "--format",
+            paramLabel = "npy|mat|csv|parquet|tif|h5|cxi",
+            description = "Write x in this format too.")
     private Formats.Output format = Formats.Output.NPY;
 
     @Option(

@@ -1,7 +1,7 @@
 package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.spark.internal.scan.Sources;
+import io.phaseflow.spark.internal.scan.ScanGeometry;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Map;
@@ -14,11 +14,14 @@ import picocli.CommandLine.Option;
 @Command(description = "Recovers an object and its probe from a scan. A length has a unit, as in 3.65mm.")
 final class PtychoCommand implements Commands.Action, SparkOptions.User {
 
-    @Option(
-            names = "--positions",
-            paramLabel = "RC",
-            description = "Row and column of each window, in pixels of the object.")
+    @Option(names = "--positions", paramLabel = "RC", description = "Row and column of each window; or x, y and z.")
     private @Nullable String positions;
+
+    @Option(
+            names = "--positions-unit",
+            paramLabel = "m|mm|um|nm|px",
+            description = "Their unit (default: as the file states, or else pixels).")
+    private @Nullable String unit;
 
     @Option(names = "--probe", paramLabel = "P", description = "A probe to begin with, or a stack of modes.")
     private @Nullable String probe;
@@ -45,6 +48,9 @@ final class PtychoCommand implements Commands.Action, SparkOptions.User {
     private @Nullable String pixel;
 
     @Mixin
+    private ElectronFlags electron;
+
+    @Mixin
     private CenterFlags center;
 
     @Mixin
@@ -62,12 +68,18 @@ final class PtychoCommand implements Commands.Action, SparkOptions.User {
 
     @Override
     public int run(PrintWriter out, PrintWriter err) throws IOException {
-        Sources.Beam beam = new Sources.Beam(
+        Double voltage = electron.wavelength();
+        Settings.require(voltage == null || wavelength == null, "give --voltage or --wavelength, not both");
+        ScanGeometry beam = new ScanGeometry(
                 near || focus != null,
-                ScanFlags.length(wavelength, "--wavelength"),
+                voltage != null ? voltage : ScanFlags.length(wavelength, "--wavelength"),
                 ScanFlags.length(pixel, "--detector-pixel"),
                 ScanFlags.length(distance, "--distance"),
-                ScanFlags.length(focus, "--focus-distance"));
+                ScanFlags.length(focus, "--focus-distance"),
+                unit,
+                electron.raster(),
+                electron.aperture());
+        Settings.require(!beam.near() || beam.aperture() == null, "--convergence-angle belongs to the far field");
         Settings.require(beam.focus() == null || beam.focus() > 0, "--focus-distance must be above 0");
 
         boolean fixed = fixedProbe;

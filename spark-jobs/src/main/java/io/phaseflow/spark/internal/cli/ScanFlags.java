@@ -7,6 +7,8 @@ import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.format.ArrayRef;
 import io.phaseflow.spark.internal.format.Formats;
 import io.phaseflow.spark.internal.input.Inputs;
+import io.phaseflow.spark.internal.scan.Quantities;
+import io.phaseflow.spark.internal.scan.Readout;
 import io.phaseflow.spark.internal.scan.ScanJob;
 import io.phaseflow.spark.internal.scan.ScanRequest;
 import io.phaseflow.spark.internal.scan.SeriesJob;
@@ -31,8 +33,6 @@ import picocli.CommandLine.Parameters;
 
 /** The flags that all scans and stacks have. */
 final class ScanFlags {
-    private static final Map<String, Double> UNITS =
-            Map.of("pm", 1e-12, "nm", 1e-9, "um", 1e-6, "\u00b5m", 1e-6, "mm", 1e-3, "cm", 1e-2, "m", 1.0);
 
     @CommandLine.Spec(CommandLine.Spec.Target.MIXEE)
     private CommandLine.Model.@Nullable CommandSpec command;
@@ -43,7 +43,7 @@ final class ScanFlags {
                     "The intensities of a scan, with any geometry that the file has. Several, a folder or a glob are a series.")
     private List<String> files = new ArrayList<>();
 
-    @Option(names = "--intensities", paramLabel = "Y", description = "The frames, K x H x W.")
+    @Option(names = "--intensities", paramLabel = "Y", description = "The frames, K x H x W or Ny x Nx x H x W.")
     private @Nullable String intensities;
 
     @Option(names = "--amplitudes", paramLabel = "B", description = "Their square roots instead.")
@@ -51,6 +51,15 @@ final class ScanFlags {
 
     @Option(names = "--stack-axis", paramLabel = "first|last", description = "The axis that counts the frames.")
     private Inputs.StackAxis stackAxis = Inputs.StackAxis.FIRST;
+
+    @Option(
+            names = "--crop",
+            paramLabel = "HxW[+TOP+LEFT]",
+            description = "Use only this part of each frame (default place: around the centre).")
+    private @Nullable String crop;
+
+    @Option(names = "--bin", paramLabel = "B", description = "Add up B x B pixels into one.")
+    private int bin = 1;
 
     @Mixin
     private OutputFlags output;
@@ -97,8 +106,8 @@ final class ScanFlags {
     static double metres(String text, String flag) {
         Matcher parts = Pattern.compile("(-?\\d*\\.?\\d+(?:[eE][-+]?\\d{1,2})?) ?(\\D+)")
                 .matcher(text);
-        Double unit = parts.matches() ? UNITS.get(parts.group(2)) : null;
-        if (unit == null) {
+        double unit = parts.matches() ? Quantities.metres(parts.group(2)) : Double.NaN;
+        if (Double.isNaN(unit)) {
             throw new InputException(flag
                     + " takes a length with its unit, such as 532nm, 1.845um, 3.65mm or 1.12m, not '" + text + "'");
         }
@@ -148,7 +157,7 @@ final class ScanFlags {
                 Objects.requireNonNull(command).name(),
                 scans.isEmpty() ? ArrayRef.parse(named.get(0)) : scans.get(0),
                 amplitudes == null,
-                stackAxis == Inputs.StackAxis.LAST,
+                readout(),
                 text.options(),
                 inputs,
                 design,
@@ -172,6 +181,21 @@ final class ScanFlags {
                         decisive(command),
                         out,
                         err);
+    }
+
+    private Readout readout() {
+        Settings.require(
+                crop == null || crop.matches("\\d{1,6}x\\d{1,6}(\\+\\d{1,6}\\+\\d{1,6})?"),
+                "--crop takes a size such as 256x256, or with its corner 256x256+10+20");
+        return new Readout(
+                stackAxis == Inputs.StackAxis.LAST,
+                crop == null
+                        ? new int[0]
+                        : Pattern.compile("[x+]")
+                                .splitAsStream(crop)
+                                .mapToInt(Integer::parseInt)
+                                .toArray(),
+                bin);
     }
 
     /** The command and the flags that its answers depend on. */

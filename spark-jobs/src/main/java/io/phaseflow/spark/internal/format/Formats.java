@@ -8,6 +8,7 @@ import io.phaseflow.spark.internal.format.detector.Cbf;
 import io.phaseflow.spark.internal.format.detector.Edf;
 import io.phaseflow.spark.internal.format.detector.Mib;
 import io.phaseflow.spark.internal.format.detector.Mrc;
+import io.phaseflow.spark.internal.format.hdf5.CxiWriter;
 import io.phaseflow.spark.internal.format.hdf5.Hdf5;
 import io.phaseflow.spark.internal.format.hdf5.Hdf5Writer;
 import io.phaseflow.spark.internal.format.matlab.Mat4;
@@ -251,7 +252,8 @@ public final class Formats {
         CSV,
         PARQUET,
         TIF,
-        H5;
+        H5,
+        CXI;
 
         /** {@code name} is that of the variable or column, where the format has names. */
         public void write(NdArray array, String name, Location place) throws IOException {
@@ -262,6 +264,7 @@ public final class Formats {
                     case CSV -> Csv.write(array, out);
                     case PARQUET -> ParquetOutput.write(array, name, out);
                     case TIF -> TiffWriter.write(array, out);
+                    case CXI -> new CxiWriter().image("x", array, 0).write(out);
                     case H5 -> Hdf5Writer.write(array, name, out);
                 }
             }

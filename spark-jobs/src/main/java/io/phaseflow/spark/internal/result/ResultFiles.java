@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public final class ResultFiles {
 
     public static final Pattern OURS = Pattern.compile(
-            "x\\.(npy|mat|csv|parquet|tif|h5|png)|x-phase\\.png|(modes|background|reference|gain)\\.npy|history\\.csv|columns\\.csv|report\\.html|result\\.json");
+            "x\\.(npy|mat|csv|parquet|tif|h5|cxi|png)|x-phase\\.png|(modes|background|reference|gain)\\.npy|history\\.csv|columns\\.csv|report\\.html|result\\.json");
 
     private final Finished solve;
     private final Dataset data;

@@ -4,6 +4,7 @@ import io.phaseflow.internal.imaging.Camera;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.array.NdArray;
+import io.phaseflow.spark.internal.array.Reshaped;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.ArrayRef;
@@ -28,20 +29,21 @@ public final class Frames implements Serializable, Closeable {
 
     final ArrayRef ref;
     final boolean intensities;
-    final boolean last;
+    final Readout readout;
     final boolean single;
     private final TextOptions text;
     private Catalog catalog;
     private final double[] dark;
     private final double saturation;
     private transient @Nullable ArrayFile file;
-    private transient @Nullable Camera camera;
+    private transient @Nullable Open stored;
+    private int[] raster = {};
 
-    /** {@code last} says that the last axis counts the frames; {@code dark} is empty, or each pixel's level, with NaN for a bad one. */
+    /**  {@code dark} is empty, or each pixel's level, with NaN for a bad one. */
     Frames(
             ArrayRef ref,
             boolean intensities,
-            boolean last,
+            Readout readout,
             boolean single,
             TextOptions text,
             double[] dark,
@@ -49,7 +51,7 @@ public final class Frames implements Serializable, Closeable {
         this.single = single;
         this.ref = ref;
         this.intensities = intensities;
-        this.last = last;
+        this.readout = readout;
         this.text = text;
         catalog = new Catalog(text);
         this.dark = dark;
@@ -67,25 +69,42 @@ public final class Frames implements Serializable, Closeable {
                                 .map(axis -> Math.max(-1, axis + rank - 3))
                                 .toArray())
                 : squeezed;
+        if (rank == 4 && !single) {
+            NdArray grid = readout.stackLast() ? Views.permuted(squeezed, new int[] {2, 3, 0, 1}) : squeezed;
+            long[] shape = grid.shape();
+            raster = Shapes.ints(Arrays.copyOf(shape, 2));
+            array = Reshaped.of(grid, new long[] {shape[0] * shape[1], shape[2], shape[3]});
+        }
         Settings.require(
                 array.shape().length == 3 && !array.complex() && array.size() > 0,
                 ref + " is " + Shapes.text(given.shape())
                         + (single
                                 ? "; a pattern is real, with one to three axes"
-                                : "; frames are real and K x H x W, or H x W x K with --stack-axis last"));
-        return last && !single ? Views.moved(array, 2, 0) : array;
+                                : "; frames are real and K x H x W or Ny x Nx x H x W, or the reverse with --stack-axis last"));
+        return readout.stackLast() && rank == 3 && !single ? Views.moved(array, 2, 0) : array;
     }
 
-    synchronized Camera camera() {
-        if (camera == null) {
+    Camera camera() {
+        return readout.applied(stored());
+    }
+
+    /** Ny and Nx, if the frames have two axes that count them. */
+    int[] raster() {
+        stored();
+        return raster;
+    }
+
+    /** The frames before they are cropped and binned. */
+    synchronized Camera stored() {
+        if (stored == null) {
             try {
                 file = catalog.open(ref);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
-            camera = new Open(stack(file.get(ref.name())));
+            stored = new Open(stack(file.get(ref.name())));
         }
-        return camera;
+        return stored;
     }
 
     private final class Open implements Camera {
@@ -133,34 +152,46 @@ public final class Frames implements Serializable, Closeable {
         }
     }
 
-    /** With the levels of a sensor. */
-    Frames seenBy(double[] levels) {
-        Frames seen = new Frames(ref, intensities, last, single, text, levels, saturation);
+    /** With the levels of a sensor, and a readout that is placed. */
+    Frames seenBy(double[] levels, Readout placed) {
+        Frames seen = new Frames(ref, intensities, placed, single, text, levels, saturation);
         // What is open stays open: a compressed file is unpacked only once.
         seen.file = file;
         seen.catalog = catalog;
-        seen.camera = camera instanceof Open open ? seen.new Open(open.array) : null;
+        seen.stored = stored == null ? null : seen.new Open(stored.array);
+        seen.raster = raster;
         return seen;
     }
 
     /** Another array of the same file, or of another. */
     NdArray beside(ArrayRef other) throws IOException {
-        camera();
-        if (file != null
-                && other.location().sameAs(ref.location())
+        return other.file().equals(ref.file())
+                ? file().get(other.name())
+                : within(other, own -> {
+                    NdArray array = own.get(other.name());
+                    Memory.require(32.0 * array.size(), other.toString());
+                    return Views.of(array.shape(), array.readAll());
+                });
+    }
+
+    /** Reads something of an open file. */
+    interface Reader<T> {
+        T from(ArrayFile file) throws IOException;
+    }
+
+    <T> T within(ArrayRef other, Reader<T> reader) throws IOException {
+        if (other.location().sameAs(ref.location())
                 && other.file().name().equals(ref.file().name())) {
-            return file.get(other.name());
+            return reader.from(file());
         }
         try (ArrayFile own = Formats.open(other, text)) {
-            NdArray array = own.get(other.name());
-            Memory.require(32.0 * array.size(), other.toString());
-            return Views.of(array.shape(), array.readAll());
+            return reader.from(own);
         }
     }
 
-    boolean has(String name) {
-        camera();
-        return Objects.requireNonNull(file).has(name);
+    ArrayFile file() {
+        stored();
+        return Objects.requireNonNull(file);
     }
 
     /** The axes of a single pattern. */

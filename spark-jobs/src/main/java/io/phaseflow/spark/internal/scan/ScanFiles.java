@@ -12,11 +12,13 @@ import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.Formats;
+import io.phaseflow.spark.internal.format.hdf5.CxiWriter;
 import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.report.Json;
 import io.phaseflow.spark.internal.report.Outcome;
 import io.phaseflow.spark.internal.result.ResultFolder;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.Writer;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -40,7 +42,7 @@ record ScanFiles(ScanRequest request, Solution solution, ResultFolder folder, do
             Experiment.ZERNIKE);
 
     static final Pattern OURS = Pattern.compile(
-            "x\\.(npy|mat|csv|parquet|h5)|(x|x-phase|probe|probe-phase|preview)\\.png|x(-phase)?\\.tif|("
+            "x\\.(npy|mat|csv|parquet|h5|cxi)|(x|x-phase|probe|probe-phase|preview)\\.png|x(-phase)?\\.tif|("
                     + String.join("|", PARTS) + ")\\.npy|(history|rings)\\.csv|report\\.html|result\\.json");
 
     private double[] part(String name) {
@@ -97,7 +99,10 @@ record ScanFiles(ScanRequest request, Solution solution, ResultFolder folder, do
         long[] shape = Shapes.longs(picture.image().shape().lengths());
         NdArray x = Views.of(shape, Slab.ofVector(solution.x(), solution.n()));
         // The amplitude already has the name of the TIFF.
-        if (folder.format() == Formats.Output.TIF) {
+        if (folder.format() == Formats.Output.CXI) {
+            folder.array("x", x);
+            writeCxi(x, picture.pixel());
+        } else if (folder.format() == Formats.Output.TIF) {
             folder.array("x", x);
         } else {
             folder.signal(x);
@@ -126,6 +131,19 @@ record ScanFiles(ScanRequest request, Solution solution, ResultFolder folder, do
                 ScanReport.html(request.command(), solution, outcome(), pictures, inputs),
                 fields(picture.pixel()).put("ambiguities", ambiguities).put("inputs", inputs),
                 OURS);
+    }
+
+    private void writeCxi(NdArray x, double[] pixel) throws IOException {
+        CxiWriter cxi = new CxiWriter().image("object", x, pixel);
+        if (part(Experiment.PROBE).length > 0) {
+            cxi.image("probe", array(Experiment.PROBE, x.shape()), pixel);
+        }
+        if (part("positions").length > 0 && pixel[0] > 0) {
+            cxi.translations(part("positions"), pixel);
+        }
+        try (OutputStream out = folder.output().draft("x.cxi").create()) {
+            cxi.write(out);
+        }
     }
 
     private Json.Builder fields(double[] pixel) {

@@ -35,37 +35,49 @@ public final class ScanJob {
         Settings settings = request.settings();
         try (Job job = new Job(spark, request.destination());
                 Frames raw = new Frames(
-                        request.frames(),
+                        ScanFile.frames(request.frames(), request.text()),
                         request.intensities(),
-                        request.stackLast(),
+                        request.readout(),
                         request.single(),
                         request.text(),
                         new double[0],
                         settings.get(Key.SATURATION))) {
-            Sources sources = new Sources(raw, request.inputs());
-            sources.refuseSeries();
+            Sources sources = new Sources(
+                    raw,
+                    request.inputs(),
+                    settings.find(Key.CENTER),
+                    request.command().equals("ptycho") || request.single());
+
             Experiment experiment = request.design().of(sources);
             int joined = Formats.members(request.frames().location()).size();
-            if (joined > 1 && joined < raw.camera().count()) {
+            if (joined > 1 && joined < raw.stored().count()) {
                 err.println("note: " + joined
                         + " files were joined into one scan; to solve each by itself, name them without --intensities");
             }
-            Frames frames = raw.seenBy(sources.levels());
+            Frames frames = sources.frames;
+            raw.file().notes().forEach(note -> err.println("note: " + note));
             ArrayRef known = request.destination().truth();
             NdArray truth = known == null ? null : Views.squeezed(raw.beside(known));
-            int[] center = settings.find(Key.CENTER);
-            int[] shape = request.single() ? raw.lengths() : frames.camera().shape();
+            int[] stated = settings.find(Key.CENTER);
+            int[] center = stated == null || stated.length != 2 || frames.readout.whole()
+                    ? stated
+                    : IntStream.range(0, 2)
+                            .map(axis ->
+                                    Math.floorDiv(stated[axis] - frames.readout.crop()[2 + axis], frames.readout.bin()))
+                            .toArray();
+            int[] shape = request.single() ? frames.lengths() : frames.camera().shape();
             Settings.require(
                     center == null
                             || center.length == 0
                             || (center.length == shape.length
-                                    && IntStream.range(0, shape.length).allMatch(axis -> center[axis] < shape[axis])),
+                                    && IntStream.range(0, shape.length)
+                                            .allMatch(axis -> center[axis] >= 0 && center[axis] < shape[axis])),
                     "--center must be a pixel of the frames, counting from 0");
             Settings used = settings.with(
                             Key.CENTER, center != null && center.length == 0 ? Patterns.middle(shape) : center)
                     .with(Key.SUPPORT, sources.support())
                     .with(Key.EARLIER, sources.earlier());
-            List<ArrayRef> arrays = Stream.concat(Stream.of(request.frames()), request.inputs().values().stream())
+            List<ArrayRef> arrays = Stream.concat(Stream.of(raw.ref), request.inputs().values().stream())
                     .toList();
             Checkpoint checkpoint = job.resume(
                     arrays.stream().filter(ref -> !ref.equals(request.inputs().get("start"))),

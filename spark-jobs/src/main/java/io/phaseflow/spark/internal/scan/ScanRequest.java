@@ -26,7 +26,7 @@ public record ScanRequest(
         String command,
         ArrayRef frames,
         boolean intensities,
-        boolean stackLast,
+        Readout readout,
         TextOptions text,
         Map<String, ArrayRef> inputs,
         Design design,
@@ -46,7 +46,7 @@ public record ScanRequest(
                 command,
                 other,
                 intensities,
-                stackLast,
+                readout,
                 text,
                 own,
                 design,
@@ -64,7 +64,7 @@ public record ScanRequest(
                 command,
                 frames,
                 intensities,
-                stackLast,
+                readout,
                 text,
                 inputs,
                 design,
@@ -87,7 +87,7 @@ public record ScanRequest(
     String terms() {
         return Stream.of(
                         intensities,
-                        stackLast,
+                        readout.stackLast(),
                         Arrays.toString(settings.find(Key.CENTER)),
                         settings.find(Key.FIT),
                         settings.modes(),
@@ -102,6 +102,10 @@ public record ScanRequest(
                         settings.find(Key.MAX_ITERATIONS),
                         inputs.keySet())
                 .map(String::valueOf)
-                .collect(Collectors.joining(" ", "", settings.get(Key.POSITIONS) ? " positions" : ""));
+                .collect(Collectors.joining(
+                        " ",
+                        "",
+                        (settings.get(Key.POSITIONS) ? " positions" : "")
+                                + (readout.whole() ? "" : " " + Arrays.toString(readout.crop()) + readout.bin())));
     }
 }

@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -81,6 +82,19 @@ public final class Hdf5 {
 
     /** An Eiger master file has its frames as data_000001, data_000002 and so on. Their group stands for all of them. */
     private void joinParts(String prefix, Set<String> members) {
+        // PtyPy writes a scan in numbered chunks.
+        for (String part : prefix.equals("chunks/") ? List.of("data", "positions", "weights") : List.<String>of()) {
+            List<String> chunks = members.stream()
+                    .filter(name -> name.matches("\\d{1,9}"))
+                    .sorted(Comparator.comparingInt(Integer::parseInt))
+                    .map(name -> prefix + name + "/" + part)
+                    .toList();
+            if (!chunks.isEmpty() && chunks.stream().allMatch(file::has)) {
+                file.addPart(
+                        prefix + part,
+                        () -> Reshaped.endToEnd(chunks.stream().map(file::load).toList()));
+            }
+        }
         List<String> parts = members.stream()
                 .filter(name -> name.matches("data_\\d{6}"))
                 .map(name -> prefix + name)

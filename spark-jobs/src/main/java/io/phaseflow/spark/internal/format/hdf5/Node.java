@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 final class Node {
     static final int SPACE = 1, TYPE = 3, OLD_FILL = 4, FILL = 5, LINK = 6, EXTERNAL = 7, LAYOUT = 8, FILTERS = 11;
     static final int LINK_INFO = 2, GROUP_INFO = 10;
-    private static final int ATTRIBUTE = 12, CONTINUATION = 16, SYMBOLS = 17, ATTRIBUTE_INFO = 21;
+    static final int ATTRIBUTE = 12;
+    private static final int CONTINUATION = 16, SYMBOLS = 17, ATTRIBUTE_INFO = 21;
 
     final Container file;
     final long address;

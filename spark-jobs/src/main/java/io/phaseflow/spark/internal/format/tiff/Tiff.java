@@ -32,7 +32,7 @@ public final class Tiff {
         List<TiffPage> pages = new ArrayList<>();
         for (Directory directory : all) {
             if (!directory.thumbnail() || all.size() == 1) {
-                pages.add(new TiffPage(directory));
+                pages.add(new TiffPage(directory, all.get(0)));
             }
         }
         Fields.require(!pages.isEmpty(), "it has no page");

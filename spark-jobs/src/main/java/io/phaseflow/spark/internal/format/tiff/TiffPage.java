@@ -31,7 +31,7 @@ final class TiffPage {
     /** Whether a stored 0 is a true pixel of a mask. */
     private final boolean inverted;
 
-    TiffPage(Directory tags) throws IOException {
+    TiffPage(Directory tags, Directory first) throws IOException {
         this.tags = tags;
         int samples = tags.value(Directory.SAMPLES, 1);
         compression = tags.value(Directory.COMPRESSION, Packing.NONE);
@@ -49,8 +49,8 @@ final class TiffPage {
         // tifffile marks a mask in the same way, but stores true as 1.
         inverted = bits == 1
                 && tags.value(Directory.PHOTOMETRIC, 1) == 0
-                && !tags.text(Directory.SOFTWARE).startsWith("tifffile")
-                && !tags.description().startsWith("{\"shape");
+                && !first.text(Directory.SOFTWARE).startsWith("tifffile")
+                && !first.description().startsWith("{\"shape");
         int format = tags.value(Directory.FORMAT, 1);
         boolean complex = format == 5 || format == 6;
         int size = complex ? bits / 16 : bits <= 8 ? 1 : bits <= 16 ? 2 : bits <= 32 ? 4 : 8;

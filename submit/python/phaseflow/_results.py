@@ -1,0 +1,72 @@
+"""What the calls return."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import html
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class _Output:
+    def __init__(self, folder: Path, text: str) -> None:
+        self.report = (folder / "report.html").read_text(encoding="utf-8")
+        self.text = text
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        page = html.escape(self.report)
+        return f'<iframe sandbox srcdoc="{page}" style="width:100%;height:800px;border:0"></iframe>'
+
+
+class Result(_Output):
+    """The answer ``x`` with its ``status`` and ``explanation``.
+
+    ``fitted`` has the other parts and ``info`` all of result.json. The entries of both are attributes too.
+    """
+
+    def __init__(self, folder: Path, text: str) -> None:
+        super().__init__(folder, text)
+        self.info: dict[str, Any] = json.loads((folder / "result.json").read_text(encoding="utf-8"))
+        self.x: NDArray[Any] = np.load(folder / "x.npy")
+        self.status: str = self.info["status"]
+        self.explanation: str = self.info["explanation"]
+        self.fitted: dict[str, Any] = {name: np.load(folder / part) if isinstance(part, str) else part
+                                       for name, part in self.info["fitted"].items()}
+        self.lit: NDArray[Any] | None = np.load(folder / "lit.npy") if (folder / "lit.npy").exists() else None
+
+    def __getattr__(self, name: str) -> Any:
+        for source in ("fitted", "info"):
+            if name in vars(self).get(source, ()):
+                return vars(self)[source][name]
+        raise AttributeError(name)
+
+
+class Sweep(_Output):
+    """``summary`` has a row for each cell and ``trials`` one for each trial, as arrays by the name of the column."""
+
+    def __init__(self, folder: Path, text: str) -> None:
+        super().__init__(folder, text)
+        self.summary = _table(folder / "summary.csv")
+        self.trials = _table(folder / "trials.csv")
+
+
+def _table(path: Path) -> dict[str, NDArray[Any]]:
+    with open(path, newline="", encoding="utf-8") as file:
+        return {name: _column(cells) for name, *cells in zip(*csv.reader(file))}
+
+
+def _column(cells: list[str]) -> NDArray[Any]:
+    if set(cells) <= {"true", "false"}:
+        return np.array([cell == "true" for cell in cells])
+    for kind in (np.int64, np.float64):
+        with contextlib.suppress(ValueError, OverflowError):
+            return np.array([kind(cell or "nan") for cell in cells])
+    return np.array(cells)
