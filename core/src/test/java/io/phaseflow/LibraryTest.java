@@ -48,7 +48,7 @@ class LibraryTest {
         Result result = PhaseFlow.solve(Problem.real(a[0], y).withIntensities());
         assertEquals(0, result.signal().errorTo(Signal.real(x[0])), 1e-8);
         assertEquals(
-                List.of("missing (NaN) measurements skipped: 1", "negative readings counted as zero: 1"),
+                List.of("missing (NaN) measurements skipped: 1", "negative measurements counted as zero: 1"),
                 result.warnings());
     }
 

@@ -4,7 +4,6 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
-import io.phaseflow.spark.internal.report.Version;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -29,7 +28,7 @@ class CallersIT {
         home = Files.createDirectory(folder.resolve("my lab's folder"));
         processes = new Processes(home);
         assumeFalse(PYTHON.isEmpty());
-        run("tar", "xzf", absolute("target/phaseflow-" + Version.NUMBER + ".tar.gz"), "--strip-components=1");
+        processes.unpack(home);
     }
 
     @AfterAll

@@ -35,7 +35,7 @@ class ManualTest {
     Path folder;
 
     static List<Path> pages() throws IOException {
-        try (Stream<Path> files = Files.list(DOCS)) {
+        try (Stream<Path> files = Files.walk(DOCS)) {
             return Stream.concat(
                             Stream.of(Path.of("../README.md")),
                             files.filter(file -> file.toString().endsWith(".md"))

@@ -6,7 +6,6 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.phaseflow.internal.kernel.Kernels;
-import io.phaseflow.spark.internal.report.Version;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -82,20 +81,8 @@ class PackagingIT {
     void theArchiveRunsAnywhere() throws Exception {
         Path place = Files.createDirectory(folder.resolve("a folder"));
         try (Processes processes = new Processes(folder)) {
-            processes.finish(
-                    processes.start(
-                            Map.of(),
-                            List.of(
-                                    "tar",
-                                    "xzf",
-                                    Path.of("target/phaseflow-" + Version.NUMBER + ".tar.gz")
-                                            .toAbsolutePath()
-                                            .toString(),
-                                    "-C",
-                                    place.toString())),
-                    0);
-            Path link = Files.createSymbolicLink(
-                    folder.resolve("phaseflow"), place.resolve("phaseflow-" + Version.NUMBER + "/submit/phaseflow"));
+            Path home = processes.unpack(place.resolve("archive"));
+            Path link = Files.createSymbolicLink(folder.resolve("phaseflow"), home.resolve("submit/phaseflow"));
             Function<String, List<String>> command =
                     line -> Stream.concat(Stream.of(link.toString()), Cli.words(place, line).stream())
                             .toList();
@@ -124,6 +111,7 @@ class PackagingIT {
     @Test
     void theLauncherStartsUnderALimitOnAddresses() throws Exception {
         try (Processes processes = new Processes(folder)) {
+            Path home = processes.unpack(folder.resolve("archive"));
             for (int limit : new int[] {2_000_000, 500_000}) {
                 String log = processes.finish(
                         processes.start(
@@ -132,9 +120,7 @@ class PackagingIT {
                                         "bash",
                                         "-c",
                                         "ulimit -v " + limit + "; exec \"$0\" demo",
-                                        Path.of("../submit/phaseflow")
-                                                .toAbsolutePath()
-                                                .toString())),
+                                        home + "/submit/phaseflow")),
                         limit > 1e6 ? 0 : 1);
                 assertTrue(log.contains(limit > 1e6 ? "exact" : "ulimit -v"), log);
             }
@@ -166,7 +152,8 @@ class PackagingIT {
                             List.of(
                                     "bash",
                                     "-ec",
-                                    "\"$0\" -m venv empty; empty/bin/pip -q wheel --no-deps \"$1\"; empty/bin/pip -q install phaseflow-*.whl;"
+                                    "\"$0\" -m venv empty; empty/bin/pip -q wheel --no-index --no-deps \"$1\"; empty/bin/pip -q install --no-index --no-deps phaseflow-*.whl;"
+                                            + "ln -s \"$(\"$0\" -c 'import numpy; print(*numpy.__path__)')\" empty/lib/python3*/site-packages;"
                                             + "empty/bin/python example.py; empty/bin/phaseflow inspect a.h5; empty/bin/phaseflow demo --scan; empty/bin/python sweep.py",
                                     python,
                                     Path.of("..").toAbsolutePath().normalize().toString())),

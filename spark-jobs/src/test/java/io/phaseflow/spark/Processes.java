@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.spark.internal.array.ArrayFile;
+import io.phaseflow.spark.internal.report.Version;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -56,6 +57,24 @@ final class Processes implements AutoCloseable {
             assertTrue(process.isAlive() && tries < 6000, () -> log(process));
             Thread.sleep(50);
         }
+    }
+
+    /** Unpacks the archive into a new folder, and returns that. */
+    Path unpack(Path home) throws IOException, InterruptedException {
+        finish(
+                start(
+                        Map.of(),
+                        List.of(
+                                "tar",
+                                "xzf",
+                                Path.of("target/phaseflow-" + Version.NUMBER + ".tar.gz")
+                                        .toAbsolutePath()
+                                        .toString(),
+                                "--strip-components=1",
+                                "-C",
+                                Files.createDirectories(home).toString())),
+                0);
+        return home;
     }
 
     static void kill(Process process) {

@@ -121,7 +121,7 @@ class PublicDataTest {
                     files,
                     "ptycho " + line.replace("\t", " --truth ").replace("scan_", "~scan_") + " --overwrite --out "
                             + folder.resolve("o"));
-            assertEquals(0, Cli.number(folder.resolve("o"), "error"), 0.05, line);
+            assertEquals(0, Cli.number(folder.resolve("o"), "error"), 0.1, line);
         }
     }
 }

@@ -6,11 +6,17 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.report.Chart;
+import io.phaseflow.spark.internal.report.ColourBar;
+import io.phaseflow.spark.internal.report.ProgressLine;
+import io.phaseflow.spark.internal.report.Terminal;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -86,5 +92,34 @@ class ReportTest {
                         .map(line -> line.split("\"")[1])
                         .distinct()
                         .count());
+    }
+
+    @Test
+    void aScansReportHasBarsACyclicPhaseAndArrows() throws IOException {
+        Cli.ok(folder, "simulate --model ptycho --size 32x32 --frames 49 --photons 1e6 --position-error 1 --out ~scan");
+        Cli.ok(folder, "ptycho --intensities ~scan/y.npy --positions ~scan/positions.npy --out ~result");
+        String page = Files.readString(folder.resolve("result/report.html"));
+        for (String part : List.of("<div class=\"bar\"", "the yellow bar is")) {
+            assertEquals(4, Pattern.compile(part).matcher(page).results().count(), part);
+        }
+        assertTrue(page.contains("<span>-3.1 rad") && page.contains("the longest arrow is"));
+        for (int band = 0; band < 3; band++) {
+            assertEquals(ColourBar.PHASE.colour(-Math.PI, band), ColourBar.PHASE.colour(Math.PI, band), 1e-12);
+        }
+    }
+
+    @Test
+    void aTerminalHasOneLineOfProgressThatOtherTextWipes() throws InterruptedException {
+        ByteArrayOutputStream screen = new ByteArrayOutputStream();
+        Terminal terminal = new Terminal(screen);
+        ProgressLine line = new ProgressLine(terminal);
+        while (!screen.toString(StandardCharsets.UTF_8).matches("(?s).*half.*half.*")) {
+            line.show(0.5, () -> "half");
+            Thread.sleep(20);
+        }
+        terminal.beside(screen).println("done");
+        assertEquals(
+                "\r\033[K[==========          ] half".repeat(2) + "\r\033[Kdone\n",
+                screen.toString(StandardCharsets.UTF_8));
     }
 }

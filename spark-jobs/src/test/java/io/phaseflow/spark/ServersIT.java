@@ -166,8 +166,8 @@ class ServersIT {
                 .map(setting -> " --conf spark.hadoop.fs.s3a." + setting)
                 .collect(Collectors.joining());
         Map<String, String> environment = Map.of("PHASEFLOW_JARS", jars, "AWS_EC2_METADATA_DISABLED", "true");
-        Function<String, List<String>> launcher =
-                line -> Cli.words(folder, absolute("../submit/phaseflow") + " " + line);
+        Path home = processes.unpack(folder.resolve("archive"));
+        Function<String, List<String>> launcher = line -> Cli.words(folder, home + "/submit/phaseflow " + line);
         Cli.ok(folder, "simulate --model ptycho --size 48x48 --frames 100 --photons 1e6 --trouble drift --out ~s");
         for (int k = 0; k < 4; k++) {
             processes.finish(
@@ -220,8 +220,8 @@ class ServersIT {
                         + " --cert-dir ~certs --token-auth-file ~tokens.csv --authorization-mode RBAC --service-account-issuer https://127.0.0.1 --service-account-key-file ~key.pem --service-account-signing-key-file ~key.pem --service-cluster-ip-range 10.0.0.0/24");
         Files.writeString(
                 folder.resolve("config"),
-                "{apiVersion: v1, kind: Config, current-context: c, contexts: [{name: c, context: {cluster: c, user: u}}], users: [{name: u, user: {token: token}}], clusters: [{name: c, cluster: {server: 'https://127.0.0.1:"
-                        + port + "', certificate-authority: " + folder + "/certs/apiserver.crt}}]}");
+                "apiVersion: v1\nkind: Config\ncurrent-context: c\ncontexts: [{name: c, context: {cluster: c, user: u}}]\nusers: [{name: u, user: {token: token}}]\nclusters: [{name: c, cluster: {server: 'https://127.0.0.1:"
+                        + port + "', certificate-authority: " + folder + "/certs/apiserver.crt}}]\n");
         processes.await(
                 api,
                 () -> server("kubectl --kubeconfig ~config get --raw /readyz").waitFor() == 0

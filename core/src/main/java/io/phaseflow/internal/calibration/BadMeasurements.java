@@ -73,11 +73,11 @@ final class BadMeasurements {
                 return top >= table.ceiling()
                         ? found
                         : found.with(new Correction.Clipped(top))
-                                .noting(piled + " readings pile up at " + level(top)
+                                .noting(piled + " measurements pile up at " + level(top)
                                         + ", where the detector clips, and were taken as lower bounds"
                                         + (Double.isFinite(table.ceiling())
                                                 ? "; --saturation " + level(table.ceiling())
-                                                        + " matches no reading, so pass"
+                                                        + " matches no measurement, so pass"
                                                 : ", as with")
                                         + " --saturation " + level(top) + ".");
             }
@@ -169,7 +169,7 @@ final class BadMeasurements {
         if (share(gross, inFrame.or(inPixel)) < 0.9 * share(gross, row -> true)) {
             return instrument
                     .with(instrument.settings().with(Key.LOSS, Loss.ROBUST))
-                    .noting("Some readings are far too "
+                    .noting("Some measurements are far too "
                             + (dark(gross, row -> true)
                                     ? "low, as from blank frames or dead pixels"
                                     : "high, as from hot pixels or over-bright frames")

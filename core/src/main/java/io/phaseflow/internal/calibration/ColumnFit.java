@@ -277,7 +277,7 @@ final class ColumnFit {
             return Objects.requireNonNull(plain).verdict();
         }
         if (evidence.scatter() > MOST_SCATTER) {
-            return Verdict.unreliable("Fits to readings with the same noise differ by " + brief(evidence.scatter())
+            return Verdict.unreliable("Fits to measurements with the same noise differ by " + brief(evidence.scatter())
                     + ", so the data do not determine the answer; reduce the noise or add rows.");
         }
         if (exact(best) && evidence.rightBasin()) {

@@ -59,8 +59,8 @@ final class Mistakes {
                             .with(settings.with(Key.INTENSITIES, !said))
                             .noting(
                                     said
-                                            ? "The readings were given as intensities, but they fit as amplitudes and were taken so; pass --amplitudes."
-                                            : "The readings were given as amplitudes, but they fit as intensities and were taken so; pass --intensities."));
+                                            ? "The measurements were given as intensities, but they fit as amplitudes and were taken so; pass --amplitudes."
+                                            : "The measurements were given as amplitudes, but they fit as intensities and were taken so; pass --intensities."));
         }
         return tries;
     }

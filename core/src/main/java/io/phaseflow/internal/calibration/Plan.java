@@ -72,7 +72,7 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
             Settings.require(
                     TermSearch.possible(term, layout, settings.hasPrior() ? 1 : columns),
                     term == Term.GAIN
-                            ? "the gain of a frame needs several readings of it: patterns, or several columns with no prior"
+                            ? "the gain of a frame needs several measurements of it: patterns, or several columns with no prior"
                             : "the stroke needs phases, or masks as large as their patterns");
         }
     }

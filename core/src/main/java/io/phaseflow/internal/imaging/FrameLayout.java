@@ -127,7 +127,7 @@ public record FrameLayout(int[] order, int[] box, int[] shape, int[] centre, Bad
             Settings.require(
                     energy < 1e24,
                     "frame " + order[first + k]
-                            + " (counting from 0) is infinite or too bright to compute with; rescale the frames, and write NaN for a reading that is missing");
+                            + " (counting from 0) is infinite or too bright to compute with; rescale the frames, and write NaN for a measurement that is missing");
             norms[k] = any ? Math.sqrt(energy) : Double.NaN;
         }
         return new Block(

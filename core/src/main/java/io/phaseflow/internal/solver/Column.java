@@ -73,7 +73,7 @@ public record Column(Solution solution, Condition condition) {
                         ? solution.with(
                                 Verdict.unreliable(
                                         atTop + " of " + present
-                                                + " readings have the same top value; if the detector clips there, pass that level as --saturation."))
+                                                + " measurements have the same top value; if the detector clips there, pass that level as --saturation."))
                         : solution,
                 Condition.SATURATED);
     }

@@ -36,13 +36,13 @@ public record Flaws(long missing, long negative, long zeroRows, long saturated) 
             warnings.add("missing (NaN) measurements skipped: " + missing);
         }
         if (negative > 0) {
-            warnings.add("negative readings counted as zero: " + negative);
+            warnings.add("negative measurements counted as zero: " + negative);
         }
         if (zeroRows > 0) {
             warnings.add("all-zero rows of A skipped: " + zeroRows);
         }
         if (saturated > 0) {
-            warnings.add("saturated readings taken as lower bounds: " + saturated);
+            warnings.add("saturated measurements taken as lower bounds: " + saturated);
         }
         return List.copyOf(warnings);
     }

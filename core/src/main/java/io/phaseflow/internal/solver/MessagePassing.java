@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Damped approximate message passing, which finds the basin of the signal from fewer rows than any descent. It is
  * G-VAMP given a factorisation, and GAMP without. Either takes one pass for an iteration.
+ *
+ * <p>Its thresholds are those of Maillard, Loureiro, Krzakala and Zdeborová (2020, arXiv:2006.05228).
  */
 final class MessagePassing {
     private static final double DAMPING = 0.7;

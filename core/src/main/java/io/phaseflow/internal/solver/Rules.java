@@ -4,7 +4,10 @@ import io.phaseflow.internal.kernel.Pull;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import org.jspecify.annotations.Nullable;
 
-/** The row rules, one for each formula. With y = b², each method steps by z ← z − (μ/m)·Aᴴc. */
+/** The row rules, one for each formula. With y = b², each method steps by z ← z − (μ/m)·Aᴴc.
+ *
+ * <p>RAF is from Wang, Giannakis, Saad and Chen (2018, arXiv:1705.10407), and TAF from Wang, Giannakis and Eldar (2018, arXiv:1605.08285).
+ */
 final class Rules {
     /** Keeps 0/0 away without a branch, which would keep a loop from running on vectors. It changes no other bit. */
     private static final double TINY = 1e-280;

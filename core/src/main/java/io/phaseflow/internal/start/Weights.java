@@ -6,7 +6,10 @@ import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.Tile;
 import org.jspecify.annotations.Nullable;
 
-/** The published weights, in units where λ = 1. */
+/** The published weights, in units where λ = 1.
+ *
+ * <p>The weighted start is from arXiv:1705.10407, the orthogonal ones from arXiv:1605.08285, and the optimal one from Mondelli and Montanari (arXiv:1708.05932).
+ */
 final class Weights {
     private Weights() {}
 

@@ -95,8 +95,8 @@ public record Verdict(Status status, String explanation, double expectedError, b
                     + " depends on the fitted value, so it is not noise, and the error may be "
                     + brief(evidence.expectedError()) + "; "
                     + (settings.corrects()
-                            ? "check whether the detector is linear, and whether the readings are amplitudes or intensities."
-                            : "let method auto fit the instrument, with --fit auto."));
+                            ? "check whether the detector is linear, and whether the measurements are amplitudes or intensities."
+                            : "let method auto fit the detector's terms, with --fit auto."));
         }
         if (!evidence.close()) {
             String cause = evidence.amplification() > 10

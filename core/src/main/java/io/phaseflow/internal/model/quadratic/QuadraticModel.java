@@ -14,6 +14,7 @@ import io.phaseflow.internal.model.ArrayModel;
 import io.phaseflow.internal.model.Mixing;
 import io.phaseflow.internal.model.dense.DenseModel;
 import io.phaseflow.internal.model.dense.DenseRows;
+import io.phaseflow.internal.optics.Source;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Readings;
@@ -40,7 +41,10 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** yᵢ = xᴴAᵢx. */
+/** yᵢ = xᴴAᵢx.
+ *
+ * <p>Its Wirtinger flow is from Huang, Gupta and Dokmanić (2020, arXiv:1902.05612).
+ */
 public record QuadraticModel() implements ArrayModel {
     @Override
     public String name() {

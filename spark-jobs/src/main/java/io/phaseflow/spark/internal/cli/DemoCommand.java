@@ -20,7 +20,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Simulates and solves a small problem, so that a new user sees the whole job with no data of their own. */
-@Command(description = "Recovers a test picture from four coded diffraction patterns.")
+@Command(description = "Recovers a test image from four coded diffraction patterns.")
 final class DemoCommand implements Commands.Action, SparkOptions.User {
     private static final int SIDE = 256;
 

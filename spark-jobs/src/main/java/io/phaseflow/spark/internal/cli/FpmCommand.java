@@ -10,19 +10,19 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags of {@code fpm}. */
-@Command(description = "Fourier ptychography: recovers a sharper complex picture from frames under tilted lamps.")
+@Command(description = "Fourier ptychography: recovers a sharper complex image from frames under tilted LEDs.")
 final class FpmCommand implements Commands.Action, SparkOptions.User {
     @Option(
             names = "--illumination",
             required = true,
             paramLabel = "SINES",
-            description = "Row and column sines of the direction to each lamp.")
+            description = "Row and column sines of the direction to each LED.")
     private String illumination = "";
 
     @Option(
             names = "--upsample",
             paramLabel = "U",
-            description = "Pixels of the picture for one of a frame (default: as the lamps need).")
+            description = "Pixels of the image for one of a frame (default: as the LEDs need).")
     private int upsample;
 
     @Option(
@@ -34,7 +34,7 @@ final class FpmCommand implements Commands.Action, SparkOptions.User {
     @Option(
             names = "--height",
             paramLabel = "L",
-            description = "From the lamps to the sample, which gives each tile its own angles.")
+            description = "From the LEDs to the sample, which gives each tile its own angles.")
     private @Nullable String height;
 
     @Mixin

@@ -65,8 +65,7 @@ final class MethodFlags {
             names = "--fit",
             order = 5,
             paramLabel = "auto|none|TERMS",
-            description =
-                    "What the instrument adds: some of background,reference,gain,stroke (default: auto tests each).")
+            description = "Terms of the detector: some of background,reference,gain,stroke (default: auto tests each).")
     void fit(String value) {
         List<String> names = List.of(value.split("[,+]", -1));
         String terms = names.stream().filter(name -> !name.equals(POSITIONS)).collect(Collectors.joining(","));
@@ -90,7 +89,7 @@ final class MethodFlags {
             names = "--saturation",
             order = 6,
             paramLabel = "LEVEL",
-            description = "Readings at or above this are lower bounds.")
+            description = "Measurements at or above this are lower bounds.")
     void saturation(double value) {
         settings = settings.with(Key.SATURATION, value);
     }
@@ -158,7 +157,7 @@ final class MethodFlags {
     @Option(
             names = "--no-narrow",
             order = 15,
-            description = "Make every pass in double precision, with no narrow copy.")
+            description = "Make every pass in double precision, with no quantised copy.")
     void noNarrow(boolean value) {
         settings = settings.with(Key.NARROW, !value);
     }

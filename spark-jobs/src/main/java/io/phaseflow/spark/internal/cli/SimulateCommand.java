@@ -96,7 +96,7 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
     @Option(
             names = "--outliers",
             paramLabel = "FRACTION",
-            description = "Replace this share of the readings by gross errors.")
+            description = "Replace this share of the measurements by gross errors.")
     private double outliers;
 
     @Option(

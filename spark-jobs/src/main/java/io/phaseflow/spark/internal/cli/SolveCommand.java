@@ -94,7 +94,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
     @Mixin
     private SensorFlags sensor;
 
-    @Option(names = "--shape", paramLabel = "HxW", description = "The shape of x, so that it is written as a picture.")
+    @Option(names = "--shape", paramLabel = "HxW", description = "The shape of x, so that it is written as an image.")
     private @Nullable String shape;
 
     @Mixin

@@ -37,7 +37,7 @@ public final class Deployment {
             existing = Objects.requireNonNull(existing.getParent());
         }
         if (!Path.of(out).isAbsolute()
-                || (inYarn() || inCluster("spark:")
+                || ((inYarn() || inCluster("spark:"))
                         ? existing.toRealPath().startsWith(Path.of("").toRealPath())
                         : Files.getFileStore(existing).equals(Files.getFileStore(Path.of("/"))))) {
             throw new InputException(

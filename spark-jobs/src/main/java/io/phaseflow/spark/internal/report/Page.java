@@ -11,6 +11,7 @@ public final class Page {
                     + "h1{font-size:16px;color:#666}figure{display:inline-block;margin:.5em 1em .5em 0;vertical-align:top;width:530px;max-width:100%}svg{max-width:100%;height:auto}"
                     + "img{width:100%;max-height:530px;object-fit:contain;object-position:left;image-rendering:pixelated}figcaption{font-size:13px;color:#555}"
                     + "table{display:block;overflow-x:auto;border-collapse:collapse;font-size:13px;margin:1em 0}td,th{border-bottom:1px solid #ddd;padding:2px 10px;text-align:left}"
+                    + ".bar{height:12px;border:1px solid #888}.ends{display:flex;justify-content:space-between;font-size:13px}"
                     + ".verdict{padding:.7em 1em;border-left:8px solid #b3261e;background:#fdecea}.verdict b{display:block;font-size:20px}.filled{aspect-ratio:4/3;object-fit:fill}.usable{border-color:#1b7a43;background:#e8f5ec}";
 
     private final StringBuilder html = new StringBuilder();
@@ -47,17 +48,21 @@ public final class Page {
     }
 
     public Page picture(byte[] png, String caption) {
-        return image(png, caption, "");
+        return image(png, caption, "", "");
+    }
+
+    public Page picture(byte[] png, String caption, ColourBar bar) {
+        return image(png, caption, "", bar.html());
     }
 
     /** A picture whose entries need not be square, so that it is stretched to fill its place. */
     public Page matrix(byte[] png, String caption) {
-        return image(png, caption, " class=\"filled\"");
+        return image(png, caption, " class=\"filled\"", "");
     }
 
-    private Page image(byte[] png, String caption, String style) {
+    private Page image(byte[] png, String caption, String style, String bar) {
         html.append("<figure><img" + style + " alt=\"" + escape(caption) + "\" src=\"data:image/png;base64,"
-                + Base64.getEncoder().encodeToString(png) + "\"><figcaption>" + escape(caption)
+                + Base64.getEncoder().encodeToString(png) + "\">" + bar + "<figcaption>" + escape(caption)
                 + "</figcaption></figure>\n");
         return this;
     }

@@ -50,7 +50,7 @@ record SolveReport(Finished solve, List<Solution> shown) {
         fit(
                 page,
                 pairs != null ? fromPairs(pairs) : firstRows(),
-                pairs != null ? ", with the instrument" : solve.data().columns > 1 ? ", " + name(0) : "");
+                pairs != null ? ", with the fitted terms" : solve.data().columns > 1 ? ", " + name(0) : "");
         Chart convergence =
                 new Chart("Convergence of " + Names.of(solve.settings().get(Key.METHOD)), "passes", "residual").logY();
         for (int k = 0; k < shown.size(); k++) {

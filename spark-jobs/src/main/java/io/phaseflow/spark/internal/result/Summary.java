@@ -209,7 +209,11 @@ public final class Summary {
         odd.remove("ok");
         return new Outcome(
                 status(),
-                columns == 1 ? Outcome.ANSWER : affected == columns ? "all " + all : affected + " of the " + all,
+                columns == 1
+                        ? Outcome.ANSWER
+                        : affected == columns
+                                ? (status().usable() || status() == Status.BUDGET ? "all " : "any of the ") + all
+                                : affected + " of the " + all,
                 explanation(solve),
                 parts.fields(),
                 Stream.of(

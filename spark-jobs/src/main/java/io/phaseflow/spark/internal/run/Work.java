@@ -60,7 +60,7 @@ record Work(SolveRequest request, Dataset data, Checkpoint checkpoint, Answers a
                 sample,
                 "sample",
                 meter,
-                engine -> work.apply(new Relay(engine, progress.watch("fitting the instrument, ")::run)));
+                engine -> work.apply(new Relay(engine, progress.watch("calibrating the detector: ")::run)));
     }
 
     private <T> T journalled(Engine rows, String name, Meter meter, Function<Engine, T> work) {

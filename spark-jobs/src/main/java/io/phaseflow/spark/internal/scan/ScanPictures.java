@@ -13,23 +13,29 @@ import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.format.picture.Png;
 import io.phaseflow.spark.internal.format.tiff.TiffWriter;
+import io.phaseflow.spark.internal.report.ColourBar;
 import io.phaseflow.spark.internal.report.Page;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The amplitude and the phase of a scan's picture and of its probe. What is not lit is dark blue. */
+/** The amplitude and the phase of a scan's object and of its probe. What is not lit is dark blue. */
 final class ScanPictures {
     private static final double[] UNLIT = {0.05, 0.08, 0.25};
 
+    /** A phase that spans more, in radians, has wrapped or is about to. */
+    private static final double WRAPS = 5.5;
+
     private final Map<String, byte[]> files = new LinkedHashMap<>();
-    private final Map<String, String> captions = new LinkedHashMap<>();
+    private final List<Consumer<Page>> figures = new ArrayList<>();
 
     /** A volume shows its middle slice. */
     ScanPictures(Picture picture) throws IOException {
@@ -47,7 +53,7 @@ final class ScanPictures {
                     values,
                     lit,
                     plane.lengths(),
-                    pupil ? -1 : picture.pixel()[1]);
+                    picture.pixel()[1]);
             ByteArrayOutputStream tiff = new ByteArrayOutputStream();
             TiffWriter.write(
                     Views.join(
@@ -66,15 +72,16 @@ final class ScanPictures {
             Image probe = new Image(Modes.split(picture.get(part), frame.size()).get(0), frame);
             double[] moduli = frame.map(probe::modulus);
             double top = Vectors.max(moduli);
+            double pixel = part.equals(Experiment.PROBE) ? picture.pixel()[1] : 0;
             String title = part.equals(Experiment.PROBE) ? "Probe, " : "Pupil, ";
-            draw("probe", title + "amplitude", moduli, frame.map(j -> 1), frame.lengths(), -1);
+            draw("probe", title + "amplitude", moduli, frame.map(j -> 1), frame.lengths(), pixel);
             draw(
                     "probe-phase",
                     title + "phase",
                     frame.map(probe::phase),
                     frame.map(j -> moduli[j] > 0.05 * top ? 1 : 0),
                     frame.lengths(),
-                    -1);
+                    pixel);
         }
     }
 
@@ -83,7 +90,7 @@ final class ScanPictures {
         return Objects.requireNonNull(new ScanPictures(picture).files.get("x-phase.png"));
     }
 
-    /** With a bar in metres if the pixel's size is known, in pixels if it is 0, and with none if it is negative. */
+    /** With a bar in metres if the pixel's size is known, and in pixels if it is 0. */
     private void draw(String name, String title, double[] values, double[] lit, int[] shape, double pixel)
             throws IOException {
         double[] sorted = IntStream.range(0, values.length)
@@ -93,14 +100,16 @@ final class ScanPictures {
                 .toArray();
         double black = sorted.length == 0 ? 0 : sorted[sorted.length / 400];
         double white = sorted.length == 0 ? 1 : sorted[sorted.length - 1 - sorted.length / 400];
-        List<double[]> bands = Arrays.stream(UNLIT)
-                .mapToObj(unlit -> IntStream.range(0, values.length)
-                        .mapToDouble(j ->
-                                lit[j] > 0 ? (values[j] - black) / Math.max(Double.MIN_NORMAL, white - black) : unlit)
-                        .toArray())
+        boolean phase = name.endsWith("phase");
+        ColourBar colours = phase && white - black > WRAPS
+                ? ColourBar.PHASE
+                : new ColourBar(black, white, false, phase ? " rad" : "");
+        List<double[]> bands = IntStream.range(0, 3)
+                .mapToObj(band ->
+                        Vectors.of(values.length, j -> lit[j] > 0 ? colours.colour(values[j], band) : UNLIT[band]))
                 .toList();
-        String caption = title + ", from " + Names.brief(black) + " (black) to " + Names.brief(white) + " (white)";
-        if (pixel >= 0 && Math.min(shape[0], shape[1]) >= 8) {
+        String caption = title;
+        if (Math.min(shape[0], shape[1]) >= 8) {
             double unit = pixel > 0 ? pixel : 1;
             double quarter = unit * shape[1] / 4;
             double decade = Math.pow(10, Math.floor(Math.log10(quarter)));
@@ -115,10 +124,12 @@ final class ScanPictures {
                             band < 2 ? 1 : 0);
                 }
             }
-            caption += "; the bar is " + (pixel == 0 ? Math.round(bar) + " pixels" : Names.length(bar));
+            caption += "; the yellow bar is " + (pixel == 0 ? Math.round(bar) + " pixels" : Names.length(bar));
         }
-        files.put(name + ".png", Png.of(shape[0], shape[1], bands));
-        captions.put(name + ".png", caption);
+        byte[] png = Png.of(shape[0], shape[1], bands);
+        files.put(name + ".png", png);
+        String whole = caption;
+        figures.add(page -> page.picture(png, whole, colours));
     }
 
     Map<String, byte[]> files() {
@@ -126,6 +137,6 @@ final class ScanPictures {
     }
 
     void show(Page page) {
-        captions.forEach((name, caption) -> page.picture(Objects.requireNonNull(files.get(name)), caption));
+        figures.forEach(figure -> figure.accept(page));
     }
 }

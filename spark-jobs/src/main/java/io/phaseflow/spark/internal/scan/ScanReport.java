@@ -4,6 +4,7 @@ import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Picture;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.spark.internal.report.ArrowMap;
 import io.phaseflow.spark.internal.report.Chart;
 import io.phaseflow.spark.internal.report.Outcome;
 import io.phaseflow.spark.internal.report.Page;
@@ -49,10 +50,11 @@ final class ScanReport {
                     .svg());
         }
         if (Vectors.norm(moves) > 0) {
-            page.figure(new Chart("Corrections of the positions", "frame", "pixels")
-                    .line("row", series(moves, 2, 0, k -> k), false)
-                    .line("column", series(moves, 2, 1, k -> k), false)
-                    .svg());
+            boolean leds = picture.get("illumination").length > 0;
+            page.figure(ArrowMap.svg(
+                    leds ? "LED corrections" : "Position corrections",
+                    picture.get(leds ? "illumination" : "positions"),
+                    moves));
         }
         if (waves.length > 0) {
             page.figure(new Chart("Zernike coefficients", "Noll's index", "waves")

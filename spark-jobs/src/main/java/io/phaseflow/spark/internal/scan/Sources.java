@@ -140,7 +140,8 @@ public final class Sources {
 
     public Experiment single() throws IOException {
         NdArray mask = find("support");
-        Settings.require(Shapes.size(Shapes.longs(frames.lengths())) <= 1 << 28, "the pattern has over 2^28 readings");
+        Settings.require(
+                Shapes.size(Shapes.longs(frames.lengths())) <= 1 << 28, "the pattern has over 2^28 measurements");
         return new SinglePattern(
                 frames.lengths(),
                 mask == null
