@@ -63,8 +63,7 @@ class ArchitectureTest {
         noClasses()
                 .should()
                 .dependOnClassesThat()
-                .haveNameMatching(
-                        "org\\.apache\\.spark\\.(SparkEnv|TaskContext\\$|Partition|memory\\..*|rdd\\.PartitionPruningRDD)")
+                .haveNameMatching("org\\.apache\\.spark\\.(TaskContext\\$|memory\\..*)")
                 .check(PRODUCT);
     }
 

@@ -89,7 +89,7 @@ class LongRunsIT {
         List<Block> blocks = new ArrayList<>();
         layout.blocks(scan, 0, 16).forEachRemaining(blocks::add);
         try (Cluster cluster = Cluster.start(new SparkRequest("local[2]", null, Map.of(), false, System.err::println));
-                SparkEngine engine = new SparkEngine(cluster.context().parallelize(blocks, 4), layout.layout())) {
+                SparkEngine engine = new SparkEngine(cluster.context().parallelize(blocks, 8), layout.layout())) {
             Host host = new Host() {
                 @Override
                 public Camera camera() {

@@ -158,7 +158,7 @@ class PackagingIT {
                                     python,
                                     Path.of("..").toAbsolutePath().normalize().toString())),
                     1);
-            assertTrue(log.contains("real_unwritten 5x4") && log.contains("phaseflow[spark]"), log);
+            assertTrue(log.contains("real_unwritten  5x4") && log.contains("phaseflow[spark]"), log);
             String servers = System.getProperty("phaseflow.servers", "");
             if (!servers.isEmpty()) {
                 processes.finish(

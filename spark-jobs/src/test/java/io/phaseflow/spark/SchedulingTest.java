@@ -54,7 +54,7 @@ class SchedulingTest {
     }
 
     @Test
-    void aPassIsOneTaskForEachPartition() throws IOException {
+    void aPassIsOneTaskForEachCore() throws IOException {
         Recipe recipe = Recipe.of(Family.REAL, 30, 400, 1);
         try (Cluster cluster = cluster();
                 SparkEngine engine = SparkEngine.simulated(cluster, recipe, Precision.DOUBLE, 64)) {
@@ -64,7 +64,7 @@ class SchedulingTest {
                     1e-9);
         }
         assertTrue(jobs.get() > 15);
-        assertEquals(64 * jobs.get(), tasks.get());
+        assertEquals(2 * 64 + 2 * (jobs.get() - 2), tasks.get());
     }
 
     @Test

@@ -217,7 +217,7 @@ class ServersIT {
                 "kube-apiserver --etcd-servers " + etcd
                         + " --bind-address 127.0.0.1 --advertise-address 127.0.0.1 --endpoint-reconciler-type none --secure-port "
                         + port
-                        + " --cert-dir ~certs --token-auth-file ~tokens.csv --authorization-mode RBAC --service-account-issuer https://127.0.0.1 --service-account-key-file ~key.pem --service-account-signing-key-file ~key.pem --service-cluster-ip-range 10.0.0.0/24");
+                        + " --cert-dir ~certs --token-auth-file ~tokens.csv --authorization-mode RBAC --feature-gates WatchList=false --service-account-issuer https://127.0.0.1 --service-account-key-file ~key.pem --service-account-signing-key-file ~key.pem --service-cluster-ip-range 10.0.0.0/24");
         Files.writeString(
                 folder.resolve("config"),
                 "apiVersion: v1\nkind: Config\ncurrent-context: c\ncontexts: [{name: c, context: {cluster: c, user: u}}]\nusers: [{name: u, user: {token: token}}]\nclusters: [{name: c, cluster: {server: 'https://127.0.0.1:"

@@ -118,11 +118,11 @@ public final class Reconstruction<C extends Chain> {
                 .toArray(String[]::new);
         Fit<C> counted =
                 descend(descend(fit, POISSON_ITERATIONS / 2, "photons", others), POISSON_ITERATIONS, "photons");
-        if (misfits(counted).unexplained() < ImageVerdict.FAILS / 2) {
+        if (misfits(counted).unexplained() < ImageVerdict.MISSES) {
             notes.add("The frames are photon counts, so the fit ended under the Poisson loss.");
             return counted;
         }
-        // A very weak object hardly pins the probe down, and the two drift off together.
+        // That loss weighs the dim pixels, where the model may be at its worst, or a very weak object fit the noise.
         loss = settings.get(Key.LOSS);
         history.subList(steps, history.size()).clear();
         return fit;

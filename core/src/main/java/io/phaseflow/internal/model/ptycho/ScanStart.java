@@ -40,7 +40,7 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera
     /** A wrong scale takes up a little of what partial coherence leaves. */
     private static final double MUCH_BETTER = 0.85;
     /** Short trials of a right geometry leave about 0.02 of the signal unexplained, and of a wrong arrangement over 0.2. */
-    private static final double DOUBTFUL = 0.04;
+    private static final double DOUBTFUL = 0.04, LOST = 0.12;
     /** The first and the last step of the search for the rotation and the scale, and its limit. */
     private static final double COARSE = 0.08, FINE = 0.01, FURTHEST = 0.4;
 
@@ -65,8 +65,10 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera
         Tried best = best(List.of(ScanMap.GIVEN), some, 2);
         if (doubtful(best)) {
             boolean turns = Refinement.allowed(run.settings, Placement.SHIFTS);
-            Tried other = best(others(turns && scan.farField()), some, 4);
-            best = other.fit.residual() < BETTER * best.fit.residual() ? other : best;
+            if (run.misfits(best.fit).unexplained() > LOST) {
+                Tried other = best(others(turns && scan.farField()), some, 4);
+                best = other.fit.residual() < BETTER * best.fit.residual() ? other : best;
+            }
             best = turns && doubtful(best) ? turned(best, some) : best;
         }
         return new Tried(best.map, whole(positions(best.map), run.frames(), best.fit.get(Experiment.PROBE)));

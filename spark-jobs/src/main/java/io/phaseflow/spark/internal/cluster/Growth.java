@@ -38,17 +38,18 @@ final class Growth {
         return (System.nanoTime() - began) * 1e-9;
     }
 
-    /** Before each pass. */
-    void check() {
+    /** Before each pass. Returns whether the blocks are to move. */
+    boolean spread() {
         if (!dynamic) {
-            return;
+            return false;
         }
         holders = holders > 0 ? holders : executors();
         if (seconds() > next) {
             recruit();
             next = LATER * seconds();
         }
-        if (executors() > holders && holders < blocks.getNumPartitions()) {
+        boolean grown = executors() > holders && holders < blocks.getNumPartitions();
+        if (grown) {
             // The next pass builds them again, wherever there is room. Older RDDs are the caller's.
             context.getPersistentRDDs().forEach((id, cached) -> {
                 StorageLevel level = cached.getStorageLevel();
@@ -58,6 +59,7 @@ final class Growth {
             });
         }
         holders = Math.max(holders, executors());
+        return grown;
     }
 
     private int executors() {

@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.FlatMapFunction2;
 import org.apache.spark.api.java.function.Function2;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs passes as Spark jobs, and adds their sums in the order of the partitions, wherever those ran. Spark's own
@@ -25,11 +26,18 @@ final class PassJobs {
 
     private static final int FAN_IN = 128;
 
+    /** After so many jobs in a row whose tasks missed their executors, each partition stays a task of its own. */
+    private static final int MOST_MISSES = 3;
+    /** Up to so many partitions for each core, a task for each costs too little to matter. */
+    private static final int FEW_WAVES = 2;
+
     private final JavaRDD<Block> blocks;
     /** Half of spark.driver.maxResultSize, in numbers. */
     private final long resultNumbers;
 
     private final Growth growth;
+    private @Nullable PartitionGroups groups;
+    private int misses;
 
     PassJobs(JavaRDD<Block> blocks) {
         this.blocks = blocks;
@@ -47,14 +55,36 @@ final class PassJobs {
             } while (to < shares.size()
                     && (numbers + shares.get(to).numbers()) * Math.min(FAN_IN, blocks.getNumPartitions())
                             <= Math.min(NODE_NUMBERS, resultNumbers));
-            all.addAll(job(shares.subList(from, to)));
+            all.addAll(job(shares.subList(from, to), numbers));
         }
         return all;
     }
 
-    private List<List<Sums>> job(List<Share> shares) {
-        growth.check();
-        List<Share.Part> parts = added(together(shares), shares);
+    private List<List<Sums>> job(List<Share> shares, long numbers) {
+        if (growth.spread()) {
+            release();
+        }
+        List<Share.Part> parts = List.of();
+        int slots = blocks.context().defaultParallelism()
+                / blocks.context().getConf().getInt("spark.task.cpus", 1);
+        if (misses < MOST_MISSES
+                && blocks.getStorageLevel().isValid()
+                && blocks.getNumPartitions() > FEW_WAVES * slots) {
+            groups = groups != null ? groups : new PartitionGroups(blocks, slots);
+            if (groups.largest() * numbers <= NODE_NUMBERS) {
+                parts = added(groups.parts(shares), shares);
+                misses = parts.stream().mapToLong(part -> part.partitions).sum()
+                                == (long) shares.size() * blocks.getNumPartitions()
+                        ? 0
+                        : misses + 1;
+                if (misses > 0) {
+                    release();
+                    parts = List.of();
+                }
+            }
+        }
+        // Blocks that were lost are built again all over the cluster.
+        parts = parts.isEmpty() ? added(together(shares), shares) : parts;
         List<List<Sums>> sums =
                 Stream.<List<Sums>>generate(ArrayList::new).limit(shares.size()).toList();
         parts.stream()
@@ -100,7 +130,7 @@ final class PassJobs {
         @Override
         public Iterator<Share.Part> call(Integer index, Iterator<Sums> one) {
             Cluster.quietExecutor();
-            return List.of(new Share.Part(share, index, one.next())).iterator();
+            return List.of(new Share.Part(share, index, 1, one.next())).iterator();
         }
     }
 
@@ -140,6 +170,7 @@ final class PassJobs {
                     return new Share.Part(
                             group._1() % fanIn.length,
                             group._1() / fanIn.length,
+                            parts.stream().mapToInt(part -> part.partitions).sum(),
                             parts.stream()
                                     .map(part -> part.sums)
                                     .reduce(Sums::add)
@@ -158,6 +189,13 @@ final class PassJobs {
             throw new IllegalStateException("interrupted during a pass", e);
         } catch (ExecutionException e) {
             throw new IllegalStateException("a pass failed", e);
+        }
+    }
+
+    void release() {
+        if (groups != null) {
+            groups.release();
+            groups = null;
         }
     }
 }

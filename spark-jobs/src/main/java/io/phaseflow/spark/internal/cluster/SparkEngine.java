@@ -178,7 +178,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
                     try {
                         solver.accept(k, engine);
                     } finally {
-                        engine.close();
+                        engine.release();
                     }
                 }
             } finally {
@@ -362,9 +362,21 @@ public final class SparkEngine implements Engine, AutoCloseable {
     /** Waits for the executors, since a context that stops while they still answer prints stack traces. */
     @Override
     public void close() {
+        release();
+        if (!blocks.context().isStopped()) {
+            jobs.release();
+        }
+    }
+
+    private void release() {
 
         try {
-            children.forEach(SparkEngine::close);
+            for (SparkEngine child : children) {
+                child.release();
+                if (child.jobs != jobs) {
+                    child.jobs.release();
+                }
+            }
             releaseCopies();
             if (held != null) {
                 held.release();
