@@ -64,6 +64,9 @@ public final class Reconstruction<C extends Chain> {
     private FrameStatistics statistics;
     private BitSet leftOut = new BitSet();
     private Loss loss;
+    /** Whether the fit is one of the Poisson loss. */
+    private boolean counts;
+
     private int passes = 1;
     private String unfinished = "";
 
@@ -72,6 +75,7 @@ public final class Reconstruction<C extends Chain> {
         this.layout = layout;
         this.preview = preview;
         loss = settings.get(Key.LOSS);
+        counts = loss == Loss.POISSON;
         this.settings = settings.with(Key.TOLERANCE, Math.max(FLOAT_FLOOR, settings.get(Key.TOLERANCE)))
                 .started();
         engine = host.open(layout);
@@ -101,8 +105,7 @@ public final class Reconstruction<C extends Chain> {
     /** One pass. */
     public Misfits misfits(Fit<C> fit) {
         passes++;
-        return Misfits.of(
-                engine.changed(model(fit)), fit.vector(), layout, fit.chain(), statistics, loss == Loss.POISSON);
+        return Misfits.of(engine.changed(model(fit)), fit.vector(), layout, fit.chain(), statistics, counts);
     }
 
     /** For a fit that has converged. Unless a loss was named, few photons that the model explains end under the Poisson loss, which has no bias. */
@@ -118,12 +121,15 @@ public final class Reconstruction<C extends Chain> {
                 .toArray(String[]::new);
         Fit<C> counted =
                 descend(descend(fit, POISSON_ITERATIONS / 2, "photons", others), POISSON_ITERATIONS, "photons");
+        counts = true;
+        // Half sets begin far from their answer, from where that loss converges badly.
+        loss = settings.get(Key.LOSS);
         if (misfits(counted).unexplained() < ImageVerdict.MISSES) {
             notes.add("The frames are photon counts, so the fit ended under the Poisson loss.");
             return counted;
         }
         // That loss weighs the dim pixels, where the model may be at its worst, or a very weak object fit the noise.
-        loss = settings.get(Key.LOSS);
+        counts = false;
         history.subList(steps, history.size()).clear();
         return fit;
     }
