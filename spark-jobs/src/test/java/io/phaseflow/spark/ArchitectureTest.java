@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -170,6 +171,21 @@ class ArchitectureTest {
         List<String> released = new ArrayList<>(Files.readAllLines(Path.of("src/test/resources/released.txt")));
         assertTrue(released.size() > 300);
         released.removeAll(Surface.list(folder));
+        // A flag that means nothing to a command is gone from its help, but is still taken.
+        Predicate<String> taken = line -> line.matches("(ptycho|fpm|psf|cdi) --[a-z-]+")
+                && !Cli.run(
+                                folder,
+                                line + "=1 --out ~none"
+                                        + (line.startsWith("fpm")
+                                                ? " --illumination x"
+                                                : line.startsWith("psf") ? " --step 1m" : "")
+                                        + (line.matches("(fpm|psf) .*") ? " --wavelength 1m --pixel 1m --na 1" : ""))
+                        .err()
+                        .contains("Unknown option");
+        assertTrue(Stream.of("ptycho", "fpm", "psf", "cdi")
+                .map(command -> command + " --absent")
+                .noneMatch(taken));
+        released.removeIf(taken);
         assertEquals(List.of(), released);
     }
 }
