@@ -43,7 +43,7 @@ class FormatsTest {
     static Stream<Path> fixtures() throws IOException {
         try (Stream<Path> files = Files.list(FIXTURES)) {
             return files
-                    .filter(file -> !file.getFileName().toString().matches("generate.py|refused.*"))
+                    .filter(file -> !file.getFileName().toString().matches("generate.*py|refused.*|mask.*"))
                     .sorted()
                     .toList()
                     .stream();
@@ -240,6 +240,12 @@ class FormatsTest {
                 "real-palette.png",
                 "real.pgm",
                 "real.fits",
+                "cube.mrc",
+                "real.edf",
+                "real.cbf",
+                "cube.mib",
+                "real-blosc.h5",
+                "mask-fax.tif",
                 "real.xlsx"
             })
     void survivesMutations(String name) throws IOException {
