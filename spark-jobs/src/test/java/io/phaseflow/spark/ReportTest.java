@@ -99,7 +99,7 @@ class ReportTest {
         Cli.ok(folder, "simulate --model ptycho --size 32x32 --frames 49 --photons 1e6 --position-error 1 --out ~scan");
         Cli.ok(folder, "ptycho --intensities ~scan/y.npy --positions ~scan/positions.npy --out ~result");
         String page = Files.readString(folder.resolve("result/report.html"));
-        for (String part : List.of("<div class=\"bar\"", "the yellow bar is")) {
+        for (String part : List.of("<div class=\"bar\"", "<figcaption>[^<]*the yellow bar is")) {
             assertEquals(4, Pattern.compile(part).matcher(page).results().count(), part);
         }
         assertTrue(page.contains("<span>-3.1 rad") && page.contains("the longest arrow is"));
