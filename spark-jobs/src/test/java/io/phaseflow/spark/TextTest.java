@@ -60,6 +60,13 @@ class TextTest {
     }
 
     @ParameterizedTest
+    @ValueSource(strings = {"um,um", "(um),(um)", "[um],[um]"})
+    void aRowOfUnitsJoinsTheHeader(String units) throws IOException {
+        Path table = file("x,y\n" + units + "\n1.5,-2\n300,0.04\n5,6.25\n");
+        assertArrayEquals(new double[] {-2, 0.04, 6.25}, Cli.values(Path.of(table + ":y (um)")));
+    }
+
+    @ParameterizedTest
     @CsvSource({
         "UTF-8,true",
         "UTF-16LE,true",

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class TextTable {
     private static final Pattern INDEX_NAME = Pattern.compile("(?i)|index|idx|id|row|no\\.?|nr\\.?|unnamed: 0");
     private static final Pattern TOTAL = Pattern.compile("(?i)(total|sum|mean|average)s?:?");
+    private static final Pattern LENGTH_UNIT = Pattern.compile("[(\\[]?([pnuµμmc]?m|px|pixels?)[)\\]]?");
 
     private final ArrayFile file;
     private final TextOptions options;
@@ -169,7 +170,7 @@ public final class TextTable {
                 && (isHeading(cells) || (options.header() == Answer.YES && header.size() != cells.size()))) {
             header = all.size() == sample.width - 1 && sample.rowNames()
                     ? withoutText(Stream.concat(Stream.of(""), all.stream()).toList())
-                    : cells;
+                    : withNamesAbove(cells);
             headerLine = number;
             leadingMissing = 0;
             pendingBlanks = 0;
@@ -199,6 +200,17 @@ public final class TextTable {
             }
             add(quotes ? List.of("") : cells, number);
         }
+    }
+
+    /** A row of units below the header joins it, as in "x (um)". */
+    private List<String> withNamesAbove(List<String> cells) {
+        if (header.size() != cells.size()
+                || cells.stream().filter(LENGTH_UNIT.asMatchPredicate()).count() < 2) {
+            return cells;
+        }
+        return IntStream.range(0, cells.size())
+                .mapToObj(k -> header.get(k) + cells.get(k).replaceFirst("^[(\\[]?(.+?)[)\\]]?$", " ($1)"))
+                .toList();
     }
 
     private boolean isHeading(List<String> cells) {
