@@ -84,7 +84,12 @@ public final class Columns {
         Map<Integer, Column> open = new ConcurrentSkipListMap<>();
         AtomicInteger blank = new AtomicInteger();
         Map<Integer, Column> answers = new ConcurrentSkipListMap<>();
-        workshop.solve(sample, Plan.PLAIN, answers::put);
+        workshop.solve(sample, Plan.PLAIN, (column, answer) -> {
+            answers.put(column, answer);
+            if (Calibration.settled(answer.solution(), settings) && !done.get(column)) {
+                workshop.finish(column, answer);
+            }
+        });
         // The columns that an earlier run found clean are exact.
         double[] misfits = DoubleStream.concat(
                         DoubleStream.generate(() -> 0).limit(settings.corrects() ? size - answers.size() : 0),
@@ -96,8 +101,10 @@ public final class Columns {
         double noise = misfits.length < RUN ? Double.POSITIVE_INFINITY : Vectors.quantile(misfits, 0.25);
         answers.forEach((column, answer) -> {
             blank.addAndGet(answer.solution().residuals().energy() == 0 ? 1 : 0);
-            if (!Calibration.settled(answer.solution(), settings)
-                    && (!answer.solution().verdict().plainNoise() || Plan.strays(answer.solution(), noise))) {
+            if (Calibration.settled(answer.solution(), settings)) {
+                return;
+            }
+            if (!answer.solution().verdict().plainNoise() || Plan.strays(answer.solution(), noise)) {
                 open.put(column, answer);
             } else if (!done.get(column)) {
                 workshop.finish(column, answer);
