@@ -124,7 +124,7 @@ class LongRunsIT {
         try (Cluster cluster = SparkEngineTest.cluster("JavaSerializer")) {
             var store = cluster.context().env().blockManager().memoryStore();
             try (SparkEngine small =
-                            SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 500, 20, 1), Precision.DOUBLE, 2);
+                            SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 500, 20, 1), Precision.DOUBLE, 5);
                     SparkEngine wide =
                             SparkEngine.simulated(cluster, Recipe.of(Family.REAL, 70_000, 2, 1), Precision.DOUBLE, 2)) {
                 MeasurementSystem narrow = MeasurementSystem.of(small, false, 0, 0);
@@ -134,7 +134,9 @@ class LongRunsIT {
                     Gram.times(system, new Draws(pass, "test", 0).direction(system.dimension()));
                 }
                 assertEquals(
-                        4, cluster.context().getPersistentRDDs().size(), "the blocks of each engine, and its marks");
+                        3,
+                        cluster.context().getPersistentRDDs().size(),
+                        "the blocks of each engine, and the marks of the grouped one");
             }
             long left = Long.MAX_VALUE;
             for (int wait = 0; wait < 300 && left > 200_000; wait++) {
