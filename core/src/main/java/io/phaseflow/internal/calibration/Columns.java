@@ -15,7 +15,6 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -82,7 +81,6 @@ public final class Columns {
         int size = sample.cardinality();
         sample.andNot(clean);
         Map<Integer, Column> open = new ConcurrentSkipListMap<>();
-        AtomicInteger blank = new AtomicInteger();
         Map<Integer, Column> answers = new ConcurrentSkipListMap<>();
         workshop.solve(sample, Plan.PLAIN, (column, answer) -> {
             answers.put(column, answer);
@@ -100,7 +98,6 @@ public final class Columns {
                 .toArray();
         double noise = misfits.length < RUN ? Double.POSITIVE_INFINITY : Vectors.quantile(misfits, 0.25);
         answers.forEach((column, answer) -> {
-            blank.addAndGet(answer.solution().residuals().energy() == 0 ? 1 : 0);
             if (Calibration.settled(answer.solution(), settings)) {
                 return;
             }
@@ -111,7 +108,10 @@ public final class Columns {
             }
         });
         sample.stream().filter(column -> !open.containsKey(column)).forEach(left::clear);
-        if (2 * open.size() <= size - blank.get()) {
+        long blank = answers.values().stream()
+                .filter(answer -> answer.solution().residuals().energy() == 0)
+                .count();
+        if (2L * open.size() <= size - blank) {
             workshop.complete(left, new Plan(true, null, List.of(), noise));
             return;
         }
