@@ -29,21 +29,7 @@ class PackagingIT {
         Cli.ok(folder, "simulate --model complex --n 16 --m 128 --columns 6 --out ~s");
         Cli.ok(folder, "convert ~s/A.npy ~A.parquet");
         try (Processes processes = new Processes(folder)) {
-            processes.finish(
-                    processes.start(
-                            Map.of(),
-                            List.of(
-                                    System.getProperty("maven.home") + "/bin/mvn",
-                                    "-B",
-                                    "-q",
-                                    "-f",
-                                    Path.of("src/test/spark-3.5/pom.xml")
-                                            .toAbsolutePath()
-                                            .toString(),
-                                    "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies",
-                                    "-DoutputDirectory=" + jars,
-                                    "-DmarkersDirectory=" + folder)),
-                    0);
+            processes.fetchJars("spark-3.5");
             StandaloneCluster cluster = new StandaloneCluster(processes, folder.resolve("spark"), jars, "2.12", "700m");
             String kryo = " --conf spark.serializer=org.apache.spark.serializer.KryoSerializer";
             processes.finish(

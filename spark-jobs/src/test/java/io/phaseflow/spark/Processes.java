@@ -88,4 +88,23 @@ final class Processes implements AutoCloseable {
     public void close() {
         logs.keySet().forEach(Processes::kill);
     }
+
+    /** Copies what src/test/NAME/pom.xml depends on into target/NAME. */
+    void fetchJars(String name) throws IOException, InterruptedException {
+        finish(
+                start(
+                        Map.of(),
+                        List.of(
+                                System.getProperty("maven.home") + "/bin/mvn",
+                                "-B",
+                                "-q",
+                                "-f",
+                                Path.of("src/test", name, "pom.xml")
+                                        .toAbsolutePath()
+                                        .toString(),
+                                "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies",
+                                "-DoutputDirectory=" + Path.of("target", name).toAbsolutePath(),
+                                "-DmarkersDirectory=" + folder)),
+                0);
+    }
 }

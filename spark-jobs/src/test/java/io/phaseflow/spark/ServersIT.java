@@ -143,19 +143,7 @@ class ServersIT {
     @Test
     void aSeriesRunsFromS3ToS3AndSurvivesAKilledExecutor() throws Exception {
         String jars = absolute("target/s3a");
-        processes.finish(
-                processes.start(
-                        Map.of(),
-                        List.of(
-                                System.getProperty("maven.home") + "/bin/mvn",
-                                "-B",
-                                "-q",
-                                "-f",
-                                absolute("src/test/s3a/pom.xml"),
-                                "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies",
-                                "-DoutputDirectory=" + jars,
-                                "-DmarkersDirectory=" + folder)),
-                0);
+        processes.fetchJars("s3a");
         String s3 = Stream.of(
                         "endpoint=http://127.0.0.1:" + startS3(),
                         "endpoint.region=us-east-1",
