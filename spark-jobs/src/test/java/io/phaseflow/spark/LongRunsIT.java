@@ -13,7 +13,6 @@ import io.phaseflow.internal.imaging.Reconstruction;
 import io.phaseflow.internal.imaging.ScanChain;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Image;
-import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.optics.FarField;
@@ -28,14 +27,12 @@ import io.phaseflow.spark.internal.array.Slab;
 import io.phaseflow.spark.internal.array.Views;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.SparkEngine;
-import io.phaseflow.spark.internal.cluster.SparkRequest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
@@ -80,15 +77,21 @@ class LongRunsIT {
         assertEquals("sparse", Cli.result(folder.resolve("o")).get("problem"));
     }
 
-    /** Its live heap is flat over 500 passes. */
+    /**
+     * Its live heap is flat over 500 passes, each of which sends a megabyte. The executors have their own JVMs, since
+     * their threads' buffers would count too. Spark itself remembers the last 100 jobs.
+     */
     @Test
     void theDriverOfAScanKeepsNoPasses() throws Exception {
-        SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.PTYCHO, 32, 16, 1e6, 1);
-        double[] positions = Vectors.times(scan.positions, 20);
+        SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.PTYCHO, 64, 16, 1e6, 1);
+        double[] positions = scan.positions;
         FrameLayout layout = new FrameLayout(FrameLayout.compact(positions), scan.shape(), new int[2], BadPixels.NONE);
         List<Block> blocks = new ArrayList<>();
         layout.blocks(scan, 0, 16).forEachRemaining(blocks::add);
-        try (Cluster cluster = Cluster.start(new SparkRequest("local[2]", null, Map.of(), false, System.err::println));
+        try (Processes processes = new Processes(folder);
+                Cluster cluster = new StandaloneCluster(
+                                processes, folder.resolve("spark"), Path.of("target/spark/jars"), "2.13", "700m")
+                        .connect();
                 SparkEngine engine = new SparkEngine(cluster.context().parallelize(blocks, 8), layout.layout())) {
             Host host = new Host() {
                 @Override
@@ -106,17 +109,29 @@ class LongRunsIT {
             Fit<ScanChain> fit = new ScanChain("probe", placement, new FarField(false), false, new double[0])
                     .fit(run.frames(), Image.real(placement.canvas(), j -> 1))
                     .with("probe", Image.real(layout.frame(), j -> 1).z());
-            long[] used = new long[2];
-            for (int pass = 0; pass <= 500; pass++) {
-                run.residual(fit);
-                if (pass == 5 || pass == 500) {
-                    System.gc();
-                    used[pass / 500] = Runtime.getRuntime().totalMemory()
-                            - Runtime.getRuntime().freeMemory();
-                }
+            long[] heap = new long[3];
+            int[] passes = {5, 100, 395};
+            for (int k = 0; k < passes.length; k++) {
+                heap[k] = leastHeap(passes[k], () -> run.residual(fit));
             }
-            assertTrue(used[1] - used[0] < 20 << 20, Arrays.toString(used));
+            assertTrue(heap[2] - heap[0] < 20 << 20 && heap[2] - heap[1] < 2 << 20, Arrays.toString(heap));
         }
+    }
+
+    /** The least live heap over the last five of some passes: Spark's threads may hold a job for a moment after its end. */
+    private static long leastHeap(int passes, Runnable pass) {
+        long least = Long.MAX_VALUE;
+        for (int k = 0; k < passes; k++) {
+            pass.run();
+            if (k >= passes - 5) {
+                System.gc();
+                least = Math.min(
+                        least,
+                        Runtime.getRuntime().totalMemory()
+                                - Runtime.getRuntime().freeMemory());
+            }
+        }
+        return least;
     }
 
     @Test

@@ -2,6 +2,8 @@ package io.phaseflow.spark;
 
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.phaseflow.spark.internal.cluster.Cluster;
+import io.phaseflow.spark.internal.cluster.SparkRequest;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -104,6 +106,22 @@ final class StandaloneCluster {
                 Integer.toString(freePort())));
         command.addAll(List.of(arguments));
         return processes.start(environment, command);
+    }
+
+    /** With this JVM as the driver. */
+    Cluster connect() throws IOException {
+        return Cluster.start(new SparkRequest(
+                environment.get("MASTER"),
+                null,
+                Map.of(
+                        "spark.jars",
+                        Path.of("target/phaseflow-job.jar").toAbsolutePath().toString(),
+                        "spark.driver.host",
+                        "127.0.0.1",
+                        "spark.executor.memory",
+                        environment.get("EXECUTOR_MEMORY")),
+                false,
+                System.err::println));
     }
 
     /** Submits the packaged jar through the standalone template. */

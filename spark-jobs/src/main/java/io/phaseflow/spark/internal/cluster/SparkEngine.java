@@ -66,8 +66,11 @@ public final class SparkEngine implements Engine, AutoCloseable {
     /** One for each partition, if every block says what it touches. */
     private final List<Slice> slices = new ArrayList<>();
 
-    /** Engines that were made from this one. */
+    /** Engines that were made from this one and cache something. A scan makes thousands that do not. */
     private final List<SparkEngine> children = new ArrayList<>();
+
+    /** The engine that this one was made from, until that knows it as one of its children. */
+    private @Nullable SparkEngine maker;
 
     /** By their bits. There is one at most, unless columns share them. */
     private final Map<Integer, JavaRDD<Block>> narrow = new HashMap<>();
@@ -128,6 +131,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
     }
 
     private SparkEngine(SparkEngine parent, Change change) {
+        maker = parent;
         Shipped<Change> shipped = Shipped.of(change);
         blocks = parent.blocks.map(new Changing(shipped));
         layout = change.layout(parent.layout);
@@ -138,6 +142,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
         copies = this::onlyCopy;
         if (change.heavy()) {
             blocks.persist(StorageLevel.MEMORY_AND_DISK());
+            join();
         }
         if (change.slices()) {
             slices.addAll(blocks.mapPartitions(
@@ -215,9 +220,16 @@ public final class SparkEngine implements Engine, AutoCloseable {
     @Override
     public Engine changed(Change change) {
         stream(change instanceof RowSample ? 1 : STREAMS + 1);
-        SparkEngine child = new SparkEngine(this, change);
-        children.add(child);
-        return child;
+        return new SparkEngine(this, change);
+    }
+
+    /** Has what this engine caches released with its maker. */
+    private void join() {
+        if (maker != null) {
+            maker.children.add(this);
+            maker.join();
+            maker = null;
+        }
     }
 
     /** An engine on rows that each executor draws for itself. */
@@ -303,6 +315,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
         if (copy == null) {
             copy = blocks.map(block -> block.narrowed(bits));
             narrow.put(bits, copy);
+            join();
             // Dense floats are the stored ones, which a second cache would count, and spill, twice.
             if (layout.copyBytes(bits) > 0) {
                 copy.persist(StorageLevel.MEMORY_AND_DISK());
@@ -312,7 +325,6 @@ public final class SparkEngine implements Engine, AutoCloseable {
     }
 
     private void releaseCopies() {
-
         narrow.values().stream()
                 .filter(copy -> copy.getStorageLevel().isValid())
                 .forEach(copy -> copy.unpersist(true));
@@ -324,6 +336,7 @@ public final class SparkEngine implements Engine, AutoCloseable {
             held.release();
         }
         held = new Anchors(blocks, anchoring);
+        join();
         return held;
     }
 
@@ -369,7 +382,6 @@ public final class SparkEngine implements Engine, AutoCloseable {
     }
 
     private void release() {
-
         try {
             for (SparkEngine child : children) {
                 child.release();
