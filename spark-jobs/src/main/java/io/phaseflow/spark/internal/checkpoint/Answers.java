@@ -26,6 +26,9 @@ public final class Answers implements Closeable {
     private final BitSet done = new BitSet();
     private boolean saving;
 
+    /** The chunk that was asked for last. The writers ask for the only one of a large image several times. */
+    private @Nullable Chunk latest;
+
     /** Begins with the columns of the checkpoint. */
     public Answers(Checkpoint checkpoint, int total) throws IOException {
         this.checkpoint = checkpoint;
@@ -47,6 +50,7 @@ public final class Answers implements Closeable {
     private int keep(byte[] chunk) {
         ByteBuffer head = ByteBuffer.wrap(chunk);
         int first = head.getInt();
+        latest = null;
         places.put(first, new long[] {chunks.append(chunk, 0, chunk.length), chunk.length});
         done.set(first, first + head.getInt());
         return first;
@@ -69,10 +73,14 @@ public final class Answers implements Closeable {
     /** The chunk that begins at this column, if it is there. */
     public synchronized @Nullable Chunk get(int first) throws IOException {
         long[] place = places.get(first);
-        return place == null
-                ? null
-                : Chunk.decode(chunks.buffer(place[0], (int) place[1], ByteOrder.BIG_ENDIAN)
-                        .array());
+        if (place == null) {
+            return null;
+        }
+        if (latest == null || latest.first() != first) {
+            latest = Chunk.decode(chunks.buffer(place[0], (int) place[1], ByteOrder.BIG_ENDIAN)
+                    .array());
+        }
+        return latest;
     }
 
     /** Visits the chunks in the order of their columns. */

@@ -225,8 +225,9 @@ public final class Dataset implements Closeable {
         int each = layout.rowsEach();
         List<Readings> all = new ArrayList<>();
         for (int k = 0; k < columnCount; k++) {
-            Slab column = Slab.zeros(count * each, slab.im() != null);
-            for (int unit = 0; unit < count; unit++) {
+            boolean copied = columnCount > 1 || sensor.dark().length > 0;
+            Slab column = copied ? Slab.zeros(count * each, slab.im() != null) : slab;
+            for (int unit = 0; copied && unit < count; unit++) {
                 slab.copyTo((unit * columnCount + k) * each, column, unit * each, each);
             }
             double saturation = sensor.correct(column.re(), firstColumn + k, settings.get(Key.SATURATION));
@@ -277,6 +278,18 @@ public final class Dataset implements Closeable {
         return Readings.together(chosen.stream()
                 .map(column -> readings(first, count, column, 1, settings).get(0))
                 .toList());
+    }
+
+    /** The blocks of the first column on these operators, each with readings that were read for it alone. */
+    public List<Block> joined(List<RowOperator> operators, Settings settings) {
+        List<Block> blocks = new ArrayList<>();
+        long first = 0;
+        for (RowOperator operator : operators) {
+            int count = (int) operator.layout().units();
+            blocks.add(new Block(operator, readings(first, count, List.of(0), settings), first * layout.rowsEach()));
+            first += count;
+        }
+        return blocks;
     }
 
     static Slab read(NdArray array, long first, int count) {

@@ -125,9 +125,22 @@ final class LocalRunner implements Work.Runner {
 
     private Column byRows(List<RowOperator> map, int column, Plan plan) {
         Dataset data = work.data();
+        if (data.columns == 1 && data.layout.rowsEach() > 1) {
+            // Patterns are read one by one, so that no second copy of them all is held.
+            List<Block> patterns = meter.reading(() -> data.joined(map, work.settings()));
+            return new Column(work.solve(engine(patterns), 0, plan, meter), Column.Condition.OK);
+        }
         Readings readings =
                 meter.reading(() -> data.readings(0, (int) data.layout.units(), List.of(column), work.settings()));
-        LocalEngine engine = new LocalEngine(Block.join(map, readings, 0), spareBytes);
+        LocalEngine engine = engine(Block.join(map, readings, 0));
+        return data.columns == 1
+                ? new Column(work.solve(engine, 0, plan, meter), Column.Condition.OK)
+                : Column.solve(readings, data.layout, work.settings(), () -> work.solve(engine, column, plan, meter));
+    }
+
+    private LocalEngine engine(List<Block> blocks) {
+        Dataset data = work.data();
+        LocalEngine engine = new LocalEngine(blocks, spareBytes);
         partitions = engine.partitions();
         int bits = Narrowing.widths(data.layout, work.settings(), Narrowing.Place.THREADS).stream()
                 .findFirst()
@@ -139,8 +152,6 @@ final class LocalRunner implements Work.Runner {
             // The rows are checked while they are packed, in one read of the file.
             meter.reading(() -> engine.run(new Roughness(bits)));
         }
-        return data.columns == 1
-                ? new Column(work.solve(engine, 0, plan, meter), Column.Condition.OK)
-                : Column.solve(readings, data.layout, work.settings(), () -> work.solve(engine, column, plan, meter));
+        return engine;
     }
 }
