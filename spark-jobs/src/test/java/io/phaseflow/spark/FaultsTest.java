@@ -117,6 +117,26 @@ class FaultsTest {
         assertEquals(0, Cli.number(folder.resolve("exact"), "narrow_bits"));
     }
 
+    /** The second release wrote these files for this command, and was killed in its second column. */
+    @Test
+    void aSolveCheckpointOfTheLastReleaseIsReplayed() throws IOException {
+        Path checkpoint = Files.createDirectories(folder.resolve("o/.phaseflow-checkpoint"));
+        try (Stream<Path> files = Files.list(Path.of("src/test/resources/solve-checkpoint"))) {
+            for (Path file : files.toList()) {
+                Files.copy(file, checkpoint.resolve(file.getFileName()));
+            }
+        }
+        String data = "src/test/resources/format-1/data/";
+        String solve = "solve --matrix " + data + "A.npy --amplitudes " + data
+                + "b.npy --method taf --checkpoint-seconds 0 --out ";
+        String note = Cli.ok(folder, solve + "~o").err();
+        assertTrue(note.contains("checkpoint of 1 columns and 4 passes"), note);
+        assertArrayEquals(
+                Cli.values(Path.of("src/test/resources/format-1/result/x.npy")),
+                Cli.values(folder.resolve("o/x.npy")),
+                1e-8);
+    }
+
     /** What release 1.0.0 stored. These folders never change: a later format must open them or migrate them. */
     @Test
     void formatOneStillOpens() throws IOException {
