@@ -104,6 +104,11 @@ public record FrameStatistics(
                         - (long) Arrays.stream(s, 0, size).sum());
     }
 
+    /** The part of the spread that is not known to be noise. Noise blurs that difference, so it is never taken for under a third. */
+    public double signal() {
+        return Double.isNaN(least) ? spread : Math.sqrt(Math.max(spread * spread / 9, spread * spread - least * least));
+    }
+
     public double energy() {
         return Vectors.total(energies);
     }

@@ -3,15 +3,14 @@ package io.phaseflow.internal.imaging;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Frees the optional blocks that were asked for, and those that are worth their numbers. */
@@ -22,8 +21,6 @@ public final class Refinement {
     private static final int ITERATIONS = 12;
     /** A background can stand in for modes, and positions for a drift. So an earlier option wins with this share of the best gain. */
     private static final double NEARLY = 0.88;
-    /** One frame in so many is held out of a trial, if there are enough for the rest to overlap. */
-    private static final int HOLD_EVERY = 10, ENOUGH = 40;
 
     /**
      * An optional block: its name, and the fit that has it. One that is no block's name is offered for as long as it adds unknowns.
@@ -88,27 +85,17 @@ public final class Refinement {
     private static final class Round<C extends Chain> {
         private final Reconstruction<C> run;
         private final Fit<C> from;
-        private final BitSet heldOut;
+
         private final Fit<C> control;
-        private final double[] predicted;
+        private final Predicate<Fit<C>> predictsBetter;
         private final Map<Option<C>, Trial<C>> trials = new HashMap<>();
 
         Round(Reconstruction<C> run, Fit<C> fit, BitSet sample) {
             this.run = run;
-            int[] used = sample.stream().filter(fit.frames()::get).toArray();
-            heldOut = FrameSets.of(IntStream.range(0, used.length < ENOUGH ? 0 : used.length / HOLD_EVERY)
-                    .map(k -> used[HOLD_EVERY * k + k % HOLD_EVERY]));
-            from = fit.on(FrameSets.of(Arrays.stream(used).filter(k -> !heldOut.get(k))));
+            HeldOutFrames frames = HeldOutFrames.of(FrameSets.of(sample.stream().filter(fit.frames()::get)));
+            from = fit.on(frames.fitted());
             control = run.trial(from, ITERATIONS);
-            predicted = heldOut.isEmpty()
-                    ? new double[0]
-                    : run.misfits(control.on(heldOut)).frames();
-        }
-
-        /** By a count, since a sum is ruled by the frames at the rim, which nothing predicts. */
-        private boolean predictsMost(Fit<C> larger) {
-            double[] misfits = run.misfits(larger.on(heldOut)).frames();
-            return 2 * heldOut.stream().filter(k -> misfits[k] < predicted[k]).count() > heldOut.cardinality();
+            predictsBetter = frames.beats(run, control);
         }
 
         Trial<C> trial(Option<C> option) {
@@ -122,7 +109,7 @@ public final class Refinement {
                 double square = control.residual() * control.residual();
                 double gain = square * (1 - 2.0 * added / from.frames().cardinality() / run.layout.size())
                         - larger.residual() * larger.residual();
-                boolean agreed = !option.shared || heldOut.isEmpty() || predictsMost(larger);
+                boolean agreed = !option.shared || predictsBetter.test(larger);
 
                 return new Trial<>(larger, agreed ? gain : 0);
             });

@@ -6,6 +6,7 @@ import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
 import io.phaseflow.internal.imaging.FrameSets;
+import io.phaseflow.internal.imaging.HeldOutFrames;
 import io.phaseflow.internal.imaging.Picture;
 import io.phaseflow.internal.imaging.Reconstruction;
 import io.phaseflow.internal.imaging.Refinement;
@@ -148,10 +149,16 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera
             return from;
         }
         ScanMap map = from.map.turned(by[0], by[1]);
-        Function<ScanMap, Tried> longer =
-                one -> new Tried(one, run.trial(trial(clear(positions(one), some, probe)), 25));
-        Tried moved = longer.apply(map);
-        return moved.fit.residual() < MUCH_BETTER * longer.apply(from.map).fit.residual() ? moved : from;
+        // A larger scale leaves less overlap, so it fits better whatever the model misses; but it predicts worse.
+        HeldOutFrames frames = HeldOutFrames.of(some);
+        Function<ScanMap, Fit<ScanChain>> longer =
+                one -> run.trial(trial(clear(positions(one), some, probe).on(frames.fitted())), 25);
+        Fit<ScanChain> moved = longer.apply(map);
+        Fit<ScanChain> control = longer.apply(from.map);
+        return moved.residual() < MUCH_BETTER * control.residual()
+                        && frames.beats(run, control).test(moved)
+                ? new Tried(map, moved)
+                : from;
     }
 
     private List<double[]> probes() {
@@ -189,7 +196,10 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera
                         probe,
                         scan.fixedProbe()
                                 ? null
-                                : (fit, context) -> context.diagonal(ScanChain.exposure(fit), context.floor()));
+                                : (fit, context) -> SoftAberrations.of(
+                                        context.diagonal(ScanChain.exposure(fit), context.floor()),
+                                        ScanChain.probes(fit),
+                                        scan.farField() ? run.statistics().signal() : 1));
     }
 
     private Fit<ScanChain> resumed(Picture earlier) {
