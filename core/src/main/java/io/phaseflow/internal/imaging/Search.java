@@ -1,5 +1,6 @@
 package io.phaseflow.internal.imaging;
 
+import io.phaseflow.internal.linear.Vectors;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.ToDoubleFunction;
 
@@ -7,6 +8,9 @@ import java.util.function.ToDoubleFunction;
 public final class Search {
     /** A move must leave at most this share of the residual, since short trials differ by chance. */
     private static final double BETTER = 0.99;
+
+    /** Each moves by at most two steps. */
+    private static final int MOST_PARABOLAS = 4;
 
     private Search() {}
 
@@ -20,6 +24,27 @@ public final class Search {
                 double found = k == 0 ? least : residual.applyAsDouble(around + k * step);
                 best = found < least ? around + k * step : best;
                 least = Math.min(least, found);
+            }
+        }
+        return best;
+    }
+
+    /** From 0, to the lowest point of a parabola along each axis, until that moves little. It needs a residual that is smooth over a step. */
+    public static double[] parabolas(int dimension, double step, ToDoubleFunction<double[]> residual) {
+        double[] best = new double[dimension];
+        for (int round = 0; round < MOST_PARABOLAS; round++) {
+            double[] around = best;
+            double middle = Math.pow(residual.applyAsDouble(around), 2);
+            double[] move = Vectors.of(dimension, axis -> {
+                double[] unit = Vectors.of(dimension, k -> k == axis ? step : 0);
+                double before = Math.pow(residual.applyAsDouble(Vectors.sum(around, -1, unit)), 2);
+                double after = Math.pow(residual.applyAsDouble(Vectors.sum(around, 1, unit)), 2);
+                return (before - after)
+                        / Math.max(2 * (before + after - 2 * middle), Math.abs(before - after) / 2 + Double.MIN_NORMAL);
+            });
+            best = Vectors.sum(around, step, move);
+            if (Vectors.norm(move) < 0.5) {
+                break;
             }
         }
         return best;

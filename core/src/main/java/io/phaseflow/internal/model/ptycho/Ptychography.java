@@ -33,7 +33,6 @@ import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
@@ -127,14 +126,7 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
             run.notes.add("Zero frequency was taken at pixel " + centre[0] + "," + centre[1] + " of the patterns.");
         }
         Fit<ScanChain> fit = begun(new ScanStart(this, run, camera));
-        if (!fit.chain().fine()
-                && Arrays.stream(fit.chain().placement().positions())
-                        .anyMatch(at -> Math.abs(at - Math.rint(at)) > 1e-3)) {
-            fit = run.converge(
-                    run.descend(fit.through(fit.chain().finer()), 8, "fine positions"),
-                    Reconstruction.ROUGH,
-                    "fine positions");
-        }
+
         if (!fixedProbe && settings.modes() > ScanChain.probes(fit).size()) {
             fit = run.converge(
                     run.descend(
@@ -176,7 +168,7 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
         return false;
     }
 
-    /** A first fit, with the frames in step and without the corrupt ones. */
+    /** A first fit, aligned, with the frames in step and without the corrupt ones. */
     private static Fit<ScanChain> begun(ScanStart start) {
         Reconstruction<ScanChain> run = start.run();
         List<ScanStart.Tried> starts = new ArrayList<>();
@@ -184,11 +176,14 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
             starts.add(0, start.fit());
             return ScanOrder.repaired(start, starts.get(0).fit());
         };
-        Fit<ScanChain> fit = CorruptFrames.without(run, afresh.get(), afresh);
-        if (Picture.earlier(run.settings) == null) {
-            run.notes.add("The scan was taken " + starts.get(0).map().text() + ", which fits best.");
+        Fit<ScanChain> fit = start.fine(CorruptFrames.without(run, afresh.get(), afresh));
+        if (Picture.earlier(run.settings) != null) {
+            return fit;
         }
-        return fit;
+        ScanStart.Tried aligned =
+                new ScanAlignment(start).exact(new ScanStart.Tried(starts.get(0).map(), fit));
+        run.notes.add("The scan was taken " + aligned.map().text() + ", which fits best.");
+        return aligned.fit();
     }
 
     /** Two more modes, unless their number was given, and a drift. */

@@ -21,8 +21,9 @@ record ScanMap(Arrangement arrangement, double angle, double scale) {
                 at.length, k -> scale * (Math.cos(angle) * at[k] + Math.sin(angle) * (2 * (k % 2) - 1) * at[k ^ 1]));
     }
 
-    ScanMap turned(double by, double logScale) {
-        return new ScanMap(arrangement, angle + by, scale * Math.exp(logScale));
+    /** By a further angle, and by the logarithm of a further scale if that follows. */
+    ScanMap turned(double[] by) {
+        return new ScanMap(arrangement, angle + by[0], by.length > 1 ? scale * Math.exp(by[1]) : scale);
     }
 
     String text() {

@@ -6,12 +6,10 @@ import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
 import io.phaseflow.internal.imaging.FrameSets;
-import io.phaseflow.internal.imaging.HeldOutFrames;
 import io.phaseflow.internal.imaging.Picture;
 import io.phaseflow.internal.imaging.Reconstruction;
 import io.phaseflow.internal.imaging.Refinement;
 import io.phaseflow.internal.imaging.ScanChain;
-import io.phaseflow.internal.imaging.Search;
 import io.phaseflow.internal.linear.Image;
 import io.phaseflow.internal.linear.Modes;
 import io.phaseflow.internal.linear.Patterns;
@@ -27,23 +25,18 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** The first fit of a scan: an earlier result, or the best of short trials of the scan's axes and of the probe. */
 record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera) {
     /** Frames near the middle of the scan on which those are tried. */
-    private static final int TRIED = 64;
+    static final int TRIED = 64;
 
     /** Another arrangement must fit by this much better than the given one, since short trials differ by chance. */
-    private static final double BETTER = 0.95;
+    static final double BETTER = 0.95;
 
-    /** A wrong scale takes up a little of what partial coherence leaves. */
-    private static final double MUCH_BETTER = 0.85;
     /** Short trials of a right geometry leave about 0.02 of the signal unexplained, and of a wrong arrangement over 0.2. */
     private static final double DOUBTFUL = 0.04, LOST = 0.12;
-    /** The first and the last step of the search for the rotation and the scale, and its limit. */
-    private static final double COARSE = 0.08, FINE = 0.01, FURTHEST = 0.4;
 
     /** The scan as it was taken, and a fit to it. */
     record Tried(ScanMap map, Fit<ScanChain> fit) {}
@@ -70,7 +63,7 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera
                 Tried other = best(others(turns && scan.farField()), some, 4);
                 best = other.fit.residual() < BETTER * best.fit.residual() ? other : best;
             }
-            best = turns && doubtful(best) ? turned(best, some) : best;
+            best = turns && doubtful(best) ? new ScanAlignment(this).rough(best, some) : best;
         }
         return new Tried(best.map, whole(positions(best.map), run.frames(), best.fit.get(Experiment.PROBE)));
     }
@@ -128,37 +121,23 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera
         });
         for (int bits = 0; turns && bits < (scan.hasTwin() ? 2 : 4); bits++) {
             ScanMap found = new ScanMap(new Arrangement(bits), 0, 1).withoutCurl(given, frames, centres);
-            if (Math.abs(Math.IEEEremainder(found.angle(), Math.PI / 2)) > COARSE / 2) {
+            if (Math.abs(Math.IEEEremainder(found.angle(), Math.PI / 2)) > ScanAlignment.COARSE / 2) {
                 maps.add(found);
             }
         }
         return maps;
     }
 
-    /** A descent hardly turns or scales a scan, since the object would have to move along. So those two are searched for. */
-    private Tried turned(Tried from, BitSet some) {
-        double[] probe = from.fit.get(Experiment.PROBE);
-        double[] by = Search.compass(
-                2,
-                COARSE,
-                FINE,
-                FURTHEST,
-                move -> trial(clear(positions(from.map.turned(move[0], move[1])), some, probe))
-                        .residual());
-        if (Vectors.norm(by) == 0) {
-            return from;
-        }
-        ScanMap map = from.map.turned(by[0], by[1]);
-        // A larger scale leaves less overlap, so it fits better whatever the model misses; but it predicts worse.
-        HeldOutFrames frames = HeldOutFrames.of(some);
-        Function<ScanMap, Fit<ScanChain>> longer =
-                one -> run.trial(trial(clear(positions(one), some, probe).on(frames.fitted())), 25);
-        Fit<ScanChain> moved = longer.apply(map);
-        Fit<ScanChain> control = longer.apply(from.map);
-        return moved.residual() < MUCH_BETTER * control.residual()
-                        && frames.beats(run, control).test(moved)
-                ? new Tried(map, moved)
-                : from;
+    /** With positions between the pixels, if there are such. */
+    Fit<ScanChain> fine(Fit<ScanChain> fit) {
+        return fit.chain().fine()
+                        || Arrays.stream(fit.chain().placement().positions())
+                                .allMatch(at -> Math.abs(at - Math.rint(at)) <= 1e-3)
+                ? fit
+                : run.converge(
+                        run.descend(fit.through(fit.chain().finer()), 8, "fine positions"),
+                        Reconstruction.ROUGH,
+                        "fine positions");
     }
 
     private List<double[]> probes() {
