@@ -32,6 +32,7 @@ public final class ImagingVerdicts {
             "ptycho gaps",
             "ptycho modes",
             "ptycho fly",
+            "ptycho weak-phase",
             "ptycho corrupt-frames",
             "ptycho hot-pixels",
             "ptycho background=0.02",
@@ -88,7 +89,7 @@ public final class ImagingVerdicts {
     }
 
     /** Without the rim of the scan, which few frames light. */
-    private static Picture inner(Picture picture) {
+    public static Picture inner(Picture picture) {
         Shape shape = picture.image().shape();
         Image lit = Image.real(shape, j -> picture.lit()[j]).blurred(5);
         return new Picture(picture.image(), picture.pixel(), shape.map(j -> lit.re(j) > 0.97 ? 1 : 0));

@@ -18,14 +18,15 @@ public record Damping<C extends Chain>(
     /** The powers of the Wiener filter that are tried. */
     private static final double[] STRENGTHS = {1, 0.5, 0.25};
 
-    /** The fit as it is, unless noise rules its residual and the settings leave such things open. */
+    /** The power for an unreliable answer, whose unshared detail may fit the frames and still be wrong. */
+    private static final double DOUBTED = 0.5;
+
+    /** The fit as it is if it is exact, or if the settings name what to fit. */
     public Fit<C> applied(Reconstruction<C> run, Fit<C> fit, RingCorrelation rings, ImageVerdict verdict) {
-        if (!verdict.noisy()
-                || run.settings.find(Key.FIT) != null
-                || !verdict.verdict().status().usable()
-                || run.over()) {
+        if (run.exact(fit) || run.settings.find(Key.FIT) != null || Double.isInfinite(rings.period()) || run.over()) {
             return fit;
         }
+        boolean doubted = !verdict.verdict().status().usable();
         DoubleUnaryOperator wiener = rings.wiener();
         double readings = (double) fit.frames().cardinality() * (run.layout.size() - run.layout.margin());
         for (double strength : STRENGTHS) {
@@ -34,8 +35,9 @@ public record Damping<C extends Chain>(
             // Each real unknown that is given up hands back one reading's noise.
             double lost = 2 * (Vectors.total(measured) - Vectors.dot(measured, weights));
             Fit<C> damped = filter.apply(fit, weights);
-            if (Math.pow(run.residual(damped) / fit.residual(), 2) <= 1 + lost / readings) {
-                run.notes.add("Detail that the half sets do not share was damped as noise; --fit none keeps it.");
+            if ((doubted && strength <= DOUBTED)
+                    || Math.pow(run.residual(damped) / fit.residual(), 2) <= 1 + lost / readings) {
+                run.notes.add("Detail that the half sets do not share was damped; --fit none keeps it.");
                 return damped;
             }
         }

@@ -12,9 +12,8 @@ import java.util.stream.Stream;
  *
  * @param floor the residual that photon noise leaves to the truth; NaN if that is not known
  * @param unexplained as {@link Misfits#unexplained}
- * @param noisy whether most of the residual is noise
  */
-public record ImageVerdict(Verdict verdict, double floor, double unexplained, boolean noisy) {
+public record ImageVerdict(Verdict verdict, double floor, double unexplained) {
     /** The shares of the signal from which the model is said to miss something, and from which the image is not to be trusted. */
     public static final double MISSES = 0.02, FAILS = 0.2;
 
@@ -45,8 +44,7 @@ public record ImageVerdict(Verdict verdict, double floor, double unexplained, bo
                                         "The residual is " + Names.brief(fit.residual()) + ": the model" + missed)),
                                 Stream.of(checks))
                         .toArray(Check[]::new));
-        return new ImageVerdict(
-                verdict, misfits.floor(), share, !run.exact(fit) && misfits.noise() > misfits.modelError());
+        return new ImageVerdict(verdict, misfits.floor(), share);
     }
 
     public static Verdict of(boolean exact, double residual, double floor, String evidence, Check... checks) {

@@ -90,7 +90,7 @@ public final class SimulatedScan implements Camera {
         Image pupil = Image.polar(frame, j -> open[j], j -> aberration[j]);
         Image drawn = kind == Kind.PSF
                 ? pupil
-                : kind == Kind.CDI ? particle(draws) : texture(new Shape(length, length), draws);
+                : kind == Kind.CDI ? particle(draws) : weakened(texture(new Shape(length, length), draws));
         object = kind == Kind.FPM ? reached(drawn.dft().centred(), open) : drawn;
         truth = kind == Kind.FPM ? object.uncentred().inverseDft() : drawn;
         probe = kind == Kind.PTYCHO
@@ -116,7 +116,8 @@ public final class SimulatedScan implements Camera {
                                 Troubles.Kind.DRIFT,
                                 Troubles.Kind.FLY,
                                 Troubles.Kind.MODES,
-                                Troubles.Kind.EXCHANGED);
+                                Troubles.Kind.EXCHANGED,
+                                Troubles.Kind.WEAK_PHASE);
                     case FPM -> Set.of(Troubles.Kind.EXPOSURES, Troubles.Kind.ABERRATION, Troubles.Kind.EXCHANGED);
                     case PSF -> Set.of(Troubles.Kind.ABERRATION, Troubles.Kind.NEIGHBOUR);
                     case CDI -> Set.<Troubles.Kind>of();
@@ -142,6 +143,11 @@ public final class SimulatedScan implements Camera {
                                                 * (turn + Math.atan2(shape.fromMiddle(j, 0), shape.fromMiddle(j, 1)))))
                         + 0.03 * draws.normal(),
                 j -> 0.5 * Math.sin(Math.sqrt(shape.squaredRadius(j)) * shape.width() / 3) + 0.05 * draws.normal());
+    }
+
+    private Image weakened(Image strong) {
+        double share = troubles.of(Troubles.Kind.WEAK_PHASE);
+        return share == 0 ? strong : Image.polar(strong.shape(), j -> 1, j -> share * strong.phase(j));
     }
 
     /** A lopsided positive blob, a third as wide as the pattern. */

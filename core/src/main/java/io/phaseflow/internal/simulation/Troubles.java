@@ -51,7 +51,9 @@ public record Troubles(Map<Kind, Double> strengths) implements Serializable {
         /** The axes of the positions, or of the LEDs, change places. */
         EXCHANGED(1, 1),
         /** The brightness of a second bead, as a share of the first's. */
-        NEIGHBOUR(0.5, 1);
+        NEIGHBOUR(0.5, 1),
+        /** The object is clear, and has this share of the usual phase. */
+        WEAK_PHASE(0.1, 1);
 
         private final double usual;
         private final double most;

@@ -4,8 +4,10 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.Status;
+import io.phaseflow.benchmark.ImagingVerdicts;
 import io.phaseflow.internal.detector.Form;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.model.fpm.FourierPtychography;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.SimulatedScan;
@@ -64,6 +66,50 @@ class ImagingTroublesTest {
         Picture found = Picture.of(scan.experiment().solve(() -> scan, Settings.DEFAULTS));
         assertTrue(found.get(Experiment.PROBE).length >= 3 * 2 * 48 * 48);
         assertEquals(0, found.get(Form.BACKGROUND).length);
+    }
+
+    /** Each of these seeds once ended with a wrong scale, and an error of 0.2 or more. */
+    @ParameterizedTest
+    @CsvSource({"modes,9e5,400,'as given, which'", "rotation=4,3e5,402,'turned by (3.9|4.0|4.1) degrees'"})
+    void aScanIsTurnedAndScaledAsItWas(String trouble, double photons, long seed, String said) {
+        SimulatedScan scan =
+                new SimulatedScan(SimulatedScan.Kind.PTYCHO, 48, 100, photons, seed, Troubles.parse(trouble));
+        Solution found = scan.experiment().solve(() -> scan, Settings.DEFAULTS);
+        String text = found.fitted().corrections().toString();
+        assertTrue(
+                found.status().usable() && Pattern.compile(said).matcher(text).find(), text);
+        assertEquals(
+                0,
+                scan.experiment()
+                        .score(ImagingVerdicts.inner(Picture.of(found)), scan.truth)
+                        .contrastError(),
+                0.2);
+    }
+
+    /** A probe that stays at the defocus of its start leaves an error of 0.4 here. */
+    @Test
+    void theProbeBehindAWeakObjectIsFound() {
+        SimulatedScan scan =
+                new SimulatedScan(SimulatedScan.Kind.PTYCHO, 48, 100, 2.7e6, 404, Troubles.parse("weak-phase"));
+        Picture found = Picture.of(scan.experiment().solve(() -> scan, Settings.DEFAULTS));
+        assertEquals(
+                0,
+                scan.experiment()
+                        .score(ImagingVerdicts.inner(found), scan.truth)
+                        .contrastError(),
+                0.33);
+    }
+
+    @Test
+    void anUnreliableImageLosesWhatItsHalfSetsDoNotShare() {
+        SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, 32, 49, 1e7, 1);
+        Solution found = new FourierPtychography(
+                        SimulatedScan.LOW, scan.stated(2), Double.POSITIVE_INFINITY, 0, FourierPtychography.TILE)
+                .solve(() -> scan, Settings.DEFAULTS);
+        assertTrue(
+                found.status() == Status.UNRELIABLE
+                        && found.fitted().corrections().toString().contains("damped"),
+                found.explanation());
     }
 
     @Test
