@@ -10,12 +10,13 @@ import io.phaseflow.internal.imaging.Search;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.optics.Placement;
 import java.util.BitSet;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 
 /** A descent hardly turns or scales a scan, since the object would have to move along. So those two are searched for. */
 record ScanAlignment(ScanStart start) {
-    /** The first and the last step of the search for the rotation and the scale, and its limit. */
+    /** The steps of the rough and of the exact search for the rotation and the scale, and the limit of the first. */
     static final double COARSE = 0.08, FINE = 0.02, FURTHEST = 0.4;
 
     /** So small a rotation or scale is within the scatter of the trials. */
@@ -26,6 +27,9 @@ record ScanAlignment(ScanStart start) {
 
     /** The further iterations of a trial that decides. With none, the scale is off by half a percent. */
     private static final int ITERATIONS = 15;
+
+    /** One step towards a rotation of a degree or more leaves at most this share of the residual. */
+    private static final double PROMISING = 0.98;
 
     private Fit<ScanChain> longer(Fit<ScanChain> clear) {
         return start.run().trial(start.trial(clear), ITERATIONS);
@@ -39,7 +43,7 @@ record ScanAlignment(ScanStart start) {
         double[] by = Search.compass(
                 2,
                 COARSE,
-                FINE,
+                COARSE / 2,
                 FURTHEST,
                 move -> start.trial(clear.apply(move)).residual());
         if (Vectors.norm(by) == 0) {
@@ -72,10 +76,18 @@ record ScanAlignment(ScanStart start) {
         double[] probe = fit.get(Experiment.PROBE);
         double[] given = fit.chain().placement().positions();
         BitSet some = ScanStart.middle(fit.frames(), given, ScanStart.TRIED);
-        ToDoubleFunction<double[]> residual = by -> {
-            Fit<ScanChain> clear = start.clear(ScanMap.GIVEN.turned(by).of(given), some, probe);
-            return longer(clear.through(clear.chain().finer())).residual();
+        Function<double[], Fit<ScanChain>> clear = by -> {
+            Fit<ScanChain> coarse = start.clear(ScanMap.GIVEN.turned(by).of(given), some, probe);
+            return coarse.through(coarse.chain().finer());
         };
+        DoubleUnaryOperator quick =
+                angle -> start.trial(clear.apply(new double[] {angle})).residual();
+        if (!searched
+                && Math.min(quick.applyAsDouble(-FINE), quick.applyAsDouble(FINE))
+                        > PROMISING * quick.applyAsDouble(0)) {
+            return from;
+        }
+        ToDoubleFunction<double[]> residual = by -> longer(clear.apply(by)).residual();
         double[] by = Search.parabolas(searched ? 2 : 1, FINE, residual);
         return Vectors.norm(by) > UNSEEN
                         && residual.applyAsDouble(by)

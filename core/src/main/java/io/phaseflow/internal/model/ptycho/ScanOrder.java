@@ -51,8 +51,15 @@ record ScanOrder(ScanStart start, double[] positions, double[] probe, BitSet fra
                         misfits.unexplained() > ImageVerdict.FAILS / 2 ? OptionalInt.of(0) : OptionalInt.empty())
                 .flatMapToInt(OptionalInt::stream);
         Map<Slip, Double> tried = new LinkedHashMap<>();
-        places.forEach(at -> Slip.LAGS.forEach(lag ->
-                tried.put(new Slip(at, lag), order.trial(new Slip(at, lag)).residual())));
+        double promising = start.glance(order.clear(Slip.NONE)).residual() / BETTER;
+        places.forEach(at -> Slip.LAGS.forEach(lag -> {
+            Fit<ScanChain> begun = start.glance(order.clear(new Slip(at, lag)));
+            if (begun.residual() < promising) {
+                tried.put(
+                        new Slip(at, lag),
+                        run.trial(begun, ScanStart.ITERATIONS).residual());
+            }
+        }));
 
         Map.Entry<Slip, Double> best =
                 tried.entrySet().stream().min(Map.Entry.comparingByValue()).orElse(null);

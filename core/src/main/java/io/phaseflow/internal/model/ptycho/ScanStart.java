@@ -32,6 +32,9 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera
     /** Frames near the middle of the scan on which those are tried. */
     static final int TRIED = 64;
 
+    /** Those of a trial, after its glance. */
+    static final int ITERATIONS = 10;
+
     /** Another arrangement must fit by this much better than the given one, since short trials differ by chance. */
     static final double BETTER = 0.95;
 
@@ -85,9 +88,14 @@ record ScanStart(Ptychography scan, Reconstruction<ScanChain> run, Camera camera
                 "object and probe");
     }
 
+    /** The beginning of a {@link #trial}, for the object alone. */
+    Fit<ScanChain> glance(Fit<ScanChain> clear) {
+        return run.trial(clear, 2, Window.OBJECT);
+    }
+
     /** A few iterations from a clear object. */
     Fit<ScanChain> trial(Fit<ScanChain> clear) {
-        return run.trial(run.trial(clear, 2, Window.OBJECT), 10);
+        return run.trial(glance(clear), ITERATIONS);
     }
 
     /** Each map with each start of the probe, of which so many go on. */
