@@ -22,7 +22,6 @@ import io.phaseflow.internal.imaging.Registration;
 import io.phaseflow.internal.imaging.RingCorrelation;
 import io.phaseflow.internal.imaging.ScanChain;
 import io.phaseflow.internal.linear.Image;
-import io.phaseflow.internal.linear.Modes;
 import io.phaseflow.internal.linear.Shape;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.optics.Drift;
@@ -51,8 +50,6 @@ import java.util.stream.Stream;
  */
 public record Ptychography(double[] positions, double[] probe, boolean fixedProbe, double[] fresnel, double[] pixel)
         implements Experiment {
-    /** A pixel with less of the most light fills with noise. */
-    private static final double WELL_LIT = 0.05;
 
     /** With fewer frames for each pixel, object and probe have more unknowns than the overlap ties together. */
     private static final double LEAST_OVERLAP = 1.6;
@@ -121,7 +118,7 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                 host,
                 new FrameLayout(FrameLayout.compact(positions), camera.shape(), centre, bad),
                 settings,
-                this::picture);
+                new ScanPicture(this)::of);
         if (farField()) {
             run.notes.add("Zero frequency was taken at pixel " + centre[0] + "," + centre[1] + " of the patterns.");
         }
@@ -255,7 +252,7 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                                 + " frames, too little overlap to tie them together; scan with smaller steps, and check the units of the positions."));
         double[] found = ScanChain.positions(fit);
         Shape canvas = placement.canvas();
-        double lit = Vectors.total(ScanChain.lit(fit, WELL_LIT)) / canvas.size();
+        double lit = Vectors.total(ScanChain.lit(fit, ScanPicture.WELL_LIT)) / canvas.size();
         Fit<ScanChain> damped = new Damping<ScanChain>(
                         canvas.map(j -> Math.sqrt(canvas.squaredFrequency(j))),
                         canvas.map(j -> lit),
@@ -269,7 +266,7 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                 .applied(run, fit, rings, verdict);
         return run.solution(
                 fit,
-                rings.addedTo(picture(damped))
+                rings.addedTo(new ScanPicture(this).of(damped))
                         .with(
                                 Placement.SHIFTS,
                                 run.layout.arranged(
@@ -279,30 +276,5 @@ public record Ptychography(double[] positions, double[] probe, boolean fixedProb
                                         true))
                         .with(CORRECTIONS, run.layout.arranged(Vectors.sum(found, -1, placement.positions()), true)),
                 verdict);
-    }
-
-    /** Unless the probe is fixed, the lit object gets a mean modulus of 1 and in the far field no mean slope of its phase. */
-    private Picture picture(Fit<ScanChain> fit) {
-        Image found = ScanChain.object(fit);
-        Shape canvas = found.shape();
-        Shape frame = fit.chain().placement().frame();
-        double[] lit = ScanChain.lit(fit, WELL_LIT);
-        double[] slope = fixedProbe || !farField() ? new double[2] : Registration.slope(found, lit);
-        double size = fixedProbe ? 1 : Vectors.dot(lit, canvas.map(found::modulus)) / Vectors.total(lit);
-        Image object = found.tilted(-slope[0], -slope[1])
-                .inPhaseWith(Image.real(canvas, j -> lit[j]))
-                .times(1 / size);
-        List<double[]> modes = Modes.orthogonal(
-                ScanChain.probes(fit).stream()
-                        .map(mode -> mode.times(size).tilted(slope[0], slope[1]).z())
-                        .toList(),
-                frame.size());
-        Shape box = new Shape(canvas.height() - 2 * Placement.REACH, canvas.width() - 2 * Placement.REACH);
-        return new Picture(
-                        object.crop(Placement.REACH, Placement.REACH, box),
-                        pixel,
-                        canvas.crop(lit, Placement.REACH, Placement.REACH, box))
-                .with(PROBE, Modes.joined(modes))
-                .with(PUPIL_SHAPE, frame.numbers());
     }
 }

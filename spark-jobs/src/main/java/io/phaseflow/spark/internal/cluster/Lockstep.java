@@ -4,7 +4,11 @@ import io.phaseflow.internal.pass.Sums;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Makes one job of the passes of several solvers, each of which waits on its own thread until all have asked. */
 final class Lockstep {
@@ -13,7 +17,7 @@ final class Lockstep {
     private final List<CompletableFuture<List<Sums>>> answers = new ArrayList<>();
     private int solvers;
 
-    Lockstep(PassJobs jobs, int solvers) {
+    private Lockstep(PassJobs jobs, int solvers) {
         this.jobs = jobs;
         this.solvers = solvers;
     }
@@ -29,7 +33,7 @@ final class Lockstep {
     }
 
     /** One solver will ask for no more. */
-    synchronized void leave() {
+    private synchronized void leave() {
         solvers--;
         flush();
     }
@@ -46,6 +50,32 @@ final class Lockstep {
         } finally {
             waiting.clear();
             answers.clear();
+        }
+    }
+
+    /** Does the work for each column, for so many at a time, each on a thread of its own. */
+    static void forEach(PassJobs jobs, int columns, int atOnce, BiConsumer<Integer, Lockstep> work) {
+        int lanes = Math.min(columns, atOnce);
+        Lockstep lockstep = new Lockstep(jobs, lanes);
+        AtomicInteger next = new AtomicInteger();
+        Runnable lane = () -> {
+            try {
+                for (int k = next.getAndIncrement(); k < columns; k = next.getAndIncrement()) {
+                    work.accept(k, lockstep);
+                }
+            } finally {
+                next.set(columns);
+                lockstep.leave();
+            }
+        };
+        try {
+            CompletableFuture.allOf(Stream.generate(() -> CompletableFuture.runAsync(
+                                    lane, task -> new Thread(task, "phaseflow-column").start()))
+                            .limit(lanes)
+                            .toArray(CompletableFuture<?>[]::new))
+                    .join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
     }
 }

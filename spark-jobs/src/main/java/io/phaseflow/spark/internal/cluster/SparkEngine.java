@@ -27,13 +27,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
-import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.FlatMapFunction;
@@ -173,33 +169,14 @@ public final class SparkEngine implements Engine, AutoCloseable {
 
     /** Solves each of the columns that the readings carry, so many at a time. Their passes share each job. */
     public void forEachColumn(int columns, int atOnce, BiConsumer<Integer, Engine> solver) {
-        int lanes = Math.min(columns, atOnce);
-        Lockstep lockstep = new Lockstep(jobs, lanes);
-        AtomicInteger next = new AtomicInteger();
-        Runnable lane = () -> {
+        Lockstep.forEach(jobs, columns, atOnce, (column, lockstep) -> {
+            SparkEngine engine = new SparkEngine(this, column, lockstep);
             try {
-                for (int k = next.getAndIncrement(); k < columns; k = next.getAndIncrement()) {
-                    SparkEngine engine = new SparkEngine(this, k, lockstep);
-                    try {
-                        solver.accept(k, engine);
-                    } finally {
-                        engine.release();
-                    }
-                }
+                solver.accept(column, engine);
             } finally {
-                next.set(columns);
-                lockstep.leave();
+                engine.release();
             }
-        };
-        try {
-            CompletableFuture.allOf(Stream.generate(() -> CompletableFuture.runAsync(
-                                    lane, task -> new Thread(task, "phaseflow-column").start()))
-                            .limit(lanes)
-                            .toArray(CompletableFuture<?>[]::new))
-                    .join();
-        } catch (CompletionException e) {
-            throw e.getCause() instanceof RuntimeException cause ? cause : e;
-        }
+        });
     }
 
     /** A named class, as {@link Inline} is. */
