@@ -9,7 +9,18 @@ public final class CorruptFrames {
     /** A corrupt frame spoils its neighbours at first, which come back in a later round. */
     private static final int ROUNDS = 3;
 
+    /** If the others leave less than this share of the squared misfit, the corrupt frames have shaped the fit. */
+    private static final double SPOILT = 0.75;
+
     private CorruptFrames() {}
+
+    /** Squared, and not relative, since corrupt frames may hold most of the light too. */
+    private static <C extends Chain> double misfit(Reconstruction<C> run, Fit<C> fit) {
+        return Math.pow(run.residual(fit), 2)
+                * fit.frames().stream()
+                        .mapToDouble(k -> run.statistics().energies()[k])
+                        .sum();
+    }
 
     /** {@code afresh} begins again on the frames that are left, for when the others have spoilt the fit. */
     public static <C extends Chain> Fit<C> without(Reconstruction<C> run, Fit<C> from, Supplier<Fit<C>> afresh) {
@@ -25,8 +36,7 @@ public final class CorruptFrames {
             }
             Fit<C> rest = fit.on(FrameSets.of(all.stream().filter(k -> !corrupt.get(k))));
             run.leaveOut(corrupt);
-            // They carried most of the squared residual.
-            fit = run.residual(rest) < Math.sqrt(0.75) * fit.residual()
+            fit = misfit(run, rest) < SPOILT * misfit(run, fit)
                     ? afresh.get()
                     : run.converge(run.descend(rest, 8, "outliers"), Reconstruction.ROUGH, "outliers");
         }

@@ -100,6 +100,16 @@ class ImagingTroublesTest {
                 0.33);
     }
 
+    /** One of them is among the LEDs on which the focus is sought. */
+    @Test
+    void aTileBeginsAgainWithoutItsCorruptFrames() {
+        SimulatedScan scan =
+                new SimulatedScan(SimulatedScan.Kind.FPM, 64, 49, 2.7e8, 500, Troubles.parse("corrupt-frames"));
+        Solution found = scan.experiment().solve(() -> scan, Settings.DEFAULTS);
+        assertTrue(found.status().usable(), found.explanation());
+        assertEquals(0, scan.experiment().score(Picture.of(found), scan.truth).contrastError(), 0.2);
+    }
+
     @Test
     void anUnreliableImageLosesWhatItsHalfSetsDoNotShare() {
         SimulatedScan scan = new SimulatedScan(SimulatedScan.Kind.FPM, 32, 49, 1e7, 1);

@@ -5,6 +5,7 @@ import static io.phaseflow.internal.settings.Names.brief;
 import io.phaseflow.internal.detector.Form;
 import io.phaseflow.internal.imaging.Arrangement;
 import io.phaseflow.internal.imaging.BadPixels;
+import io.phaseflow.internal.imaging.Camera;
 import io.phaseflow.internal.imaging.DetectorBlocks;
 import io.phaseflow.internal.imaging.Experiment;
 import io.phaseflow.internal.imaging.Fit;
@@ -54,11 +55,12 @@ final class TileStart {
     /** The LEDs in pixels of the spectrum, in the order of the rows. */
     final double[] given;
     /** That of the amplitudes of the frame nearest the axis. */
-    final Image spectrum;
+    Image spectrum;
     /** The camera's offset, as the darkest frame shows it. */
     final double offset;
 
-    private final BitSet central;
+    private final Camera camera;
+    private BitSet central;
     private final boolean hasOffset;
     /** How many times the exposure of the dark-field frames is doubled. */
     private double doublings;
@@ -74,7 +76,7 @@ final class TileStart {
                 BadPixels.find(host.camera(), tile.box(), settings));
         given = layout.arranged(pixels, false);
         run = new Reconstruction<>(host, layout, settings, field::picture);
-        central = FrameSets.nearest(run.frames(), given, new double[2], TRIED);
+        camera = host.camera();
         double[] energies = run.statistics().energies();
         double[] dark = Arrays.stream(layout.read(
                         host.camera(),
@@ -91,8 +93,14 @@ final class TileStart {
                 && Vectors.quantile(dark, 0.01) > offset / 4
                 && mean < Vectors.max(energies) / dark.length / 4
                 && Refinement.allowed(settings, Form.BACKGROUND);
+        chooseFrames();
+    }
+
+    /** Among those in use, which are fewer once corrupt ones are known. */
+    private void chooseFrames() {
+        central = FrameSets.nearest(run.frames(), given, new double[2], TRIED);
         int axial = FrameSets.nearest(central, given, new double[2], 1).nextSetBit(0);
-        double[] bright = layout.read(host.camera(), axial);
+        double[] bright = run.layout.read(camera, axial);
         double gap = Vectors.quantile(Arrays.stream(bright).filter(y -> y > 0).toArray(), 0.5);
         spectrum = Image.real(
                         field.shape(),
@@ -145,6 +153,7 @@ final class TileStart {
     }
 
     Fit<ScanChain> searched() {
+        chooseFrames();
         doublings = 0;
         double focus = focus(given);
         if (Refinement.allowed(run.settings, Form.GAIN)) {
