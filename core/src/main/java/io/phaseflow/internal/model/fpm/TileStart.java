@@ -62,6 +62,9 @@ final class TileStart {
     private final Camera camera;
     private BitSet central;
     private final boolean hasOffset;
+
+    /** The notes after so many are those of a search, which a second one replaces. */
+    private final int earlierNotes;
     /** How many times the exposure of the dark-field frames is doubled. */
     private double doublings;
 
@@ -77,6 +80,7 @@ final class TileStart {
         given = layout.arranged(pixels, false);
         run = new Reconstruction<>(host, layout, settings, field::picture);
         camera = host.camera();
+        earlierNotes = run.notes.size();
         double[] energies = run.statistics().energies();
         double[] dark = Arrays.stream(layout.read(
                         host.camera(),
@@ -153,6 +157,7 @@ final class TileStart {
     }
 
     Fit<ScanChain> searched() {
+        run.notes.subList(earlierNotes, run.notes.size()).clear();
         chooseFrames();
         doublings = 0;
         double focus = focus(given);
