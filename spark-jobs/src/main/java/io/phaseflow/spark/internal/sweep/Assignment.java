@@ -8,23 +8,40 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** An instance and the methods that have yet to solve it. */
-record Assignment(Instance instance, List<Variant> variants, Terms terms) implements Serializable {
+/** The trials on one matrix that have yet to be run. The trial of {@code instance} is the number of that matrix. */
+record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Serializable {
+    /** One row of trials.csv: a trial of the cell, and the method that solves it. */
+    record Job(int trial, Variant variant) implements Serializable {}
+
     /** The first trials of a cell, whose error is kept for every iteration. */
     static final int TRACED = 5;
 
     private static final int TRACE_POINTS = 150;
+
+    /** Groups the jobs of a cell by their matrices. With K trials per matrix, trial t is on matrix t / K. */
+    static List<Assignment> of(Instance cell, List<Job> jobs, Terms terms) {
+        Map<Integer, List<Job>> byMatrix = new TreeMap<>();
+        for (Job job : jobs) {
+            byMatrix.computeIfAbsent(job.trial() / terms.trialsPerMatrix(), matrix -> new ArrayList<>())
+                    .add(job);
+        }
+        List<Assignment> assignments = new ArrayList<>();
+        byMatrix.forEach((matrix, its) -> assignments.add(new Assignment(cell.withTrial(matrix), its, terms)));
+        return assignments;
+    }
 
     double bytes() {
         return instance.subject(terms).bytes();
     }
 
     double seconds() {
-        return instance.subject(terms).seconds(variants);
+        return instance.subject(terms).seconds(jobs.stream().map(Job::variant).toList());
     }
 
     /** Draws the instance once and runs each method on it, on this core. */
@@ -35,7 +52,8 @@ record Assignment(Instance instance, List<Variant> variants, Terms terms) implem
     List<String> run(Subject.Drawn drawn, boolean recordFailures) {
         long seed = instance.seed(terms.seed());
         List<String> lines = new ArrayList<>();
-        for (Variant variant : variants) {
+        for (Job job : jobs) {
+            Variant variant = job.variant();
             List<String> cells = new ArrayList<>(Trial.key(instance, variant));
             cells.add(Long.toString(seed));
             List<double[]> trace = new ArrayList<>();

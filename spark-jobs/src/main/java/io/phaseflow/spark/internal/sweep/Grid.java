@@ -41,6 +41,7 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                 file.has("max-iterations") ? file.one("max-iterations", text -> count(text, 0), null) : null,
                 file.one("success-threshold", Grid::positive, "1e-5"),
                 file.one("precision", text -> Names.parse(Precision.class, text), "double"),
+                1,
                 OwnMatrix.read(file.text("matrix"), file.text("phases")));
         Grid grid = new Grid(
                 file.one("title", text -> text, "phaseflow sweep"),

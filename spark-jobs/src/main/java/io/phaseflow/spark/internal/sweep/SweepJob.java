@@ -42,20 +42,22 @@ public final class SweepJob {
 
     private List<Assignment> pending(@Nullable SweepFolder folder) {
         return grid.cells().stream()
-                .flatMap(cell -> IntStream.range(0, grid.trials()).mapToObj(cell::withTrial))
-                .map(instance -> new Assignment(
-                        instance,
-                        grid.variants().stream()
-                                .filter(variant -> folder == null || !folder.has(instance, variant))
-                                .toList(),
-                        grid.terms()))
-                .filter(assignment -> !assignment.variants().isEmpty())
+                .flatMap(cell -> Assignment.of(cell, missing(cell, folder), grid.terms()).stream())
+                .toList();
+    }
+
+    private List<Assignment.Job> missing(Instance cell, @Nullable SweepFolder folder) {
+        return IntStream.range(0, grid.trials())
+                .boxed()
+                .flatMap(trial -> grid.variants().stream()
+                        .filter(variant -> folder == null || !folder.has(cell.withTrial(trial), variant))
+                        .map(variant -> new Assignment.Job(trial, variant)))
                 .toList();
     }
 
     private static int count(List<Assignment> assignments) {
         return assignments.stream()
-                .mapToInt(assignment -> assignment.variants().size())
+                .mapToInt(assignment -> assignment.jobs().size())
                 .sum();
     }
 
@@ -111,11 +113,11 @@ public final class SweepJob {
                 .toList();
         Map<List<String>, Double> costs = new HashMap<>();
         assignments.forEach(one -> costs.computeIfAbsent(
-                one.instance().cells(), cell -> one.seconds() / one.variants().size()));
+                one.instance().cells(), cell -> one.seconds() / one.jobs().size()));
         double total = assignments.stream()
                 .mapToDouble(
                         one -> Objects.requireNonNull(costs.get(one.instance().cells()))
-                                * one.variants().size())
+                                * one.jobs().size())
                 .sum();
         int before = folder.size();
         Countdown countdown = new Countdown(total, count(assignments), "trials", err);

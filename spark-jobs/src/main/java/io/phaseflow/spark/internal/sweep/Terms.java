@@ -17,6 +17,7 @@ record Terms(
         @Nullable Integer maxIterations,
         double threshold,
         Precision precision,
+        int trialsPerMatrix,
         Recipe.@Nullable Given given)
         implements Serializable {
     /** As text, so that a comparison after a trip through JSON is exact. */
