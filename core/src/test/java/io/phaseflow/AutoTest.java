@@ -85,7 +85,7 @@ class AutoTest {
             Solution solution = solve(recipe, Options.builder());
             assertEquals(Status.FITTED, solution.status(), solution.explanation());
             ours += Math.pow(solution.error(recipe.signal(0)), 2);
-            oracle += Math.pow(new Simulation(recipe).errorGivenSigns(), 2);
+            oracle += Math.pow(new Simulation(recipe).errorsGivenSigns(0)[0], 2);
         }
         assertEquals(1, ours / oracle, 0.2);
     }

@@ -51,6 +51,9 @@ public record Calibration(Instrument instrument, List<State> states, int passes)
             return new Calibration(fitter.instrument, List.of(), 0);
         }
         State state = State.of(fitter.form(), plain);
+        if (settings.get(Key.GENERIC) && !settings.corrects() && !settings.asksForTerms()) {
+            return new Calibration(fitter.instrument, List.of(), 0);
+        }
         int[] seen = lost ? Model.of(sample.layout()).seen(fitter.plain()) : null;
         if (seen != null && seen.length < sample.layout().n()) {
             int unseen = sample.layout().n() - seen.length;

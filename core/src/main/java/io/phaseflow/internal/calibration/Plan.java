@@ -3,6 +3,7 @@ package io.phaseflow.internal.calibration;
 import io.phaseflow.Field;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Loss;
+import io.phaseflow.Method;
 import io.phaseflow.Signal;
 import io.phaseflow.Status;
 import io.phaseflow.Term;
@@ -21,6 +22,7 @@ import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Fitted;
 import io.phaseflow.internal.solver.MappedIteration;
 import io.phaseflow.internal.solver.Model;
+import io.phaseflow.internal.solver.PublishedBatch;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
 import io.phaseflow.internal.solver.Subsampled;
@@ -32,6 +34,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -119,8 +122,6 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
 
     private Solution unchecked(Engine engine, int column, Settings given, IterationListener listener) {
         Settings settings = given.started();
-        PassCounter counter = new PassCounter();
-        Engine counted = counter.counting(engine);
         double[] support = settings.find(Key.SUPPORT);
         if (support != null) {
             return supported(engine, support, column, settings, listener);
@@ -129,11 +130,42 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
             return PriorTerms.solve(engine, settings);
         }
         if (calibration != null && !calibration.instrument().plain()) {
-            return fitted(counted, calibration, sample.indexOf(column), settings(settings), counter, listener);
+            PassCounter counter = new PassCounter();
+            return fitted(
+                    counter.counting(engine),
+                    calibration,
+                    sample.indexOf(column),
+                    settings(settings),
+                    counter,
+                    listener);
         }
         Subsampled tall = Subsampled.of(engine, settings);
         Solution plain = tall == null ? Solver.solve(engine, settings, listener) : tall.solve(listener);
-        TermFitter map = new TermFitter(tall == null ? counted : tall.sample(), 1, Instrument.plain(settings));
+        return examined(plain, engine, tall == null ? null : tall.sample(), settings, listener);
+    }
+
+    /** Whether a solve with these settings can be a member of a {@link PublishedBatch}. */
+    public static boolean stepsInCompany(Settings settings) {
+        return settings.get(Key.METHOD) != Method.AUTO && !settings.hasPrior();
+    }
+
+    /** The member that ends with the solution that {@link #ALONE} would give. */
+    public static PublishedBatch.Member member(
+            Engine engine, Settings given, IterationListener listener, Consumer<Solution> finish) {
+        Settings settings = given.started();
+        return new PublishedBatch.Member(
+                engine,
+                settings,
+                listener,
+                plain -> finish.accept(ALONE.examined(plain, engine, null, settings, listener)));
+    }
+
+    /** Checks a solution of the plain model, and solves again if the residual calls for terms. */
+    private Solution examined(
+            Solution plain, Engine engine, @Nullable Engine sampled, Settings settings, IterationListener listener) {
+        PassCounter counter = new PassCounter();
+        Engine counted = counter.counting(engine);
+        TermFitter map = new TermFitter(sampled == null ? counted : sampled, 1, Instrument.plain(settings));
         if (PlainNoise.leavesNothingOpen(plain, map, searches)) {
             return Centring.checked(plain, engine.layout().storage(), settings).charged(counter.passes());
         }

@@ -110,6 +110,9 @@ final class TermFitter {
 
     /** Whether the map mixes like one of independent entries. The columns of a batch find that out once. */
     boolean generic() {
+        if (instrument.settings().get(Key.GENERIC)) {
+            return true;
+        }
         Supplier<SharedFacts.Fact> test =
                 () -> new SharedFacts.Fact(Model.of(raw.layout()).generic(raw.alone()), 0);
         SharedFacts shared = raw.sharedFacts();

@@ -14,12 +14,10 @@ public interface FloatKernel {
     /** The integer that stands for the largest entry of a packed row. It leaves room to round up. */
     double PEAK = 126 * 0x1p24;
 
-    /** As {@link Kernel#multiply}, with a state made by {@link Products#inFloats}. */
-    void multiply(float[] a, int[] rows, Products state, int slot);
-
-    void accumulate(float[] a, int[] rows, Products state, int slot);
-
-    /** The same two on packed rows, whose entries count as the integers that they are read as. */
+    /**
+     * As {@link Kernel#multiply} and {@link Kernel#accumulate}, with a state made by {@link Products#inFloats}, on packed
+     * rows. Their entries count as the integers that they are read as.
+     */
     void multiply(int[] words, int bits, int[] rows, Products state, int slot);
 
     void accumulate(int[] words, int bits, int[] rows, Products state, int slot);
@@ -55,7 +53,4 @@ public interface FloatKernel {
 
     /** out ← x + sign·y, within one array and for a multiple of {@link #RUN} entries. */
     void add(float[] work, int x, float sign, int y, int out, int count);
-
-    /** As {@link Kernel#multiplyAdd}, for rows in fours and columns in whole runs. */
-    void multiplyAdd(int rows, int columns, int depth, Panel<float[]> a, Panel<float[]> b, Panel<float[]> c);
 }

@@ -12,6 +12,10 @@ public final class Kernels {
         static final FloatKernel KERNEL = simd("SimdFloatKernel", FloatKernel.class);
     }
 
+    private static final class Bundles {
+        static final RowKernel KERNEL = simd("SimdRowKernel", RowKernel.class);
+    }
+
     private static final class Waves {
         static final WaveKernel KERNEL = vectorised() ? simd("SimdWaves", WaveKernel.class) : new PlainWaves();
     }
@@ -25,6 +29,11 @@ public final class Kernels {
     /** Only where {@link #vectorised}: in plain loops, floats are no faster than doubles. */
     public static FloatKernel floats() {
         return Floats.KERNEL;
+    }
+
+    /** Only where {@link #vectorised}. */
+    public static RowKernel rows() {
+        return Bundles.KERNEL;
     }
 
     public static WaveKernel waves() {

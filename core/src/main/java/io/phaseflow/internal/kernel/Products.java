@@ -3,7 +3,7 @@ package io.phaseflow.internal.kernel;
 import java.util.Arrays;
 
 /**
- * The working state of a sweep over real rows of n numbers with one vector, or with two. Row r and vector v have their
+ * The working state of a sweep over real rows of n numbers with some vectors. Row r and vector v have their
  * product and their coefficient at {@code r * vectors + v}. A thread has one of these at a time.
  */
 public final class Products {
@@ -40,32 +40,42 @@ public final class Products {
 
     /** {@code point} holds the vectors end to end. */
     public Products(int n, double[] point, int tileRows) {
-        this(n, padded(n), point, tileRows, false);
+        this(n, point.length / n, tileRows);
+        load(0, point, vectors);
     }
 
-    private Products(int n, int length, double[] point, int tileRows, boolean single) {
+    /** For vectors that are still to be {@link #load loaded}. */
+    public Products(int n, int vectors, int tileRows) {
+        this(n, padded(n), vectors, tileRows, false);
+    }
+
+    private Products(int n, int length, int vectors, int tileRows, boolean single) {
         this.n = n;
         this.length = length;
-        vectors = point.length / n;
+        this.vectors = vectors;
         gradient = (single ? FLOAT_POINT : POINT) + vectors * length;
         int end = gradient + vectors * length;
         work = single ? new double[0] : Scratch.take(end);
         floats = single ? Scratch.takeFloats(end) : new float[0];
         clear(gradient - vectors * length, end);
-        for (int v = 0; v < vectors; v++) {
-            if (single) {
-                Kernels.floats().narrow(point, v * n, 1, floats, FLOAT_POINT + v * length, n);
-            } else {
-                System.arraycopy(point, v * n, work, POINT + v * length, n);
-            }
-        }
         products = new double[tileRows * vectors];
         coefficients = new double[tileRows * vectors];
     }
 
     /** For a {@link FloatKernel}, on rows that are filled with zeros to this length. */
-    public static Products inFloats(int n, int length, double[] point, int tileRows) {
-        return new Products(n, length, point, tileRows, true);
+    public static Products inFloats(int n, int length, int vectors, int tileRows) {
+        return new Products(n, length, vectors, tileRows, true);
+    }
+
+    /** Sets so many vectors, from the given one, to those that lie end to end in a point. */
+    public void load(int first, double[] point, int count) {
+        for (int v = 0; v < count; v++) {
+            if (floats.length == 0) {
+                System.arraycopy(point, v * n, work, POINT + (first + v) * length, n);
+            } else {
+                Kernels.floats().narrow(point, v * n, 1, floats, FLOAT_POINT + (first + v) * length, n);
+            }
+        }
     }
 
     /** The length to which a stored row must be filled with zeros: whole vectors, so that no loop has a tail. */
@@ -83,8 +93,14 @@ public final class Products {
 
     /** Adds the gradient to vectors that lie end to end, and begins again from zero. */
     public void drainInto(double[] total) {
-        for (int v = 0; v < vectors; v++) {
-            int from = gradient + v * length;
+        addTo(total, 0, vectors);
+        clear(gradient, gradient + vectors * length);
+    }
+
+    /** Adds the gradients of so many vectors, from the given one, to vectors that lie end to end. */
+    public void addTo(double[] total, int first, int count) {
+        for (int v = 0; v < count; v++) {
+            int from = gradient + (first + v) * length;
             if (floats.length == 0) {
                 Kernels.BEST.axpy(1, work, from, total, v * n, n);
             } else {
@@ -93,6 +109,5 @@ public final class Products {
                 Kernels.BEST.axpy(1, wide, Scratch.FIRST, total, v * n, n);
             }
         }
-        clear(gradient, gradient + vectors * length);
     }
 }

@@ -1,19 +1,19 @@
 package io.phaseflow.internal.kernel;
 
 /**
- * The default method's row functions in single precision: c = scale·f·u, where f is (|u| − b)/(|u| + βb) in a descent,
- * and (b² − level)/(b² + shift) in a spectral start.
+ * Row functions in single precision: c = scale·f·u. In a descent f is (|u| − b)/(|u| + βb) where |u| ≥ keep·b, and 0
+ * elsewhere; in a spectral start it is (b² − level)/(b² + shift).
  */
-public record Pull(boolean start, float beta, float level, float shift) {
+public record Pull(boolean start, float beta, float keep, float level, float shift) {
     /** Each of so many adjacent entries may be in another of the two stages, and has its own sum. */
     public static final int LANES = 32;
 
-    public static Pull descent(double beta) {
-        return new Pull(false, (float) beta, 1, 1);
+    public static Pull descent(double beta, double keep) {
+        return new Pull(false, (float) beta, (float) keep, 1, 1);
     }
 
     public static Pull start(double level, double shift) {
-        return new Pull(true, 0, (float) level, (float) shift);
+        return new Pull(true, 0, 0, (float) level, (float) shift);
     }
 
     /**

@@ -1,5 +1,7 @@
 package io.phaseflow.internal.kernel;
 
+import static jdk.incubator.vector.VectorOperators.LT;
+
 import java.util.Arrays;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorSpecies;
@@ -88,7 +90,7 @@ final class SimdBatch {
 
     static void pull(Pull rule, float scale, Pull.Products u, int count, Pull.Rows rows) {
         float[] work = u.work(), measured = rows.b(), moduli = rows.moduli();
-        float beta = rule.beta(), level = rule.level(), shift = rule.shift(), unit = rows.unit();
+        float beta = rule.beta(), keep = rule.keep(), level = rule.level(), shift = rule.shift(), unit = rows.unit();
         int re = u.re(), im = u.im(), spacing = u.spacing(), from = rows.from(), to = rows.to();
         float[] starts = rows.starts(), squares = rows.squares();
         Arrays.fill(squares, 0);
@@ -102,7 +104,8 @@ final class SimdBatch {
             FloatVector d = r.sub(b);
             FloatVector y = b.mul(start).mul(b);
             FloatVector factor = d.fma(descent, y.sub(start.mul(level)))
-                    .div(b.mul(beta).add(r).fma(descent, y.add(start.mul(shift))));
+                    .div(b.mul(beta).add(r).fma(descent, y.add(start.mul(shift))))
+                    .blend(SimdFloatKernel.ZERO, r.compare(LT, b.mul(keep)));
             r.intoArray(moduli, to + j);
             p.mul(factor).mul(scale).intoArray(work, re + at);
             q.mul(factor).mul(scale).intoArray(work, im + at);

@@ -86,12 +86,12 @@ final class SimdDoubleRows {
         }
     }
 
-    static void multiplyTwo(double[] a, int[] rows, Products state) {
+    static void multiplyTwo(double[] a, int[] rows, Products state, int vector) {
         int n = state.length;
         int r0 = rows[0], r1 = rows[1], r2 = rows[2], r3 = rows[3];
         int r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
         double[] work = state.work;
-        int z = Products.POINT;
+        int z = Products.POINT + vector * n;
         DoubleVector s0 = DoubleVector.zero(D), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
         DoubleVector s8 = s0, s9 = s0, s10 = s0, s11 = s0, s12 = s0, s13 = s0, s14 = s0, s15 = s0;
         for (int j = 0; j < n; j += L) {
@@ -140,28 +140,29 @@ final class SimdDoubleRows {
         ZERO.add(s15).intoArray(work, Products.LANES + 15 * L);
     }
 
-    static void accumulateTwo(double[] a, int[] rows, Products state, int slot) {
+    static void accumulateTwo(double[] a, int[] rows, Products state, int slot, int vector) {
         int n = state.length;
         int r0 = rows[0], r1 = rows[1], r2 = rows[2], r3 = rows[3];
         int r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
         double[] work = state.work;
-        int g = state.gradient;
-        DoubleVector c0 = DoubleVector.broadcast(D, state.coefficients[slot]);
-        DoubleVector c1 = DoubleVector.broadcast(D, state.coefficients[slot + 1]);
-        DoubleVector c2 = DoubleVector.broadcast(D, state.coefficients[slot + 2]);
-        DoubleVector c3 = DoubleVector.broadcast(D, state.coefficients[slot + 3]);
-        DoubleVector c4 = DoubleVector.broadcast(D, state.coefficients[slot + 4]);
-        DoubleVector c5 = DoubleVector.broadcast(D, state.coefficients[slot + 5]);
-        DoubleVector c6 = DoubleVector.broadcast(D, state.coefficients[slot + 6]);
-        DoubleVector c7 = DoubleVector.broadcast(D, state.coefficients[slot + 7]);
-        DoubleVector c8 = DoubleVector.broadcast(D, state.coefficients[slot + 8]);
-        DoubleVector c9 = DoubleVector.broadcast(D, state.coefficients[slot + 9]);
-        DoubleVector c10 = DoubleVector.broadcast(D, state.coefficients[slot + 10]);
-        DoubleVector c11 = DoubleVector.broadcast(D, state.coefficients[slot + 11]);
-        DoubleVector c12 = DoubleVector.broadcast(D, state.coefficients[slot + 12]);
-        DoubleVector c13 = DoubleVector.broadcast(D, state.coefficients[slot + 13]);
-        DoubleVector c14 = DoubleVector.broadcast(D, state.coefficients[slot + 14]);
-        DoubleVector c15 = DoubleVector.broadcast(D, state.coefficients[slot + 15]);
+        int g = state.gradient + vector * n;
+        int at = slot + vector, down = state.vectors;
+        DoubleVector c0 = DoubleVector.broadcast(D, state.coefficients[at]);
+        DoubleVector c1 = DoubleVector.broadcast(D, state.coefficients[at + 1]);
+        DoubleVector c2 = DoubleVector.broadcast(D, state.coefficients[at + down]);
+        DoubleVector c3 = DoubleVector.broadcast(D, state.coefficients[at + down + 1]);
+        DoubleVector c4 = DoubleVector.broadcast(D, state.coefficients[at + 2 * down]);
+        DoubleVector c5 = DoubleVector.broadcast(D, state.coefficients[at + 2 * down + 1]);
+        DoubleVector c6 = DoubleVector.broadcast(D, state.coefficients[at + 3 * down]);
+        DoubleVector c7 = DoubleVector.broadcast(D, state.coefficients[at + 3 * down + 1]);
+        DoubleVector c8 = DoubleVector.broadcast(D, state.coefficients[at + 4 * down]);
+        DoubleVector c9 = DoubleVector.broadcast(D, state.coefficients[at + 4 * down + 1]);
+        DoubleVector c10 = DoubleVector.broadcast(D, state.coefficients[at + 5 * down]);
+        DoubleVector c11 = DoubleVector.broadcast(D, state.coefficients[at + 5 * down + 1]);
+        DoubleVector c12 = DoubleVector.broadcast(D, state.coefficients[at + 6 * down]);
+        DoubleVector c13 = DoubleVector.broadcast(D, state.coefficients[at + 6 * down + 1]);
+        DoubleVector c14 = DoubleVector.broadcast(D, state.coefficients[at + 7 * down]);
+        DoubleVector c15 = DoubleVector.broadcast(D, state.coefficients[at + 7 * down + 1]);
         for (int j = 0; j < n; j += L) {
             DoubleVector g0 = DoubleVector.fromArray(D, work, g + j);
             DoubleVector g1 = DoubleVector.fromArray(D, work, g + n + j);

@@ -35,22 +35,6 @@ final class SimdFloatKernel implements FloatKernel {
     private static final float ROUNDER = 0x1.8p23f;
 
     @Override
-    public void multiply(float[] a, int[] rows, Products state, int slot) {
-        for (int v = 0; v < state.vectors; v++) {
-            SimdNarrowRows.multiply(a, rows, state, v);
-            addLanes(state, slot + v, state.vectors);
-        }
-    }
-
-    @Override
-    public void accumulate(float[] a, int[] rows, Products state, int slot) {
-        for (int v = 0; v < state.vectors; v++) {
-            roundCoefficients(state, slot + v, state.vectors);
-            SimdNarrowRows.accumulate(a, rows, state, v);
-        }
-    }
-
-    @Override
     public void multiply(int[] words, int bits, int[] rows, Products state, int slot) {
         if (state.vectors == 1) {
             SimdNarrowRows.multiply(words, 16 / bits, rows, state);
@@ -139,15 +123,37 @@ final class SimdFloatKernel implements FloatKernel {
 
     @Override
     public void narrow(double[] from, int at, double factor, float[] to, int toAt, int count) {
+        narrow(from, at, factor, to, toAt, 1, count);
+    }
+
+    /** The same into runs that are {@code spacing} runs apart. */
+    static void narrow(double[] from, int at, double factor, float[] to, int toAt, int spacing, int count) {
         int j = 0;
         for (int end = F.loopBound(count); j < end; j += L) {
             var low = DoubleVector.fromArray(D, from, at + j).mul(factor).convertShape(D2F, F, 0);
             var high =
                     DoubleVector.fromArray(D, from, at + j + L / 2).mul(factor).convertShape(D2F, F, 0);
-            ZERO.add(high).rearrange(HALVES).add(low).intoArray(to, toAt + j);
+            ZERO.add(high).rearrange(HALVES).add(low).intoArray(to, toAt + j * spacing);
         }
-        for (; j < count; j++) {
-            to[toAt + j] = (float) (from[at + j] * factor);
+        for (int last = toAt + j * (spacing - 1); j < count; j++) {
+            to[last + j] = (float) (from[at + j] * factor);
+        }
+    }
+
+    /** Adds floats, in runs that are {@code spacing} runs apart, to doubles. */
+    static void addWidened(float[] from, int at, int spacing, double[] to, int toAt, int count) {
+        int j = 0;
+        for (int end = F.loopBound(count); j < end; j += L) {
+            FloatVector both = FloatVector.fromArray(F, from, at + j * spacing);
+            DoubleVector.fromArray(D, to, toAt + j)
+                    .add(both.convertShape(F2D, D, 0))
+                    .intoArray(to, toAt + j);
+            DoubleVector.fromArray(D, to, toAt + j + L / 2)
+                    .add(both.rearrange(HALVES).convertShape(F2D, D, 0))
+                    .intoArray(to, toAt + j + L / 2);
+        }
+        for (int last = at + j * (spacing - 1); j < count; j++) {
+            to[toAt + j] += from[last + j];
         }
     }
 
@@ -222,10 +228,5 @@ final class SimdFloatKernel implements FloatKernel {
     @Override
     public void add(float[] work, int x, float sign, int y, int out, int count) {
         SimdBatch.add(work, x, sign, y, out, count);
-    }
-
-    @Override
-    public void multiplyAdd(int rows, int columns, int depth, Panel<float[]> a, Panel<float[]> b, Panel<float[]> c) {
-        SimdFloatProduct.multiplyAdd(rows, columns, depth, a, b, c);
     }
 }

@@ -79,14 +79,15 @@ final class SimdKernel implements Kernel {
     public void multiply(double[] a, int[] rows, Products state, int slot) {
         if (state.length < Products.SHORTEST_PADDED) {
             scalar.multiply(a, rows, state, slot);
-        } else if (paired(state)) {
-            SimdDoubleRows.multiplyTwo(a, rows, state);
-            addLanes(state, slot, 1, 2 * ROWS);
-        } else {
-            for (int v = 0; v < state.vectors; v++) {
-                SimdDoubleRows.multiplyOne(a, rows, state, v);
-                addLanes(state, slot + v, state.vectors, ROWS);
-            }
+            return;
+        }
+        for (int v = 0; v < paired(state); v += 2) {
+            SimdDoubleRows.multiplyTwo(a, rows, state, v);
+            addLanes(state, slot + v, 2);
+        }
+        for (int v = paired(state); v < state.vectors; v++) {
+            SimdDoubleRows.multiplyOne(a, rows, state, v);
+            addLanes(state, slot + v, 1);
         }
     }
 
@@ -94,12 +95,13 @@ final class SimdKernel implements Kernel {
     public void accumulate(double[] a, int[] rows, Products state, int slot) {
         if (state.length < Products.SHORTEST_PADDED) {
             scalar.accumulate(a, rows, state, slot);
-        } else if (paired(state)) {
-            SimdDoubleRows.accumulateTwo(a, rows, state, slot);
-        } else {
-            for (int v = 0; v < state.vectors; v++) {
-                SimdDoubleRows.accumulateOne(a, rows, state, slot, v);
-            }
+            return;
+        }
+        for (int v = 0; v < paired(state); v += 2) {
+            SimdDoubleRows.accumulateTwo(a, rows, state, slot, v);
+        }
+        for (int v = paired(state); v < state.vectors; v++) {
+            SimdDoubleRows.accumulateOne(a, rows, state, slot, v);
         }
     }
 
@@ -107,14 +109,15 @@ final class SimdKernel implements Kernel {
     public void multiply(float[] a, int[] rows, Products state, int slot) {
         if (state.length < Products.SHORTEST_PADDED) {
             scalar.multiply(a, rows, state, slot);
-        } else if (paired(state)) {
-            SimdWidenedRows.multiplyTwo(a, rows, state);
-            addLanes(state, slot, 1, 2 * ROWS);
-        } else {
-            for (int v = 0; v < state.vectors; v++) {
-                SimdWidenedRows.multiplyOne(a, rows, state, v);
-                addLanes(state, slot + v, state.vectors, ROWS);
-            }
+            return;
+        }
+        for (int v = 0; v < paired(state); v += 2) {
+            SimdWidenedRows.multiplyTwo(a, rows, state, v);
+            addLanes(state, slot + v, 2);
+        }
+        for (int v = paired(state); v < state.vectors; v++) {
+            SimdWidenedRows.multiplyOne(a, rows, state, v);
+            addLanes(state, slot + v, 1);
         }
     }
 
@@ -122,27 +125,32 @@ final class SimdKernel implements Kernel {
     public void accumulate(float[] a, int[] rows, Products state, int slot) {
         if (state.length < Products.SHORTEST_PADDED) {
             scalar.accumulate(a, rows, state, slot);
-        } else if (paired(state)) {
-            SimdWidenedRows.accumulateTwo(a, rows, state, slot);
-        } else {
-            for (int v = 0; v < state.vectors; v++) {
-                SimdWidenedRows.accumulateOne(a, rows, state, slot, v);
-            }
+            return;
+        }
+        for (int v = 0; v < paired(state); v += 2) {
+            SimdWidenedRows.accumulateTwo(a, rows, state, slot, v);
+        }
+        for (int v = paired(state); v < state.vectors; v++) {
+            SimdWidenedRows.accumulateOne(a, rows, state, slot, v);
         }
     }
 
-    /** Two vectors at once need more registers than the sixteen of 256-bit x86. */
-    private static boolean paired(Products state) {
-        return state.vectors == 2 && LANES != 4;
+    /** How many of the vectors go two at a time, which needs more registers than the sixteen of 256-bit x86. */
+    private static int paired(Products state) {
+        return LANES == 4 ? 0 : state.vectors & -2;
     }
 
-    private static void addLanes(Products state, int slot, int step, int count) {
-        for (int k = 0; k < count; k++) {
-            double sum = 0;
-            for (int lane = 0; lane < LANES; lane++) {
-                sum += state.work[Products.LANES + k * LANES + lane];
+    /** Finishes the products of the rows with one vector or two. */
+    private static void addLanes(Products state, int slot, int vectors) {
+        double[] work = state.work;
+        for (int v = 0; v < vectors; v++) {
+            for (int k = 0, at = Products.LANES + v * LANES; k < ROWS; k++, at += vectors * LANES) {
+                double sum = 0;
+                for (int lane = 0; lane < LANES; lane++) {
+                    sum += work[at + lane];
+                }
+                state.products[slot + k * state.vectors + v] = sum;
             }
-            state.products[slot + k * step] = sum;
         }
     }
 

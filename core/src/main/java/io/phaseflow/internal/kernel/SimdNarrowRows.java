@@ -9,7 +9,7 @@ import jdk.incubator.vector.VectorSpecies;
 
 /**
  * Eight rows of floats or packed entries against one vector, in single precision. The coefficients are the first
- * eight floats of the state.
+ * eight floats of the working array.
  */
 final class SimdNarrowRows {
     private static final VectorSpecies<Float> F = SimdFloatKernel.F;
@@ -20,12 +20,10 @@ final class SimdNarrowRows {
 
     private SimdNarrowRows() {}
 
-    static void multiply(float[] a, int[] rows, Products state, int vector) {
-        int n = state.length;
-        int r0 = rows[0], r1 = rows[1], r2 = rows[2], r3 = rows[3];
-        int r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
-        float[] work = state.floats;
-        int z = Products.FLOAT_POINT + vector * n;
+    /** Leaves a run of partial sums for each row. */
+    static void multiply(float[] a, int[] rows, int first, int n, float[] work, int z, int partial) {
+        int r0 = rows[first], r1 = rows[first + 1], r2 = rows[first + 2], r3 = rows[first + 3];
+        int r4 = rows[first + 4], r5 = rows[first + 5], r6 = rows[first + 6], r7 = rows[first + 7];
         FloatVector s0 = FloatVector.zero(F), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
         for (int j = 0; j < n; j += L) {
             FloatVector z0 = FloatVector.fromArray(F, work, z + j);
@@ -38,22 +36,19 @@ final class SimdNarrowRows {
             s6 = FloatVector.fromArray(F, a, r6 + j).fma(z0, s6);
             s7 = FloatVector.fromArray(F, a, r7 + j).fma(z0, s7);
         }
-        ZERO.add(s0).intoArray(work, Products.FLOAT_LANES);
-        ZERO.add(s1).intoArray(work, Products.FLOAT_LANES + L);
-        ZERO.add(s2).intoArray(work, Products.FLOAT_LANES + 2 * L);
-        ZERO.add(s3).intoArray(work, Products.FLOAT_LANES + 3 * L);
-        ZERO.add(s4).intoArray(work, Products.FLOAT_LANES + 4 * L);
-        ZERO.add(s5).intoArray(work, Products.FLOAT_LANES + 5 * L);
-        ZERO.add(s6).intoArray(work, Products.FLOAT_LANES + 6 * L);
-        ZERO.add(s7).intoArray(work, Products.FLOAT_LANES + 7 * L);
+        ZERO.add(s0).intoArray(work, partial);
+        ZERO.add(s1).intoArray(work, partial + L);
+        ZERO.add(s2).intoArray(work, partial + 2 * L);
+        ZERO.add(s3).intoArray(work, partial + 3 * L);
+        ZERO.add(s4).intoArray(work, partial + 4 * L);
+        ZERO.add(s5).intoArray(work, partial + 5 * L);
+        ZERO.add(s6).intoArray(work, partial + 6 * L);
+        ZERO.add(s7).intoArray(work, partial + 7 * L);
     }
 
-    static void accumulate(float[] a, int[] rows, Products state, int vector) {
-        int n = state.length;
-        int r0 = rows[0], r1 = rows[1], r2 = rows[2], r3 = rows[3];
-        int r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
-        float[] work = state.floats;
-        int g = state.gradient + vector * n;
+    static void accumulate(float[] a, int[] rows, int first, int n, float[] work, int g) {
+        int r0 = rows[first], r1 = rows[first + 1], r2 = rows[first + 2], r3 = rows[first + 3];
+        int r4 = rows[first + 4], r5 = rows[first + 5], r6 = rows[first + 6], r7 = rows[first + 7];
         FloatVector c0 = FloatVector.broadcast(F, work[0]);
         FloatVector c1 = FloatVector.broadcast(F, work[1]);
         FloatVector c2 = FloatVector.broadcast(F, work[2]);

@@ -226,7 +226,17 @@ public final class MeasurementSystem {
 
     /** The same with products that err by at most about so much. */
     public Estimate estimate(double[] z, RowFunction function, double allowed) {
-        Estimate found = ledger.reader.estimate(rowPass(z, function), allowed);
+        Trip trip = plan(z, function, allowed);
+        return finish(trip, trip.run());
+    }
+
+    /** Plans such a pass. Nothing else may be asked until it is finished. */
+    public Trip plan(double[] z, RowFunction function, double allowed) {
+        return ledger.reader.plan(rowPass(z, function), allowed);
+    }
+
+    public Estimate finish(Trip trip, Sums sums) {
+        Estimate found = ledger.reader.finish(trip, sums);
         return new Estimate(pulledBack(found.sums()), found.error());
     }
 

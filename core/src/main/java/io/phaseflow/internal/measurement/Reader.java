@@ -11,6 +11,7 @@ import io.phaseflow.internal.pass.Units;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Sends one solve's passes to its engine, on the exact rows or on their narrow copy, and counts them. */
@@ -120,37 +121,58 @@ final class Reader {
     }
 
     Sums exact(RowPass pass) {
-        return send(pass, 0, false, null, floatsServe(tolerated));
+        return send(pass, 0, floatsServe(tolerated));
     }
 
     /** On the copy, with no anchor. Floats that overflow say nothing of what doubles would do. */
     Sums rough(RowPass pass) {
-        Sums sums = send(pass, bits, false, null, false);
-        return bits == 0 || finite(sums) ? sums : send(pass, 0, false, null, false);
+        Sums sums = send(pass, bits, false);
+        return bits == 0 || finite(sums) ? sums : send(pass, 0, false);
     }
 
-    /** On the copy if that errs by at most so much, and otherwise, or for a consumer's sake, exactly: that moves the anchor. */
-    Estimate estimate(RowPass pass, double allowed) {
+    /**
+     * Plans a pass on the copy if that errs by at most so much, and otherwise, or for a consumer's sake, an exact one.
+     * That moves the anchor.
+     */
+    Trip plan(RowPass pass, double allowed) {
         if (bits == 0) {
-            return new Estimate(exact(pass), 0);
+            return new Trip(engine, sent(pass, 0, false, null, false), pass, allowed, 0);
         }
         double[] step = fromAnchor(pass);
         boolean awaited = consumer != null && consumer.wanted() != null && consumer.wantsExact();
         double error = Math.max(Double.MIN_NORMAL, roughness * Vectors.norm(step) + anchorError());
         if (!awaited && error <= allowed) {
-            Sums sums = send(pass.at(step), bits, false, anchor, anchorInFloats);
-            if (anchor != null) {
-                Vectors.add(sums.vector, 1, anchorGradient);
-            }
-            if (finite(sums)) {
-                return new Estimate(sums, error);
-            }
+            RowPass from = anchor == null ? pass : pass.at(step);
+            return new Trip(engine, sent(from, bits, false, anchor, anchorInFloats), pass, allowed, error);
         }
-        anchorInFloats = floatsServe(allowed);
-        Sums sums = send(pass, 0, true, null, anchorInFloats);
-        anchor = finite(sums) ? pass : null;
-        anchorGradient = sums.vector.clone();
-        return new Estimate(sums, anchorError());
+        return exactTrip(pass, allowed);
+    }
+
+    private Trip exactTrip(RowPass pass, double allowed) {
+        return new Trip(engine, sent(pass, 0, true, null, floatsServe(allowed)), pass, allowed, 0);
+    }
+
+    /** Takes the sums of the trip that was last planned. */
+    Estimate finish(Trip trip, Sums returned) {
+        passes++;
+        Sums sums = received(trip.pass(), returned);
+        if (trip.pass() instanceof QuantisedPass sent && sent.anchors()) {
+            anchorInFloats = sent.floats();
+            anchor = finite(sums) ? trip.asked() : null;
+            anchorGradient = sums.vector.clone();
+            return new Estimate(sums, anchorError());
+        }
+        if (trip.error() == 0) {
+            return new Estimate(sums, 0);
+        }
+        if (anchor != null) {
+            Vectors.add(sums.vector, 1, anchorGradient);
+        }
+        if (finite(sums)) {
+            return new Estimate(sums, trip.error());
+        }
+        Trip again = exactTrip(trip.asked(), trip.allowed());
+        return finish(again, again.run());
     }
 
     private double anchorError() {
@@ -169,7 +191,13 @@ final class Reader {
         return Double.isFinite(Vectors.dot(sums.vector, sums.vector));
     }
 
-    private Sums send(RowPass pass, int width, boolean anchors, @Nullable RowPass from, boolean floats) {
+    private Sums send(RowPass pass, int width, boolean floats) {
+        Pass sent = sent(pass, width, false, null, floats);
+        return received(sent, read(sent));
+    }
+
+    /** What the engine is to run, with the product that a consumer wants if that can ride along. */
+    private Pass sent(RowPass pass, int width, boolean anchors, @Nullable RowPass from, boolean floats) {
         widest = Math.max(widest, width);
         GramConsumer carried = consumer;
         MeasurementSystem system = riderSystem;
@@ -178,14 +206,22 @@ final class Reader {
                 || system == null
                 || wanted == null
                 || (width == 0) != (bits == 0 || carried.wantsExact())) {
-            return read(
-                    width == 0 && !anchors && !floats
-                            ? pass
-                            : new QuantisedPass(pass, null, width, anchors, from, floats));
+            return width == 0 && !anchors && !floats
+                    ? pass
+                    : new QuantisedPass(pass, null, width, anchors, from, floats);
         }
-        Sums both = read(new QuantisedPass(pass, system.rowPass(wanted, Gram.IDENTITY), width, anchors, from, floats));
-        double[] image = Arrays.copyOfRange(both.vector, pass.vectorSize(), both.vector.length);
-        carried.take(system.pulledBack(image), width == 0 ? 0 : roughness);
-        return new Sums(Arrays.copyOf(both.vector, pass.vectorSize()), both.statistics);
+        return new QuantisedPass(pass, system.rowPass(wanted, Gram.IDENTITY), width, anchors, from, floats);
+    }
+
+    /** Hands the consumer its part of the sums, and returns the rest. */
+    private Sums received(Pass pass, Sums both) {
+        if (!(pass instanceof QuantisedPass sent) || sent.companion() == null) {
+            return both;
+        }
+        int size = sent.pass().vectorSize();
+        double[] image = Arrays.copyOfRange(both.vector, size, both.vector.length);
+        Objects.requireNonNull(consumer)
+                .take(Objects.requireNonNull(riderSystem).pulledBack(image), sent.bits() == 0 ? 0 : roughness);
+        return new Sums(Arrays.copyOf(both.vector, size), both.statistics);
     }
 }

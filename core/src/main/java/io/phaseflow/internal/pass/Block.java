@@ -23,6 +23,11 @@ public final class Block implements Serializable {
     /** Set if the point of a pass counts from an anchor. */
     final @Nullable Anchor anchor;
 
+    /** What the latest pass of their kind worked out from the readings, which the next is likely to want again. */
+    transient volatile @Nullable ChosenRows chosen;
+
+    transient volatile FloatRule.@Nullable Amplitudes amplitudes;
+
     public Block(RowOperator operator, Readings readings, long first) {
         this(operator, readings, first, whole(operator, readings), null);
     }
@@ -50,6 +55,11 @@ public final class Block implements Serializable {
             }
         }
         return true;
+    }
+
+    /** Whether it is whole, if only by norms that have been taken since it was made. */
+    boolean provesWhole() {
+        return whole || amplitudes != null || (operator instanceof RowOperator.Selective && whole(operator, readings));
     }
 
     public Block narrowed(int bits) {

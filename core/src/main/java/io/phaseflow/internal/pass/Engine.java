@@ -8,6 +8,11 @@ public interface Engine {
 
     Sums run(Pass pass);
 
+    /** The pass as a part of a read that other engines share; null if it must be {@link #run} on its own. */
+    default SharedPass.@Nullable Request shared(Pass pass) {
+        return null;
+    }
+
     /** An engine of the same kind on changed blocks. It lives as long as this one. */
     Engine changed(Change change);
 

@@ -121,6 +121,21 @@ public final class LocalEngine implements Engine {
         return sums[0];
     }
 
+    @Override
+    public SharedPass.@Nullable Request shared(Pass pass) {
+        boolean plain = !(pass instanceof QuantisedPass trip) || trip.plain();
+        if (!((pass instanceof QuantisedPass trip ? trip.pass() : pass) instanceof RowPass rows)
+                || !plain
+                || rows.point().length == 0
+                || rows.selective()
+                || !(blocks.get(0).operator instanceof RowOperator.Selective)
+                || (usefulThreads > 1 && partitions() > 1)) {
+            return null;
+        }
+        Sums sums = new Sums(new double[rows.vectorSize()], new double[rows.statisticsSize()]);
+        return new SharedPass.Request(rows, source(pass), sums, List.of());
+    }
+
     /** Each part has its own sums. Where those are small, more parts let one thread make up for another's delay. */
     private int parts(Pass pass) {
         long numbers = (long) pass.vectorSize() + pass.statisticsSize();

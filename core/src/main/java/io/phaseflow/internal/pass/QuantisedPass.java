@@ -29,6 +29,11 @@ public record QuantisedPass(
         return new QuantisedPass(Objects.requireNonNull(anchor), null, 0, true, null, floats);
     }
 
+    /** Whether it is no more than its pass, on the exact rows or on floats. */
+    boolean plain() {
+        return !anchors && companion == null && !floats && bits % Float.SIZE == 0;
+    }
+
     /** All that blocks need once they are anchored. */
     public QuantisedPass withoutAnchor() {
         return new QuantisedPass(pass, companion, bits, anchors, null, floats);
@@ -71,8 +76,7 @@ public record QuantisedPass(
             Block block = narrows ? blocks.next().narrowed(Float.SIZE) : blocks.next();
             if (anchors) {
                 Anchor fresh = new Anchor(block.operator.layout(), point());
-                Tile tile = new Tile(pass.view(), block.readings.size());
-                block.operator.sweep(point(), fresh.recording(pass.visitor(block, tile, sums)), sums.vector);
+                block.operator.sweep(point(), fresh.recording(pass.visitor(block, sums)), sums.vector);
                 made.add(fresh);
             } else {
                 pass.run(block, sums);

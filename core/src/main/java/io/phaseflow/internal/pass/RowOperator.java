@@ -87,10 +87,18 @@ public interface RowOperator extends Serializable {
         void addGram(double[] weights, double[] gram);
     }
 
-    /** Rows of which some can be read without the others. */
+    /** One system's part in a sweep. Rows in floats may apply the rule, if there is one, in place of the visitor. */
+    record Lane(double[] z, Visitor visitor, @Nullable FloatRule rule, double @Nullable [] gradient) {}
+
+    /** Rows of which some can be read without the others, and of which one read can serve several systems. */
     interface Selective extends RowOperator {
-        /** A sweep of the chosen rows, or of all if null. The visitor is told their places in that list. */
-        void sweep(int @Nullable [] chosen, double[] z, Visitor visitor, double @Nullable [] gradient);
+        /**
+         * A sweep of the chosen rows, or of all if null, whose places in that list the visitors are told. A lane gets
+         * the bits that it would get alone.
+         *
+         * @param vectors 1 for real signals and 2 for complex ones
+         */
+        void sweep(int @Nullable [] chosen, int vectors, List<Lane> lanes);
     }
 
     /** Rows that are worth sampling: any of them make a block of their own, at a cost in proportion. */

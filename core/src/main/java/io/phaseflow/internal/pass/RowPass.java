@@ -1,7 +1,7 @@
 package io.phaseflow.internal.pass;
 
 import java.util.Iterator;
-import java.util.stream.IntStream;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Applies a row function at a point and, if asked, adds up Aᴴc. With an empty point, A is not read at all. */
@@ -34,10 +34,7 @@ public record RowPass(RowView view, double[] point, RowFunction function, boolea
             Block block = blocks.next();
             if (point.length > 0 && block.operator instanceof RowOperator.Joint rows) {
                 sweep = sweep != null ? sweep : rows.begin(point, gradient);
-                sweep.add(
-                        rows,
-                        visitor(block, new Tile(view, block.readings.size()), sums),
-                        FloatRule.of(this, block, sums.statistics));
+                sweep.add(rows, visitor(block, sums), FloatRule.of(this, block, sums.statistics));
             } else {
                 run(block, sums);
             }
@@ -52,40 +49,33 @@ public record RowPass(RowView view, double[] point, RowFunction function, boolea
     public void run(Block block, Sums sums) {
         if (point.length == 0) {
             block.forEachTile(view, tile -> function.apply(tile, sums.statistics));
-        } else if (gradient && function.selective() && block.operator instanceof RowOperator.Selective dense) {
-            runSelected(block, dense, sums);
+        } else if (!(block.operator instanceof RowOperator.Selective dense)) {
+            block.operator.sweep(point, visitor(block, sums), gradient ? sums.vector : null);
+        } else if (selective()) {
+            ChosenRows chosen = ChosenRows.of(function, view, block);
+            dense.sweep(chosen.rows, vectors(block), List.of(new RowOperator.Lane(point, chosen, null, sums.vector)));
         } else {
-            block.operator.sweep(
-                    point, visitor(block, new Tile(view, block.readings.size()), sums), gradient ? sums.vector : null);
+            dense.sweep(null, vectors(block), List.of(lane(block, sums)));
         }
     }
 
-    private void runSelected(Block block, RowOperator.Selective dense, Sums sums) {
-        double[] factors = new double[block.readings.size()];
-        block.forEachTile(view, tile -> {
-            System.arraycopy(tile.weight, 0, tile.re, 0, tile.count);
-            function.apply(tile, sums.statistics);
-            for (int i = 0, row = (int) (tile.first - block.first); i < tile.count; i++) {
-                factors[row + i] = tile.re[i] * tile.weight[i];
-            }
-        });
-        int[] chosen = IntStream.range(0, factors.length)
-                .filter(row -> factors[row] != 0)
-                .toArray();
-        dense.sweep(
-                chosen,
-                point,
-                (from, count, re, im, offset) -> {
-                    for (int i = 0; i < count; i++) {
-                        re[offset + i] *= factors[chosen[from + i]];
-                        im[offset + i] *= factors[chosen[from + i]];
-                    }
-                },
-                sums.vector);
+    /** Whether it need read only some rows. */
+    boolean selective() {
+        return gradient && function.selective();
     }
 
-    public RowOperator.Visitor visitor(Block block, Tile tile, Sums sums) {
+    private int vectors(Block block) {
+        return point.length / block.operator.layout().n();
+    }
+
+    RowOperator.Lane lane(Block block, Sums sums) {
+        return new RowOperator.Lane(
+                point, visitor(block, sums), FloatRule.of(this, block, sums.statistics), gradient ? sums.vector : null);
+    }
+
+    RowOperator.Visitor visitor(Block block, Sums sums) {
         RowOperator.Visitor plain = (from, count, re, im, offset) -> {
+            Tile tile = Tile.ofThread();
             for (int done = 0; done < count; done += Tile.SIZE) {
                 tile.load(view, block, from + done, Math.min(Tile.SIZE, count - done));
                 tile.read(re, im, offset + done);

@@ -10,6 +10,9 @@ import java.util.Arrays;
 public final class Tile {
     public static final int SIZE = 256;
 
+    private static final ThreadLocal<Tile> OF_THREAD =
+            ThreadLocal.withInitial(() -> new Tile(new RowView(1, Double.NaN, 1, 0, 0, false), SIZE));
+
     /** The products u on entry to a row function, and the coefficients c on exit. */
     public final double[] re;
 
@@ -36,9 +39,10 @@ public final class Tile {
 
     private final double[] moduli;
     private RowView view;
+    private boolean complexReadings;
     private double ceiling = Double.POSITIVE_INFINITY;
 
-    public Tile(RowView view, int rows) {
+    Tile(RowView view, int rows) {
         this.view = view;
         int size = Math.min(SIZE, rows);
         re = new double[size];
@@ -49,6 +53,11 @@ public final class Tile {
         weight = new double[size];
         moduli = new double[size];
         spare = new double[size];
+    }
+
+    /** The one tile that all sweeps of this thread load in turn. A row function must not run a pass. */
+    static Tile ofThread() {
+        return OF_THREAD.get();
     }
 
     /** Whether rows have weights of their own. */
@@ -79,6 +88,10 @@ public final class Tile {
             b[i] = b[i] * weight[i] * gain + 0.0;
         }
         double[] imaginary = block.readings.imaginary;
+        if (complexReadings && imaginary == null) {
+            Arrays.fill(bIm, 0);
+        }
+        complexReadings = imaginary != null;
         for (int i = 0; imaginary != null && i < rows; i++) {
             bIm[i] = weight[i] > 0 ? imaginary[from + i] * weight[i] * gain : 0;
         }

@@ -64,6 +64,12 @@ public record Key<T>(String name, @Nullable T preset) {
     /** The arrays of an imaging result to begin from, by the names of its files. */
     public static final Key<Map<String, double[]>> EARLIER = new Key<>("earlier", null);
 
+    /**
+     * Whether the matrix is known to have independent Gaussian entries, because a sweep drew it so. It then mixes, and has
+     * full rank and distinct rows, none of which need be tested.
+     */
+    public static final Key<Boolean> GENERIC = new Key<>("generic", false);
+
     /** Of a single pattern. */
     public static final Key<Integer> STARTS = new Key<>("starts", 12);
 }

@@ -86,11 +86,23 @@ public record Recipe(
     }
 
     public int n() {
-        return Arrays.stream(shape).reduce(1, Math::multiplyExact);
+        int n = 1;
+        for (int length : shape) {
+            n *= length;
+        }
+        return n;
     }
 
     public boolean complex() {
         return !model.real() && ensemble != Ensemble.REAL;
+    }
+
+    /**
+     * Whether the matrix has independent Gaussian entries, and is large enough to pass for such: the test of mixing needs
+     * 64 rows, and the inner products of shorter rows than these are not yet normal.
+     */
+    public boolean generic() {
+        return ensemble == Ensemble.GAUSSIAN && !model.patterns() && !model.signed() && m >= 64 && n() >= 16;
     }
 
     /** Whether the map is stored as its angles. */

@@ -43,22 +43,36 @@ public final class Simulation {
 
     /** The whole map, and its readings of so many of the recipe's signals. */
     public Measured columns(int count, Precision precision) {
+        return columns(IntStream.range(0, count).toArray(), precision);
+    }
+
+    /** The same for the signals with these numbers. */
+    public Measured columns(int[] columns, Precision precision) {
         List<RowOperator> map = new ArrayList<>();
-        double[][] b = new double[count][Math.toIntExact(recipe.m())];
+        List<double[]> signals = Arrays.stream(columns).mapToObj(recipe::signal).toList();
+        int parts = recipe.model().signed() ? 2 : 1;
+        double[][][] b = new double[columns.length][parts][Math.toIntExact(recipe.m())];
         Units.blocks(recipe.layout(), 0, recipe.units(), (first, size) -> {
                     RowOperator rows = operator(first, size, precision);
-                    for (int k = 0; k < count; k++) {
-                        double[] part = measure(rows, first, recipe.signal(k), k)[0];
-                        System.arraycopy(
-                                part, 0, b[k], (int) first * recipe.layout().rowsEach(), part.length);
+                    for (int k = 0; k < columns.length; k++) {
+                        double[][] found = measure(rows, first, signals.get(k), columns[k]);
+                        for (int part = 0; part < parts; part++) {
+                            System.arraycopy(
+                                    found[part],
+                                    0,
+                                    b[k][part],
+                                    (int) first * recipe.layout().rowsEach(),
+                                    found[part].length);
+                        }
                     }
                     return rows;
                 })
                 .forEachRemaining(map::add);
+        Model model = Model.of(recipe.layout());
         return new Measured(
                 map,
                 Stream.of(b)
-                        .map(column -> Readings.of(column, false, Double.POSITIVE_INFINITY))
+                        .map(y -> model.readings(y[0], parts == 2 ? y[1] : null, false, Double.POSITIVE_INFINITY, 0))
                         .toList());
     }
 
@@ -152,31 +166,37 @@ public final class Simulation {
         return u;
     }
 
-    /** For the real model: the error of least squares that is told the sign of every a·x, which no method can expect to beat. */
-    public double errorGivenSigns() {
+    /**
+     * For the real model and the signals with these numbers: the error of least squares that is told the sign of every
+     * a·x, which no method can expect to beat.
+     */
+    public double[] errorsGivenSigns(int... columns) {
         int n = recipe.n();
-        double[] x = recipe.signal(0);
+        List<double[]> signals = Arrays.stream(columns).mapToObj(recipe::signal).toList();
         double[] gram = new double[n * n];
-        double[] right = new double[n];
+        double[][] right = new double[columns.length][n];
         int size = recipe.layout().perBlock(recipe.m());
         for (long first = 0; first < recipe.m(); first += size) {
-            RowOperator rows = operator(first, (int) Math.min(size, recipe.m() - first), Precision.DOUBLE);
-            double[] b = measure(rows, first, x, 0)[0];
-            ((RowOperator.Stored) rows)
-                    .addGram(Arrays.stream(b).map(reading -> 1).toArray(), gram);
-            rows.sweep(
-                    x,
-                    (from, count, re, im, offset) -> {
-                        for (int i = 0; i < count; i++) {
-                            re[offset + i] = Math.signum(re[offset + i]) * b[from + i];
-                        }
-                    },
-                    right);
+            int count = (int) Math.min(size, recipe.m() - first);
+            RowOperator rows = operator(first, count, Precision.DOUBLE);
+            ((RowOperator.Stored) rows).addGram(Vectors.of(count, row -> 1), gram);
+            for (int k = 0; k < columns.length; k++) {
+                double[] b = measure(rows, first, signals.get(k), columns[k])[0];
+                rows.sweep(
+                        signals.get(k),
+                        (from, length, re, im, offset) -> {
+                            for (int i = 0; i < length; i++) {
+                                re[offset + i] = Math.signum(re[offset + i]) * b[from + i];
+                            }
+                        },
+                        right[k]);
+            }
         }
         Cholesky factor = new Cholesky(IntStream.range(0, n)
                 .mapToObj(i -> Arrays.copyOfRange(gram, i * n, i * n + i + 1))
                 .toArray(double[][]::new));
-        return Phase.error(factor.apply(factor.applyTransposed(right)), x, n);
+        return Vectors.of(
+                columns.length, k -> Phase.error(factor.apply(factor.applyTransposed(right[k])), signals.get(k), n));
     }
 
     private void disturb(double[][] u, int i, double sigma, double rms, Draws draws) {

@@ -9,34 +9,51 @@ import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.verdict.Conditioning;
+import org.jspecify.annotations.Nullable;
 
-/** The published methods for amplitudes. {@code complexStep} is TAF's μ for complex products. */
-public record AmplitudePaper(MeasurementSystem system, Settings settings, double complexStep)
-        implements PublishedFlow.Paper {
+/** The steps and row rules of the published methods for amplitudes. */
+public final class AmplitudePaper implements PublishedFlow.Paper {
+    private final MeasurementSystem system;
+    private final Settings settings;
+    private final Method method;
+    private final double fullStep;
+
+    /** The row function, once it is known to be the same at every step. */
+    private @Nullable Misfit constant;
+
+    /** {@code complexStep} is TAF's μ for complex products. */
+    public AmplitudePaper(MeasurementSystem system, Settings settings, double complexStep) {
+        this.system = system;
+        this.settings = settings;
+        method = settings.get(Key.METHOD);
+        fullStep = settings.parameter(
+                Parameter.STEP,
+                switch (method) {
+                    case RAF, AUTO -> either(2, 6);
+                    case TAF, AF -> either(0.6, complexStep);
+                    case RWF -> either(0.8, 1.2);
+                    case TWF, WF -> 0.2;
+                    case GS -> 1;
+                });
+    }
+
     private double either(double real, double complex) {
         return system.complexProducts() ? complex : real;
     }
 
     @Override
     public double step(int t) {
-
-        return switch (settings.get(Key.METHOD)) {
-            case RAF, AUTO -> settings.parameter(Parameter.STEP, either(2, 6));
-            case TAF, AF -> settings.parameter(Parameter.STEP, either(0.6, complexStep));
-            case RWF -> settings.parameter(Parameter.STEP, either(0.8, 1.2));
-            case TWF -> settings.parameter(Parameter.STEP, 0.2);
-            case GS -> settings.parameter(Parameter.STEP, 1);
-            case WF ->
-                Math.min(
-                        1 - Math.exp(-t / settings.parameter(Parameter.RAMP, 330)),
-                        settings.parameter(Parameter.STEP, 0.2));
-        };
+        return method == Method.WF
+                ? Math.min(1 - Math.exp(-t / settings.parameter(Parameter.RAMP, 330)), fullStep)
+                : fullStep;
     }
 
     @Override
     public Misfit function(double[] z, double startSquare) {
-
-        RowRule rule = switch (settings.get(Key.METHOD)) {
+        if (constant != null) {
+            return constant;
+        }
+        RowRule rule = switch (method) {
             case RAF, AUTO -> new Rules.Reweighted(settings.parameter(Parameter.BETA, either(10, 5)));
             case TAF -> new Rules.Amplitude(1 / (1 + settings.parameter(Parameter.GAMMA, 0.7)));
             case AF, RWF, GS -> new Rules.Amplitude(0);
@@ -50,7 +67,9 @@ public record AmplitudePaper(MeasurementSystem system, Settings settings, double
                         settings.parameter(Parameter.ALPHA_MISFIT, 5) * k / norm);
             }
         };
-        return new Misfit.OfAmplitudes(rule, settings.get(Key.BACKTRACKING));
+        Misfit function = new Misfit.OfAmplitudes(rule, settings.get(Key.BACKTRACKING));
+        constant = method == Method.TWF ? null : function;
+        return function;
     }
 
     @Override
@@ -61,7 +80,7 @@ public record AmplitudePaper(MeasurementSystem system, Settings settings, double
     /** GS is z ← A⁺(b·sgn u), a step along G⁻¹ times the gradient. Without a factor of G, conjugate gradients find that. */
     @Override
     public double[] direction(double[] gradient) {
-        if (settings.get(Key.METHOD) != Method.GS) {
+        if (method != Method.GS) {
             return gradient;
         }
         Conditioning known = Gram.stored(system) && Gram.fits(system)

@@ -15,6 +15,7 @@ import io.phaseflow.internal.verdict.Evidence;
 import io.phaseflow.internal.verdict.ResidualSums;
 import io.phaseflow.internal.verdict.Verdict;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -73,33 +74,23 @@ public final class BatchSolver {
     }
 
     public void solve(Work work) {
-        Lane[] lanes = new Lane[batch.lanes()];
-        boolean[] starting = new boolean[lanes.length];
-        for (int next = 0; ; ) {
-            List<double[]> points = new ArrayList<>();
-            boolean busy = false;
-            for (int k = 0; k < lanes.length; k++) {
-                if (lanes[k] == null && next < work.count()) {
-                    lanes[k] = new Lane(k, next, work.amplitudes(next++));
-                }
-                busy |= lanes[k] != null;
-                starting[k] = lanes[k] != null && lanes[k].start != null;
-                points.add(lanes[k] == null ? new double[0] : lanes[k].z);
-            }
-            if (!busy) {
-                return;
-            }
-            List<Sums> sums = batch.run(points, starting, QuickStart.shift(system));
-            for (int k = 0; k < lanes.length; k++) {
-                if (lanes[k] != null && lanes[k].take(sums.get(k), work)) {
-                    lanes[k] = null;
-                }
-            }
+        BatchDriver.run(batch.lanes(), work.count(), (slot, index) -> new Lane(slot, index, work), this::pass);
+    }
+
+    private List<Sums> pass(List<Lane> lanes) {
+        List<double[]> points = new ArrayList<>(Collections.nCopies(batch.lanes(), new double[0]));
+        boolean[] starting = new boolean[points.size()];
+        for (Lane lane : lanes) {
+            points.set(lane.lane, lane.z);
+            starting[lane.lane] = lane.start != null;
         }
+        List<Sums> sums = batch.run(points, starting, QuickStart.shift(system));
+        return lanes.stream().map(lane -> sums.get(lane.lane)).toList();
     }
 
     /** Where one system stands between two passes. */
-    private final class Lane {
+    private final class Lane implements BatchDriver.Lane {
+        private final Work work;
         private final int lane;
         private final int index;
         private final double[] b = new double[weights.length];
@@ -117,7 +108,9 @@ public final class BatchSolver {
         private double[] step = {};
         private double downhill;
 
-        Lane(int lane, int index, double[] amplitudes) {
+        Lane(int lane, int index, Work work) {
+            this.work = work;
+            double[] amplitudes = work.amplitudes(index);
             this.lane = lane;
             this.index = index;
             for (int i = 0; i < b.length; i++) {
@@ -128,8 +121,13 @@ public final class BatchSolver {
             z = Objects.requireNonNull(start).wanted();
         }
 
-        /** Returns whether it is done. */
-        boolean take(Sums sums, Work work) {
+        @Override
+        public int slot() {
+            return lane;
+        }
+
+        @Override
+        public boolean take(Sums sums) {
             passes++;
             if (start != null) {
                 start.take(sums.vector);
@@ -159,7 +157,7 @@ public final class BatchSolver {
             boolean within = misfit <= Math.max(FLOOR, settings.exactLevel());
             if (atNoise || within || spent) {
                 boolean judged = atNoise && settings.stopsAtNoise() && MeasurementSystem.hidesFloats(misfit);
-                finish(misfit, judged, work);
+                finish(misfit, judged);
                 return true;
             }
             if (!stop.applies(misfit)
@@ -182,7 +180,7 @@ public final class BatchSolver {
             return false;
         }
 
-        private void finish(double misfit, boolean judged, Work work) {
+        private void finish(double misfit, boolean judged) {
             double[] point = batch.toPoint(z);
             Verdict verdict = Verdict.unreliable("");
             if (judged) {

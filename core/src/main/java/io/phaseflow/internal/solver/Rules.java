@@ -2,7 +2,6 @@ package io.phaseflow.internal.solver;
 
 import io.phaseflow.internal.kernel.Pull;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import org.jspecify.annotations.Nullable;
 
 /** The row rules, one for each formula. With y = b², each method steps by z ← z − (μ/m)·Aᴴc.
  *
@@ -27,7 +26,7 @@ final class Rules {
 
         @Override
         public Pull inFloats() {
-            return Pull.descent(beta);
+            return Pull.descent(beta, 0);
         }
 
         @Override
@@ -58,8 +57,8 @@ final class Rules {
         }
 
         @Override
-        public @Nullable Pull inFloats() {
-            return keep == 0 ? Pull.descent(0) : null;
+        public Pull inFloats() {
+            return Pull.descent(0, keep);
         }
 
         @Override

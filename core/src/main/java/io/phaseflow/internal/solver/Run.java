@@ -30,6 +30,8 @@ final class Run {
     /** The passes so far, in reads of all of A. */
     private final IntSupplier passes;
 
+    private final int iterationLimit;
+    private final boolean timed;
     private boolean stopped;
 
     Run(MeasurementSystem system, Settings settings, IterationListener listener) {
@@ -51,6 +53,8 @@ final class Run {
         this.listener = listener;
         this.passes = passes;
         this.history = history;
+        iterationLimit = settings.iterationLimit();
+        timed = settings.get(Key.MAX_SECONDS) < Double.POSITIVE_INFINITY;
     }
 
     /** The same books, kept on for more rows. */
@@ -149,7 +153,7 @@ final class Run {
     }
 
     boolean outOfTime() {
-        return settings.outOfTime();
+        return timed && settings.outOfTime();
     }
 
     Solution.Trace trace() {
@@ -162,13 +166,13 @@ final class Run {
     }
 
     boolean over() {
-        return stopped || history.size() > settings.iterationLimit() || outOfTime();
+        return stopped || history.size() > iterationLimit || outOfTime();
     }
 
     String whyOver() {
         return stopped
                 ? "Stopped by the listener"
-                : iterations() >= settings.iterationLimit() ? "Out of iterations" : "Out of time";
+                : iterations() >= iterationLimit ? "Out of iterations" : "Out of time";
     }
 
     /** The user's start vector or init as a point of the view; null if the method may choose. */

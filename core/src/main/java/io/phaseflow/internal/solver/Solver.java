@@ -21,6 +21,17 @@ public final class Solver {
     private Solver() {}
 
     public static Solution solve(Engine engine, Settings settings, IterationListener listener) {
+        Run run = begin(engine, settings, listener);
+        Solution dark = dark(run.system);
+        if (dark != null) {
+            return dark;
+        }
+        return concluded(
+                run, settings.get(Key.METHOD) == Method.AUTO ? new Auto(run).solve() : new PublishedFlow(run).solve());
+    }
+
+    /** Checks the settings against the map, and surveys the measurements. */
+    static Run begin(Engine engine, Settings settings, IterationListener listener) {
         Model.of(engine.layout()).check(engine.layout(), settings);
         MeasurementSystem system = MeasurementSystem.of(
                 engine, settings.complexSignal(engine.layout()), settings.get(Key.HOLDOUT), settings.get(Key.SEED));
@@ -29,15 +40,20 @@ public final class Solver {
                     + engine.layout().rows() + " measurements are NaN, and "
                     + system.survey().count(Sum.ZERO_ROWS) + " rows of A are zero");
         }
-        if (system.survey().get(Sum.NONZERO) == 0) {
-            return Solution.blank(
-                    system.n(),
-                    system.complexSignal(),
-                    "Every measurement is zero, so the answer is zero; check the light and the background subtraction.");
-        }
-        Run run = new Run(system, settings, listener);
-        Outcome outcome =
-                settings.get(Key.METHOD) == Method.AUTO ? new Auto(run).solve() : new PublishedFlow(run).solve();
+        return new Run(system, settings, listener);
+    }
+
+    /** The answer if every measurement is zero; otherwise null. */
+    static @Nullable Solution dark(MeasurementSystem system) {
+        return system.survey().get(Sum.NONZERO) > 0
+                ? null
+                : Solution.blank(
+                        system.n(),
+                        system.complexSignal(),
+                        "Every measurement is zero, so the answer is zero; check the light and the background subtraction.");
+    }
+
+    static Solution concluded(Run run, Outcome outcome) {
         return solution(run, outcome.point(), judge(run, outcome));
     }
 
@@ -77,7 +93,8 @@ public final class Solver {
         }
         MeasurementSystem view = Conditioning.uneven(run.system) ? run.system.balanced(0) : run.system;
         double[] z = view.fromSignal(point.signal());
-        Verdict flaw = flaw(view, z, auto);
+        boolean flawless = run.settings.get(Key.GENERIC) && view.equationsPerUnknown() > 1;
+        Verdict flaw = flawless ? null : flaw(view, z, auto);
         if (flaw != null) {
             return flaw;
         }

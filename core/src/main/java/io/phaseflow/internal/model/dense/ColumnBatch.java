@@ -13,6 +13,7 @@ import io.phaseflow.internal.pass.Roughness;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.RowPass;
 import io.phaseflow.internal.pass.SharedFacts;
+import io.phaseflow.internal.pass.SharedPass;
 import io.phaseflow.internal.pass.Storage;
 import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.pass.Units;
@@ -76,18 +77,10 @@ public final class ColumnBatch {
             thread.setDaemon(true);
             thread.start();
         }
-        Layout one = operators.get(0).layout();
-        Panels panels = new Panels(one.withRows(
-                operators.stream().mapToLong(rows -> rows.layout().rows()).sum()));
         for (List<Lane> group = nextGroup(); !group.isEmpty(); group = nextGroup()) {
             try {
                 if (failure == null) {
-                    SharedPass.run(
-                            group.stream()
-                                    .map(lane -> Objects.requireNonNull(lane.request))
-                                    .toList(),
-                            panels,
-                            vectors);
+                    multiply(group);
                 }
             } catch (RuntimeException | Error e) {
                 fail(e);
@@ -100,6 +93,18 @@ public final class ColumnBatch {
         if (failure instanceof RuntimeException exception) {
             throw exception;
         }
+    }
+
+    /** The passes of a group are all in floats, or all in doubles. */
+    private void multiply(List<Lane> group) {
+        SharedPass.run(
+                group.stream().map(lane -> Objects.requireNonNull(lane.request)).toList(), (rows, columns) -> {
+                    if (group.get(0).inFloats) {
+                        ((DenseRows) rows).inFloats().sweep(null, vectors, columns);
+                    } else {
+                        new PanelSweep((DenseRows) rows, vectors, columns).run();
+                    }
+                });
     }
 
     private boolean ready() {
@@ -138,11 +143,10 @@ public final class ColumnBatch {
 
     /** A lane has a request, or with none it has finished. */
     private synchronized void arrive(Lane lane) {
-        SharedPass.Request request = lane.request;
-        if (request == null) {
+        if (lane.request == null) {
             lanes--;
         } else {
-            (request.rough() ? rough : exact).add(lane);
+            (lane.inFloats ? rough : exact).add(lane);
         }
         if (ready()) {
             notifyAll();
@@ -152,6 +156,7 @@ public final class ColumnBatch {
     private final class Lane {
         final Semaphore turn = new Semaphore(0);
         SharedPass.@Nullable Request request;
+        boolean inFloats;
 
         void work(int columns, Storage.ColumnWork work) {
             try {
@@ -166,8 +171,9 @@ public final class ColumnBatch {
             }
         }
 
-        void await(SharedPass.Request next) {
+        void await(SharedPass.Request next, boolean floats) {
             request = next;
+            inFloats = floats;
             arrive(this);
             turn.acquireUninterruptibly();
             if (failure != null) {
@@ -222,8 +228,9 @@ public final class ColumnBatch {
                     anchored.add(block.anchored(made.get(made.size() - 1)));
                 }
             }
-            lane.await(new SharedPass.Request(
-                    trip.pass(), trip.anchor() == null ? blocks : anchored, sums, made, trip.bits() > 0));
+            lane.await(
+                    new SharedPass.Request(trip.pass(), trip.anchor() == null ? blocks : anchored, sums, made),
+                    trip.bits() > 0);
             return sums;
         }
 

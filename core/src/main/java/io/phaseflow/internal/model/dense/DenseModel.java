@@ -174,7 +174,9 @@ public record DenseModel(boolean tunable, boolean floats) implements LinearModel
                 || batched
                 || layout.n() < Products.SHORTEST_NARROW
                 || (double) layout.rows() * layout.width() < Units.WORTH_PACKING) {
-            return single || (auto && batched) ? List.of(32) : List.of();
+            // On short rows the default makes too few passes to repay a copy.
+            boolean floatsPay = auto ? batched || (single && layout.n() >= Products.SHORTEST_NARROW) : single;
+            return floatsPay ? List.of(32) : List.of();
         }
         int wider = single || floats ? 32 : 16;
         if (layout.rows() <= PLENTY * layout.width()) {

@@ -26,6 +26,7 @@ public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOpe
     final boolean single;
     private final double[] doubles;
     private final float[] floats;
+    private transient @Nullable FloatRows inFloats;
 
     /** A block of zeros, to be filled by {@link #set}. */
     public DenseRows(int rows, int n, boolean complex, Precision precision) {
@@ -169,8 +170,8 @@ public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOpe
     }
 
     @Override
-    Products begin(double[] z, int tileRows) {
-        return new Products(n, z, tileRows);
+    Products begin(int vectors) {
+        return new Products(n, vectors, tile);
     }
 
     /** Both products at once, for coefficients that are known beforehand. */
@@ -203,13 +204,20 @@ public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOpe
 
     @Override
     public RowOperator narrowed(int bits) {
-        if (n < Products.SHORTEST_NARROW || !Kernels.vectorised()) {
+        boolean wide = n >= Products.SHORTEST_NARROW;
+        if (!Kernels.vectorised() || (bits < Float.SIZE && !wide)) {
             return this;
         }
         if (bits < Float.SIZE) {
             return new PackedRows(this, bits);
         }
-        return single && suitsFloats() ? new FloatRows(this) : this;
+        return single && (wide || FloatRows.transposes(layout())) && suitsFloats() ? inFloats() : this;
+    }
+
+    /** One for all the systems that share these rows, so that they can share its sweeps too. */
+    synchronized FloatRows inFloats() {
+        inFloats = inFloats != null ? inFloats : new FloatRows(this);
+        return inFloats;
     }
 
     boolean suitsFloats() {

@@ -1,12 +1,14 @@
 package io.phaseflow.internal.model.dense;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.kernel.Bundle;
 import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Products;
 import io.phaseflow.internal.kernel.Scratch;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,7 +54,7 @@ abstract class GroupedRows implements RowOperator.Selective {
         tile = Math.max(ROWS, Math.min(128, TILE_BYTES / entryBytes / stride) / ROWS * ROWS);
         origin = Scratch.ALIGNMENT_BYTES / entryBytes;
         long numbers = (long) paddedRows() * stride;
-        if (numbers > Integer.MAX_VALUE - 64) {
+        if (numbers > Integer.MAX_VALUE - 128) {
             throw new InputException("rows of " + n + " entries are too long to hold");
         }
         gap = (int) (numbers / ROWS);
@@ -61,14 +63,15 @@ abstract class GroupedRows implements RowOperator.Selective {
     /** Whether the rows as given are floats. */
     abstract boolean single();
 
-    abstract Products begin(double[] z, int tileRows);
+    abstract Products begin(int vectors);
 
     abstract void multiply(Group group, Products state, int slot);
 
     abstract void accumulate(Group group, Products state, int slot);
 
+    /** With room for a kernel to read past the last row. */
     final int arrayLength() {
-        return origin + ROWS * gap;
+        return origin + ROWS * gap + Bundle.STRIP;
     }
 
     final int start(int realRow) {
@@ -95,21 +98,19 @@ abstract class GroupedRows implements RowOperator.Selective {
         return (long) rows * parts * n;
     }
 
-    /** One trip through memory: a tile is multiplied, and added to the gradient while it is still in cache. */
+    /** One trip through memory: a tile is multiplied, and added to the gradients while it is still in cache. */
     @Override
-    public void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
-        sweep(null, z, visitor, gradient);
-    }
-
-    @Override
-    public final void sweep(int @Nullable [] chosen, double[] z, Visitor visitor, double @Nullable [] gradient) {
+    public final void sweep(int @Nullable [] chosen, int vectors, List<Lane> lanes) {
         int total = (chosen == null ? rows : chosen.length) * parts;
-
-        Products state = begin(z, tile);
-        ComplexProducts complex = new ComplexProducts(parts == 2, state.vectors == 2, 0, state.vectors);
-        double[] re = new double[tile];
-        double[] im = new double[tile];
-        Group[] groups = new Group[tile / ROWS];
+        Products state = begin(vectors * lanes.size());
+        boolean gradients = false;
+        for (int k = 0; k < lanes.size(); k++) {
+            state.load(k * vectors, lanes.get(k).z(), vectors);
+            gradients |= lanes.get(k).gradient() != null;
+        }
+        double[] re = new double[Math.min(tile, total)];
+        double[] im = new double[re.length];
+        Group[] groups = new Group[(re.length + ROWS - 1) / ROWS];
         for (int k = 0; k < groups.length; k++) {
             groups[k] = new Group();
         }
@@ -119,17 +120,28 @@ abstract class GroupedRows implements RowOperator.Selective {
                 locate(chosen, first + r, groups[r / ROWS]);
                 multiply(groups[r / ROWS], state, r * state.vectors);
             }
-            complex.read(state.products, count / parts, re, im);
-            visitor.visit(first / parts, count / parts, re, im, 0);
-            complex.write(re, im, count / parts, state.coefficients);
+            for (int k = 0; k < lanes.size(); k++) {
+                ComplexProducts complex = new ComplexProducts(parts == 2, vectors == 2, k * vectors, state.vectors);
+                complex.read(state.products, count / parts, re, im);
+                lanes.get(k).visitor().visit(first / parts, count / parts, re, im, 0);
+                complex.write(re, im, count / parts, state.coefficients);
+            }
             Arrays.fill(state.coefficients, count * state.vectors, tile * state.vectors, 0);
-            for (int r = 0; gradient != null && r < count; r += ROWS) {
+            for (int r = 0; gradients && r < count; r += ROWS) {
                 accumulate(groups[r / ROWS], state, r * state.vectors);
             }
         }
-        if (gradient != null) {
-            state.drainInto(gradient);
+        for (int k = 0; k < lanes.size(); k++) {
+            double[] gradient = lanes.get(k).gradient();
+            if (gradient != null) {
+                state.addTo(gradient, k * vectors, vectors);
+            }
         }
+    }
+
+    @Override
+    public void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
+        sweep(null, z.length / n, List.of(new Lane(z, visitor, null, gradient)));
     }
 
     /** Finds eight real rows. A list that ends within them is filled up with its last row. */

@@ -103,7 +103,7 @@ final class MappedRows extends DenseRows {
 
     @Override
     public boolean normsAtHand() {
-        return false;
+        return !Double.isNaN(norms[rows - 1]) && Arrays.stream(norms).noneMatch(Double::isNaN);
     }
 
     /** By the rows that have been read, and at least one. A pass whose floats overflow is repeated in doubles. */

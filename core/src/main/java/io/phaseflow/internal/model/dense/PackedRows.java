@@ -57,15 +57,18 @@ final class PackedRows extends GroupedRows {
         for (GroupedRows source : List.of(exact, this)) {
             source.sweep(
                     sample,
-                    constant,
-                    (from, count, re, im, offset) -> {
-                        for (int i = from; i < from + count; i++) {
-                            double norm = Math.max(norms[sample[i]], Double.MIN_NORMAL);
-                            errors[2 * i] = re[offset + i - from] / norm - errors[2 * i];
-                            errors[2 * i + 1] = im[offset + i - from] / norm - errors[2 * i + 1];
-                        }
-                    },
-                    null);
+                    1,
+                    List.of(new Lane(
+                            constant,
+                            (from, count, re, im, offset) -> {
+                                for (int i = from; i < from + count; i++) {
+                                    double norm = Math.max(norms[sample[i]], Double.MIN_NORMAL);
+                                    errors[2 * i] = re[offset + i - from] / norm - errors[2 * i];
+                                    errors[2 * i + 1] = im[offset + i - from] / norm - errors[2 * i + 1];
+                                }
+                            },
+                            null,
+                            null)));
         }
         return Vectors.norm(errors) / Math.sqrt(sample.length);
     }
@@ -81,8 +84,8 @@ final class PackedRows extends GroupedRows {
     }
 
     @Override
-    Products begin(double[] z, int tileRows) {
-        return Products.inFloats(n, length(n, bits), z, tileRows);
+    Products begin(int vectors) {
+        return Products.inFloats(n, length(n, bits), vectors, tile);
     }
 
     @Override

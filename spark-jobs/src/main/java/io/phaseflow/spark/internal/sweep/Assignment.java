@@ -2,17 +2,20 @@ package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.InputException;
 import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The trials on one matrix that have yet to be run. The trial of {@code instance} is the number of that matrix. */
 record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Serializable {
@@ -23,6 +26,12 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
     static final int TRACED = 5;
 
     private static final int TRACE_POINTS = 150;
+
+    /** The columns from the error to the expected error. */
+    private static final int FIGURES = 9;
+
+    /** A row's cells from its status to its note. */
+    private record Result(List<String> cells, int passes) {}
 
     /** Groups the jobs of a cell by their matrices. With K trials per matrix, trial t is on matrix t / K. */
     static List<Assignment> of(Instance cell, List<Job> jobs, Terms terms) {
@@ -44,63 +53,100 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
         return instance.subject(terms).seconds(jobs.stream().map(Job::variant).toList());
     }
 
-    /** Draws the instance once and runs each method on it, on this core. */
+    /** Draws the matrix once and solves each job on it, on this core. */
     List<String> run() {
-        return run(instance.subject(terms).draw(), true);
+        int[] columns = jobs.stream().mapToInt(this::column).distinct().sorted().toArray();
+        return run(instance.subject(terms).draw(columns), true);
     }
 
-    List<String> run(Subject.Drawn drawn, boolean recordFailures) {
+    private int column(Job job) {
+        return job.trial() % terms.trialsPerMatrix();
+    }
+
+    /** The lines of the jobs, in order. Unless it {@code recordsFailures}, only bad input becomes a failed trial. */
+    List<String> run(Subject.Drawn drawn, boolean recordsFailures) {
         long seed = instance.seed(terms.seed());
-        List<String> lines = new ArrayList<>();
+        Map<Variant, Settings> settings = new IdentityHashMap<>();
+        List<Subject.Wanted> wanted = new ArrayList<>();
         for (Job job : jobs) {
-            Variant variant = job.variant();
-            List<String> cells = new ArrayList<>(Trial.key(instance, variant));
-            cells.add(Long.toString(seed));
-            List<double[]> trace = new ArrayList<>();
+            wanted.add(new Subject.Wanted(
+                    column(job),
+                    job.variant(),
+                    settings.computeIfAbsent(job.variant(), variant -> variant.settings(terms, seed)),
+                    job.trial() < TRACED,
+                    new ArrayList<>()));
+        }
+        Result[] results = new Result[jobs.size()];
+        double secondsPerPass = together(drawn, wanted, results);
+        List<String> lines = new ArrayList<>();
+        for (int k = 0; k < results.length; k++) {
             long began = System.nanoTime();
-            try {
-                Subject.Scored scored = drawn.solve(variant, variant.settings(terms, seed), trace);
-                Solution s = scored.solution();
-                cells.addAll(List.of(
-                        Names.of(s.status()),
-                        scored.error() < terms.threshold() ? "1" : "0",
-                        scored.fit() < terms.threshold() ? "1" : "0"));
-                DoubleStream.of(
-                                scored.error(),
-                                scored.fit(),
-                                s.residual(),
-                                scored.loss(),
-                                scored.startError(),
-                                scored.oracleError(),
-                                s.passes(),
-                                s.trace().iterations(),
-                                s.verdict().expectedError())
-                        .forEach(value -> cells.add(Double.isNaN(value) ? "" : Csv.number(value)));
-                cells.add("");
-            } catch (RuntimeException e) {
-                if (!recordFailures && !(e instanceof InputException)) {
-                    throw e;
-                }
-                cells.addAll(List.of(
-                        "failed",
-                        "0",
-                        "0",
-                        "",
-                        "",
-                        "",
-                        "",
-                        "",
-                        "",
-                        "",
-                        "",
-                        "",
-                        ("failed: " + e.getMessage()).replaceAll("[,\"\\s]+", " ")));
-            }
-            cells.add(Csv.number(Math.rint((System.nanoTime() - began) * 1e-5) / 1e4));
-            cells.add(instance.trial() < TRACED ? thinned(trace) : "");
+            Result result = results[k] != null ? results[k] : alone(drawn, wanted.get(k), recordsFailures);
+            double seconds = results[k] != null ? secondsPerPass * result.passes : (System.nanoTime() - began) * 1e-9;
+            Job job = jobs.get(k);
+            List<String> cells = new ArrayList<>(Trial.key(instance.withTrial(job.trial()), job.variant()));
+            cells.add(Long.toString(seed));
+            cells.addAll(result.cells);
+            cells.add(Csv.number(Math.rint(seconds * 1e4) / 1e4));
+            cells.add(wanted.get(k).traced() ? thinned(wanted.get(k).trace()) : "");
             lines.add(new Trial(cells).line());
         }
         return lines;
+    }
+
+    /** Fills in the results of the solves that gain from company. They share its time by their passes. */
+    private double together(Subject.Drawn drawn, List<Subject.Wanted> wanted, @Nullable Result[] results) {
+        long began = System.nanoTime();
+        try {
+            drawn.solveTogether(wanted, (k, scored) -> results[k] = result(scored));
+        } catch (RuntimeException e) {
+            // The solves that are left run one at a time, which shows whose failure it was.
+            IntStream.range(0, results.length)
+                    .filter(k -> results[k] == null)
+                    .forEach(k -> wanted.get(k).trace().clear());
+        }
+        double passes = 0;
+        for (Result result : results) {
+            passes += result == null ? 0 : result.passes;
+        }
+        return (System.nanoTime() - began) * 1e-9 / Math.max(1, passes);
+    }
+
+    private Result alone(Subject.Drawn drawn, Subject.Wanted wanted, boolean recordsFailures) {
+        try {
+            return result(drawn.solve(wanted));
+        } catch (RuntimeException e) {
+            if (!recordsFailures && !(e instanceof InputException)) {
+                throw e;
+            }
+            List<String> cells = new ArrayList<>(List.of("failed", "0", "0"));
+            cells.addAll(Collections.nCopies(FIGURES, ""));
+            cells.add(("failed: " + e.getMessage()).replaceAll("[,\"\\s]+", " "));
+            return new Result(cells, 0);
+        }
+    }
+
+    private Result result(Subject.Scored scored) {
+        Solution s = scored.solution();
+        List<String> cells = new ArrayList<>(FIGURES + 4);
+        cells.add(Names.of(s.status()));
+        cells.add(scored.error() < terms.threshold() ? "1" : "0");
+        cells.add(scored.fit() < terms.threshold() ? "1" : "0");
+        for (double figure : new double[] {
+            scored.error(),
+            scored.fit(),
+            s.residual(),
+            scored.loss(),
+            scored.startError(),
+            scored.oracleError(),
+            s.passes(),
+            s.trace().iterations(),
+            s.verdict().expectedError()
+        }) {
+            cells.add(Double.isNaN(figure) ? "" : Csv.number(figure));
+        }
+        cells.add("");
+        return new Result(cells, s.passes());
     }
 
     /** Passes and error in turn, with spaces between. */

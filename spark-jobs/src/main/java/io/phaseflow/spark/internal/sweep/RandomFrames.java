@@ -27,6 +27,9 @@ record RandomFrames(Instance instance, Terms terms) implements Subject {
 
     @Override
     public void check(Settings settings) {
+        Settings.require(
+                terms.trialsPerMatrix() == 1,
+                "a sweep of " + instance.model() + " has no matrix that trials could share");
         SimulatedScan.check(kind(), instance.n(), instance.m(), photons(), instance.troubles());
         Settings.require(
                 settings.get(Key.METHOD) == Method.AUTO
@@ -51,18 +54,19 @@ record RandomFrames(Instance instance, Terms terms) implements Subject {
     }
 
     @Override
-    public Drawn draw() {
+    public Drawn draw(int[] columns) {
         SimulatedScan scan = new SimulatedScan(
                 kind(), instance.n(), (int) instance.m(), photons(), instance.seed(terms.seed()), instance.troubles());
-        return (variant, settings, trace) -> {
+        return wanted -> {
             Solution s = scan.experiment()
                     .solve(
                             () -> scan,
-                            settings.with(
-                                    Key.SUPPORT,
-                                    variant.prior().contains("support")
-                                            ? scan.truth.shape().map(scan.truth::modulus)
-                                            : null));
+                            wanted.settings()
+                                    .with(
+                                            Key.SUPPORT,
+                                            wanted.variant().prior().contains("support")
+                                                    ? scan.truth.shape().map(scan.truth::modulus)
+                                                    : null));
             return new Scored(
                     s,
                     scan.experiment().score(Picture.of(s), scan.truth).error(),

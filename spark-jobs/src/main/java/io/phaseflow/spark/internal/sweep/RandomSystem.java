@@ -1,26 +1,16 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.IterationListener;
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
-import io.phaseflow.internal.calibration.Columns;
 import io.phaseflow.internal.calibration.Plan;
-import io.phaseflow.internal.linear.Phase;
-import io.phaseflow.internal.linear.Signals;
-import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
-import io.phaseflow.internal.pass.LocalEngine;
-import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Recipe;
-import io.phaseflow.internal.simulation.Simulation;
-import io.phaseflow.internal.solver.Solution;
 import java.util.List;
-import java.util.function.BiFunction;
 
 /** A random system of equations. */
 record RandomSystem(Instance instance, Terms terms) implements Subject {
@@ -50,6 +40,9 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
     public void check(Settings settings) {
         Settings.require(
                 instance.columns() == 1 || !recipe().model().signed(), "a sweep of the quadratic model has one column");
+        Settings.require(
+                instance.columns() == 1 || terms.trialsPerMatrix() == 1,
+                "give either --columns, which solves the signals of a matrix as one trial, or --trials-per-matrix");
         Plan.check(recipe().layout(), instance.columns(), settings);
     }
 
@@ -59,7 +52,7 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
         double side = recipe().model().patterns() ? 0 : Math.min(layout.width(), Gram.LARGEST);
         return layout.bytes(terms.precision())
                 + layout.copyBytes(terms.precision() == Precision.SINGLE ? 8 : 16)
-                + 32.0 * layout.rows() * instance.columns()
+                + 32.0 * layout.rows() * instance.columns() * terms.trialsPerMatrix()
                 + 8 * (44.0 * layout.width() + 2 * side * side);
     }
 
@@ -88,62 +81,15 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
     }
 
     @Override
-    public Drawn draw() {
-        Simulation simulation = new Simulation(recipe());
-        boolean oracle = recipe().model().real()
-                && instance.troubles().strengths().isEmpty()
-                && Double.isFinite(instance.snr())
-                && instance.n() <= 2048
-                && instance.m() > instance.n();
-        double oracleError = oracle ? simulation.errorGivenSigns() : Double.NaN;
-        if (instance.columns() == 1) {
-            return on(new LocalEngine(simulation.blocks(terms.precision())), oracleError);
-        }
-        Simulation.Measured all = simulation.columns(instance.columns(), terms.precision());
-        return scored(
-                (settings, listener) -> Columns.solve(
-                                all.map(),
-                                all.readings(),
-                                settings,
-                                Double.POSITIVE_INFINITY,
-                                column -> column == 0 ? listener : iteration -> true)
-                        .get(0)
-                        .solution(),
-                oracleError);
+    public Drawn draw(int[] columns) {
+        return new DrawnSystem(this, columns);
     }
 
+    /** The first signal's problem, whose rows an engine holds. */
     Drawn on(Engine engine, double oracleError) {
-        return scored((settings, listener) -> Plan.ALONE.solve(engine, 0, settings, listener), oracleError);
-    }
-
-    /** The true signal scores the first column; no solver sees more of it than a prior of its support. */
-    private Drawn scored(BiFunction<Settings, IterationListener, Solution> solve, double oracleError) {
-        double[] truth = recipe().signal(0);
-        int n = instance.n();
-        return (variant, settings, trace) -> {
-            Solution s = solve.apply(
-                    settings.with(
-                            Key.SUPPORT,
-                            variant.prior().contains("support")
-                                    ? Vectors.of(n, j -> Phase.modulus(truth, n, j) > 0 ? 1 : 0)
-                                    : null),
-                    iteration -> {
-                        if (iteration.index() == 0 || instance.trial() < Assignment.TRACED) {
-                            trace.add(new double[] {
-                                iteration.passes(), Phase.error(Signals.values(iteration.signal()), truth, n)
-                            });
-                        }
-                        return true;
-                    });
-            double error = s.error(truth);
-            double misfit = s.residual() * Math.sqrt(s.residuals().energy());
-            return new Scored(
-                    s,
-                    error,
-                    misfit / Vectors.norm(truth),
-                    misfit * misfit / (2.0 * instance.m()),
-                    !trace.isEmpty() ? trace.get(0)[1] : s.trace().iterations() == 0 ? error : Double.NaN,
-                    oracleError);
+        return wanted -> {
+            Scorer scorer = new Scorer(recipe(), wanted, oracleError);
+            return scorer.score(Plan.ALONE.solve(engine, 0, scorer.settings(), scorer));
         };
     }
 }

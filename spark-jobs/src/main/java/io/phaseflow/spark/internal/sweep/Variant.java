@@ -57,6 +57,7 @@ record Variant(
                 .with(Key.TOLERANCE, terms.tolerance() == Settings.DEFAULTS.exactLevel() ? null : terms.tolerance())
                 .with(Key.SEED, seed)
                 .with(Key.THREADS, 1)
+                .with(Key.PRECISION, terms.precision())
                 .with(Key.INIT, init)
                 .with(Key.EIGENSOLVER, eigensolver)
                 .with(Key.MAX_ITERATIONS, terms.maxIterations())

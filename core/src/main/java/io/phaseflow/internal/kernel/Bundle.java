@@ -1,0 +1,42 @@
+package io.phaseflow.internal.kernel;
+
+/**
+ * Vectors of floats in a working array, cut into runs as long as a register. The first lie in quads, four vectors whose
+ * runs take turns, so that one load of a matrix serves all four. Any others lie alone.
+ *
+ * @param length that of each vector, a multiple of {@link #STRIP}
+ * @param grouped how many places the quads have. Those beyond {@code count} hold zeros
+ */
+public record Bundle(float[] work, int from, int length, int count, int grouped) {
+    public static final int QUAD = 4;
+
+    /** The floats of a run. */
+    public static final int RUN = Kernels.floats().lanes();
+
+    /** The floats of a row that the kernel takes at once, at most. It may read so many past the end of a row. */
+    public static final int STRIP = 64;
+
+    /** Where entry j of a vector in a quad lies, counted from its first. */
+    public static int inQuad(int j) {
+        return j + (j & -RUN) * (QUAD - 1);
+    }
+
+    /** The distance from one run of vector v to the next, in runs. */
+    int spacing(int v) {
+        return v < grouped ? QUAD : 1;
+    }
+
+    /** Where vector v has its entry j. */
+    public int at(int v, int j) {
+        return v < grouped ? from + (v & -QUAD) * length + v % QUAD * RUN + inQuad(j) : from + v * length + j;
+    }
+
+    public int end() {
+        return from + Math.max(count, grouped) * length;
+    }
+
+    /** As many vectors of another length, which follow these. */
+    public Bundle next(int otherLength) {
+        return new Bundle(work, end(), otherLength, count, grouped);
+    }
+}

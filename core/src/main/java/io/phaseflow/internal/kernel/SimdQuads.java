@@ -1,0 +1,155 @@
+package io.phaseflow.internal.kernel;
+
+import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.VectorSpecies;
+
+/** The register tiles of a {@link RowKernel} for four vectors at once. Masks on the indices let the compiler fold offsets. */
+final class SimdQuads {
+    private static final VectorSpecies<Float> F = SimdFloatKernel.F;
+    private static final int L = F.length();
+    private static final FloatVector ZERO = SimdFloatKernel.ZERO;
+    private static final int QUAD = Bundle.QUAD;
+    private static final int INDEX = (1 << 30) - 1;
+
+    /** Sixteen sums need more registers than the sixteen of 256-bit x86, which takes eight. */
+    private static final boolean WIDE = L != 8;
+
+    /** The rows that {@link #multiply} takes, and the runs in a strip of {@link #accumulate}. */
+    static final int TOGETHER = WIDE ? 4 : 2;
+
+    /** The room for the partial sums of one vector. */
+    static final int PARTIALS = 2 * L * L;
+
+    private SimdQuads() {}
+
+    /**
+     * Four rows against a quad, or two where registers are few. The step is an argument so that the compiler does not
+     * unroll the loop.
+     */
+    static void multiply(float[] a, int[] starts, int first, int length, int step, float[] work, int z, int partial) {
+        int r0 = starts[first] & INDEX, r1 = starts[first + 1] & INDEX;
+        int r2 = WIDE ? starts[first + 2] & INDEX : 0, r3 = WIDE ? starts[first + 3] & INDEX : 0;
+        FloatVector zero = FloatVector.zero(F);
+        FloatVector s00 = zero, s01 = zero, s02 = zero, s03 = zero;
+        FloatVector s10 = zero, s11 = zero, s12 = zero, s13 = zero;
+        FloatVector s20 = zero, s21 = zero, s22 = zero, s23 = zero;
+        FloatVector s30 = zero, s31 = zero, s32 = zero, s33 = zero;
+        for (int p = 0, q = z; p < length; p += step, q += QUAD * L) {
+            int j = p & INDEX, k = q & INDEX;
+            FloatVector z0 = FloatVector.fromArray(F, work, k);
+            FloatVector z1 = FloatVector.fromArray(F, work, k + L);
+            FloatVector z2 = FloatVector.fromArray(F, work, k + 2 * L);
+            FloatVector z3 = FloatVector.fromArray(F, work, k + 3 * L);
+            FloatVector a0 = FloatVector.fromArray(F, a, r0 + j);
+            s00 = a0.fma(z0, s00);
+            s01 = a0.fma(z1, s01);
+            s02 = a0.fma(z2, s02);
+            s03 = a0.fma(z3, s03);
+            FloatVector a1 = FloatVector.fromArray(F, a, r1 + j);
+            s10 = a1.fma(z0, s10);
+            s11 = a1.fma(z1, s11);
+            s12 = a1.fma(z2, s12);
+            s13 = a1.fma(z3, s13);
+            if (WIDE) {
+                FloatVector a2 = FloatVector.fromArray(F, a, r2 + j);
+                s20 = a2.fma(z0, s20);
+                s21 = a2.fma(z1, s21);
+                s22 = a2.fma(z2, s22);
+                s23 = a2.fma(z3, s23);
+                FloatVector a3 = FloatVector.fromArray(F, a, r3 + j);
+                s30 = a3.fma(z0, s30);
+                s31 = a3.fma(z1, s31);
+                s32 = a3.fma(z2, s32);
+                s33 = a3.fma(z3, s33);
+            }
+        }
+        int at = partial & INDEX;
+        ZERO.add(s00).intoArray(work, at);
+        ZERO.add(s01).intoArray(work, at + PARTIALS);
+        ZERO.add(s02).intoArray(work, at + 2 * PARTIALS);
+        ZERO.add(s03).intoArray(work, at + 3 * PARTIALS);
+        ZERO.add(s10).intoArray(work, at + L);
+        ZERO.add(s11).intoArray(work, at + PARTIALS + L);
+        ZERO.add(s12).intoArray(work, at + 2 * PARTIALS + L);
+        ZERO.add(s13).intoArray(work, at + 3 * PARTIALS + L);
+        if (WIDE) {
+            ZERO.add(s20).intoArray(work, at + 2 * L);
+            ZERO.add(s21).intoArray(work, at + PARTIALS + 2 * L);
+            ZERO.add(s22).intoArray(work, at + 2 * PARTIALS + 2 * L);
+            ZERO.add(s23).intoArray(work, at + 3 * PARTIALS + 2 * L);
+            ZERO.add(s30).intoArray(work, at + 3 * L);
+            ZERO.add(s31).intoArray(work, at + PARTIALS + 3 * L);
+            ZERO.add(s32).intoArray(work, at + 2 * PARTIALS + 3 * L);
+            ZERO.add(s33).intoArray(work, at + 3 * PARTIALS + 3 * L);
+        }
+    }
+
+    /** Adds one strip of the rows, times their coefficients, to the same strip of a quad. The step is 1. */
+    static void accumulate(
+            float[] a, int[] starts, int offset, int[] places, int count, int step, float[] work, int c, int sum) {
+        int at = sum & INDEX;
+        FloatVector s00 = FloatVector.fromArray(F, work, at);
+        FloatVector s01 = FloatVector.fromArray(F, work, at + L);
+        FloatVector s02 = FloatVector.fromArray(F, work, at + 2 * L);
+        FloatVector s03 = FloatVector.fromArray(F, work, at + 3 * L);
+        FloatVector s10 = FloatVector.fromArray(F, work, at + 4 * L);
+        FloatVector s11 = FloatVector.fromArray(F, work, at + 5 * L);
+        FloatVector s12 = FloatVector.fromArray(F, work, at + 6 * L);
+        FloatVector s13 = FloatVector.fromArray(F, work, at + 7 * L);
+        FloatVector s20 = WIDE ? FloatVector.fromArray(F, work, at + 8 * L) : ZERO;
+        FloatVector s21 = WIDE ? FloatVector.fromArray(F, work, at + 9 * L) : ZERO;
+        FloatVector s22 = WIDE ? FloatVector.fromArray(F, work, at + 10 * L) : ZERO;
+        FloatVector s23 = WIDE ? FloatVector.fromArray(F, work, at + 11 * L) : ZERO;
+        FloatVector s30 = WIDE ? FloatVector.fromArray(F, work, at + 12 * L) : ZERO;
+        FloatVector s31 = WIDE ? FloatVector.fromArray(F, work, at + 13 * L) : ZERO;
+        FloatVector s32 = WIDE ? FloatVector.fromArray(F, work, at + 14 * L) : ZERO;
+        FloatVector s33 = WIDE ? FloatVector.fromArray(F, work, at + 15 * L) : ZERO;
+        for (int p = 0; p < count; p += step) {
+            int j = (starts[p] + offset) & INDEX, i = (places[p] + c) & INDEX;
+            FloatVector c0 = FloatVector.broadcast(F, work[i]);
+            FloatVector c1 = FloatVector.broadcast(F, work[i + L]);
+            FloatVector c2 = FloatVector.broadcast(F, work[i + 2 * L]);
+            FloatVector c3 = FloatVector.broadcast(F, work[i + 3 * L]);
+            FloatVector a0 = FloatVector.fromArray(F, a, j);
+            s00 = a0.fma(c0, s00);
+            s01 = a0.fma(c1, s01);
+            s02 = a0.fma(c2, s02);
+            s03 = a0.fma(c3, s03);
+            FloatVector a1 = FloatVector.fromArray(F, a, j + L);
+            s10 = a1.fma(c0, s10);
+            s11 = a1.fma(c1, s11);
+            s12 = a1.fma(c2, s12);
+            s13 = a1.fma(c3, s13);
+            if (WIDE) {
+                FloatVector a2 = FloatVector.fromArray(F, a, j + 2 * L);
+                s20 = a2.fma(c0, s20);
+                s21 = a2.fma(c1, s21);
+                s22 = a2.fma(c2, s22);
+                s23 = a2.fma(c3, s23);
+                FloatVector a3 = FloatVector.fromArray(F, a, j + 3 * L);
+                s30 = a3.fma(c0, s30);
+                s31 = a3.fma(c1, s31);
+                s32 = a3.fma(c2, s32);
+                s33 = a3.fma(c3, s33);
+            }
+        }
+        ZERO.add(s00).intoArray(work, at);
+        ZERO.add(s01).intoArray(work, at + L);
+        ZERO.add(s02).intoArray(work, at + 2 * L);
+        ZERO.add(s03).intoArray(work, at + 3 * L);
+        ZERO.add(s10).intoArray(work, at + 4 * L);
+        ZERO.add(s11).intoArray(work, at + 5 * L);
+        ZERO.add(s12).intoArray(work, at + 6 * L);
+        ZERO.add(s13).intoArray(work, at + 7 * L);
+        if (WIDE) {
+            ZERO.add(s20).intoArray(work, at + 8 * L);
+            ZERO.add(s21).intoArray(work, at + 9 * L);
+            ZERO.add(s22).intoArray(work, at + 10 * L);
+            ZERO.add(s23).intoArray(work, at + 11 * L);
+            ZERO.add(s30).intoArray(work, at + 12 * L);
+            ZERO.add(s31).intoArray(work, at + 13 * L);
+            ZERO.add(s32).intoArray(work, at + 14 * L);
+            ZERO.add(s33).intoArray(work, at + 15 * L);
+        }
+    }
+}

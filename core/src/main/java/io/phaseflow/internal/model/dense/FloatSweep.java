@@ -1,0 +1,171 @@
+package io.phaseflow.internal.model.dense;
+
+import io.phaseflow.internal.kernel.Bundle;
+import io.phaseflow.internal.kernel.Kernels;
+import io.phaseflow.internal.kernel.RowKernel;
+import io.phaseflow.internal.kernel.Scratch;
+import io.phaseflow.internal.pass.FloatRule;
+import io.phaseflow.internal.pass.RowOperator.Lane;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One read of rows in floats for one system or many: U = AZ, the row function of each, and G = AᴴC, a tile at a time.
+ *
+ * <p>A complex signal is two vectors, x and y, and a complex row two real rows, p and q. Its product is then
+ * px − qy + i(py + qx), and its coefficient c adds p·Re c + q·Im c to the real parts of the gradient, and
+ * p·Im c − q·Re c to the imaginary parts.
+ */
+final class FloatSweep {
+    private static final RowKernel KERNEL = Kernels.rows();
+
+    /** Where the working array has a run of squared misfits for each lane. */
+    private static final int SQUARES = Scratch.FIRST_FLOAT + RowKernel.RESERVED;
+
+    private final FloatRows matrix;
+    private final int @Nullable [] chosen;
+    private final int vectors;
+    private final List<Lane> lanes;
+    private final boolean transposed;
+
+    private final float[] work;
+    private final Bundle z;
+    private final Bundle g;
+    private final Bundle u;
+
+    /** A tile's products in doubles, for a visitor. */
+    private double[] re = {};
+
+    private double[] im = {};
+
+    FloatSweep(FloatRows matrix, int @Nullable [] chosen, int vectors, List<Lane> lanes) {
+        this.matrix = matrix;
+        this.chosen = chosen;
+        this.vectors = vectors;
+        this.lanes = lanes;
+        transposed = matrix.transposed() && chosen == null;
+        int count = vectors * lanes.size();
+        // One or two vectors are quicker alone than in a quad, unless the matrix is so small that it stays in cache.
+        int grouped = (count + (transposed ? 3 : 1)) & -Bundle.QUAD;
+        int length = FloatRows.roundUp(matrix.n, Bundle.STRIP);
+        int products = matrix.parts * matrix.half;
+        int from = SQUARES + FloatRows.roundUp(lanes.size() * Bundle.RUN, Bundle.STRIP);
+        work = Scratch.takeFloats(from + Math.max(count, grouped) * (2 * length + products) + matrix.room());
+        z = new Bundle(work, from, length, count, grouped);
+        g = z.next(length);
+        u = g.next(products);
+    }
+
+    void run() {
+        Arrays.fill(work, SQUARES, g.end(), 0);
+        Arrays.fill(work, u.end(), u.end() + matrix.room(), 0);
+        int n = matrix.n;
+        boolean gradients = false;
+        for (int k = 0; k < lanes.size(); k++) {
+            for (int part = 0; part < vectors; part++) {
+                KERNEL.narrow(lanes.get(k).z(), part * n, n, z, k * vectors + part, 0);
+            }
+            gradients |= lanes.get(k).gradient() != null;
+        }
+        for (int first = 0, total = chosen == null ? matrix.rows : chosen.length; first < total; first += matrix.tile) {
+            int count = Math.min(matrix.tile, total - first);
+            RowKernel.Rows rows = matrix.tile(chosen, first, count, work, u.end());
+            multiply(rows, first, count);
+            for (int k = 0; k < lanes.size(); k++) {
+                toCoefficients(k, first, count);
+            }
+            if (gradients) {
+                KERNEL.accumulate(rows, n, u, g, 0);
+            }
+        }
+        for (int k = 0; k < lanes.size(); k++) {
+            finish(k);
+        }
+    }
+
+    /** The products that follow the tile's, up to a multiple of 16, are left at 0. */
+    private void multiply(RowKernel.Rows rows, int first, int count) {
+        if (transposed) {
+            Arrays.fill(work, u.from(), u.end(), 0);
+            for (int part = 0; part < matrix.parts; part++) {
+                KERNEL.accumulate(matrix.columns(first, part), count, z, u, part * matrix.half);
+            }
+            return;
+        }
+        KERNEL.multiply(rows, matrix.n, matrix.parts, z, u);
+        for (int i = count; i % 16 != 0; i++) {
+            for (int v = 0; v < u.count(); v++) {
+                work[u.at(v, i)] = 0;
+                work[u.at(v, (matrix.parts - 1) * matrix.half + i)] = 0;
+            }
+        }
+    }
+
+    private void toCoefficients(int k, int first, int count) {
+        int v = k * vectors;
+        int half = matrix.half;
+        boolean both = vectors == 2 && matrix.parts == 2;
+        if (both) {
+            KERNEL.combine(u, v, count, u.at(v, 0), 1, u.at(v, 0), -1, u.at(v + 1, half));
+            KERNEL.combine(u, v, count, u.at(v + 1, 0), 1, u.at(v + 1, 0), 1, u.at(v, half));
+        }
+        // The imaginary parts are now in the second vector, or else in the second half of the first.
+        int imaginary = v + vectors - 1;
+        int from = vectors == 2 ? 0 : half;
+        boolean complex = vectors == 2 || matrix.parts == 2;
+        FloatRule rule = lanes.get(k).rule();
+        if (rule != null && !rule.pull.start()) {
+            KERNEL.pull(
+                    rule.pull,
+                    (float) rule.weight(),
+                    u,
+                    v,
+                    complex ? u.at(imaginary, from) : -1,
+                    count,
+                    rule.amplitudes(matrix.tile, half),
+                    first / matrix.tile * half,
+                    SQUARES + k * Bundle.RUN);
+        } else {
+            visit(lanes.get(k), first, count, v, complex ? imaginary : -1, from);
+        }
+        if (both) {
+            KERNEL.combine(u, v, count, u.at(v, half), 1, u.at(v + 1, 0), 0, u.at(v, 0));
+            KERNEL.combine(u, v, count, u.at(v + 1, half), -1, u.at(v, 0), 0, u.at(v, 0));
+        }
+    }
+
+    private void visit(Lane lane, int first, int count, int v, int imaginary, int from) {
+        if (re.length == 0) {
+            re = new double[count];
+            im = new double[count];
+        } else {
+            Arrays.fill(re, 0);
+            Arrays.fill(im, 0);
+        }
+        KERNEL.widen(u, v, 0, count, re, 0);
+        if (imaginary >= 0) {
+            KERNEL.widen(u, imaginary, from, count, im, 0);
+        }
+        lane.visitor().visit(first, count, re, im, 0);
+        KERNEL.narrow(re, 0, count, u, v, 0);
+        if (imaginary >= 0) {
+            KERNEL.narrow(im, 0, count, u, imaginary, from);
+        }
+    }
+
+    private void finish(int k) {
+        double[] gradient = lanes.get(k).gradient();
+        for (int part = 0; gradient != null && part < vectors; part++) {
+            KERNEL.widen(g, k * vectors + part, 0, matrix.n, gradient, part * matrix.n);
+        }
+        FloatRule rule = lanes.get(k).rule();
+        if (rule != null && !rule.pull.start()) {
+            double squares = 0;
+            for (int at = SQUARES + k * Bundle.RUN, lane = 0; lane < Bundle.RUN; lane += 4) {
+                squares += (work[at + lane] + work[at + lane + 1]) + (work[at + lane + 2] + work[at + lane + 3]);
+            }
+            rule.addMisfit(squares);
+        }
+    }
+}
