@@ -1,10 +1,12 @@
 package io.phaseflow.internal.kernel;
 
+import java.util.Arrays;
+
 /**
  * Vectors of floats in a working array, cut into runs as long as a register. The first lie in quads, four vectors whose
  * runs take turns, so that one load of a matrix serves all four. Any others lie alone.
  *
- * @param length that of each vector, a multiple of {@link #STRIP}
+ * @param length that of each vector, a multiple of {@link #RUN}; and of {@link #STRIP} for vectors that rows are added to
  * @param grouped how many places the quads have. Those beyond {@code count} hold zeros
  */
 public record Bundle(float[] work, int from, int length, int count, int grouped) {
@@ -29,6 +31,13 @@ public record Bundle(float[] work, int from, int length, int count, int grouped)
     /** Where vector v has its entry j. */
     public int at(int v, int j) {
         return v < grouped ? from + (v & -QUAD) * length + v % QUAD * RUN + inQuad(j) : from + v * length + j;
+    }
+
+    /** Sets the entries of vector v to 0, from entry j up to the next multiple of 16. */
+    public void clearToSixteen(int v, int j) {
+        for (int first = j; first % 16 != 0; first = (first + RUN) & -RUN) {
+            Arrays.fill(work, at(v, first), at(v, first & -RUN) + RUN, 0);
+        }
     }
 
     public int end() {

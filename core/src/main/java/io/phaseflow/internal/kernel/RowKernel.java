@@ -34,6 +34,9 @@ public interface RowKernel {
     /** Sets so many entries at {@code out} to x·p + y·q. All three are places in vectors that lie like vector v. */
     void combine(Bundle u, int v, int count, int out, float x, int p, float y, int q);
 
+    /** Multiplies so many entries of vector v, from its entry j, by the factors from the index {@code from}. */
+    void scale(Bundle u, int v, int j, int count, float[] factors, int from);
+
     /**
      * Turns so many products into the coefficients of a descent, in place, and adds their (|u| − b)² to the run at
      * {@code squares}. Products and coefficients are both multiplied by the weight.

@@ -140,6 +140,14 @@ final class SimdRowKernel implements RowKernel {
     }
 
     @Override
+    public void scale(Bundle u, int v, int j, int count, float[] factors, int from) {
+        float[] work = u.work();
+        for (int i = 0, at = u.at(v, j), step = L * u.spacing(v); i < count; i += L, at += step) {
+            FloatVector.fromArray(F, work, at).mul(FloatVector.fromArray(F, factors, from + i)).intoArray(work, at);
+        }
+    }
+
+    @Override
     public void pull(Pull rule, float weight, Bundle u, int v, int im, int count, float[] b, int from, int squares) {
         if (im < 0) {
             pullReal(rule, weight, u.work(), u.at(v, 0), L * u.spacing(v), b, from, from + count, squares);

@@ -100,6 +100,15 @@ public final class MeasurementSystem {
         return !Double.isNaN(view.floor());
     }
 
+    @SuppressWarnings("ReferenceEquality")
+    boolean isWhitened() {
+        return whitening != Whitening.NONE;
+    }
+
+    Reader reader() {
+        return ledger.reader;
+    }
+
     public MeasurementSystem whitened(Whitening change) {
         return new MeasurementSystem(engine, complexSignal, view, survey, change, ledger);
     }

@@ -1,14 +1,17 @@
 package io.phaseflow.internal.pass;
 
+import io.phaseflow.internal.kernel.Bundle;
+
 import java.util.Arrays;
 
 /** The rows of a block that a {@link RowFunction#selective} function keeps, and the factor on each one's product. */
-final class ChosenRows implements RowOperator.Visitor {
+public final class ChosenRows implements RowOperator.Visitor {
     final int[] rows;
 
     private final RowFunction function;
     private final RowView view;
     private final double[] factors;
+    private final float[] rounded;
 
     private ChosenRows(RowFunction function, RowView view, Block block) {
         this.function = function;
@@ -27,6 +30,15 @@ final class ChosenRows implements RowOperator.Visitor {
         });
         rows = Arrays.copyOf(kept, count[0]);
         factors = Arrays.copyOf(found, count[0]);
+        rounded = new float[factors.length + Bundle.RUN];
+        for (int i = 0; i < factors.length; i++) {
+            rounded[i] = (float) factors[i];
+        }
+    }
+
+    /** The factors as floats, and after them a run of zeros. */
+    public float[] inFloats() {
+        return rounded;
     }
 
     /** The block keeps the latest, since a start asks for the same ones at every step. */

@@ -123,17 +123,21 @@ public final class LocalEngine implements Engine {
 
     @Override
     public SharedPass.@Nullable Request shared(Pass pass) {
-        boolean plain = !(pass instanceof QuantisedPass trip) || trip.plain();
-        if (!((pass instanceof QuantisedPass trip ? trip.pass() : pass) instanceof RowPass rows)
-                || !plain
+        FloatSteps steps = pass instanceof FloatSteps given ? given : null;
+        Pass inner = steps != null ? steps.first() : pass instanceof QuantisedPass trip && trip.plain() ? trip.pass() : pass;
+        if (!(inner instanceof RowPass rows)
                 || rows.point().length == 0
                 || rows.selective()
                 || !(blocks.get(0).operator instanceof RowOperator.Selective)
                 || (usefulThreads > 1 && partitions() > 1)) {
             return null;
         }
-        Sums sums = new Sums(new double[rows.vectorSize()], new double[rows.statisticsSize()]);
-        return new SharedPass.Request(rows, source(pass), sums, List.of());
+        List<Block> source = source(pass);
+        if (steps != null && !steps.possible(source.get(0))) {
+            return null;
+        }
+        Sums sums = new Sums(new double[pass.vectorSize()], new double[pass.statisticsSize()]);
+        return new SharedPass.Request(rows, source, sums, List.of(), steps);
     }
 
     /** Each part has its own sums. Where those are small, more parts let one thread make up for another's delay. */

@@ -87,8 +87,20 @@ public interface RowOperator extends Serializable {
         void addGram(double[] weights, double[] gram);
     }
 
-    /** One system's part in a sweep. Rows in floats may apply the rule, if there is one, in place of the visitor. */
-    record Lane(double[] z, Visitor visitor, @Nullable FloatRule rule, double @Nullable [] gradient) {}
+    /**
+     * One system's part in a sweep. Rows in floats may apply the rule, if there is one, in place of the visitor. With a
+     * track, the sweep is repeated for each of its steps, and the gradient is not given back.
+     */
+    record Lane(
+            double[] z,
+            Visitor visitor,
+            @Nullable FloatRule rule,
+            double @Nullable [] gradient,
+            FloatSteps.@Nullable Track track) {
+        public Lane(double[] z, Visitor visitor, double @Nullable [] gradient) {
+            this(z, visitor, null, gradient, null);
+        }
+    }
 
     /** Rows of which some can be read without the others, and of which one read can serve several systems. */
     interface Selective extends RowOperator {
@@ -99,6 +111,11 @@ public interface RowOperator extends Serializable {
          * @param vectors 1 for real signals and 2 for complex ones
          */
         void sweep(int @Nullable [] chosen, int vectors, List<Lane> lanes);
+
+        /** Whether it takes {@link FloatSteps}. The lanes of a sweep then all have as many. */
+        default boolean steps() {
+            return false;
+        }
     }
 
     /** Rows that are worth sampling: any of them make a block of their own, at a cost in proportion. */

@@ -49,14 +49,27 @@ public record RowPass(RowView view, double[] point, RowFunction function, boolea
     public void run(Block block, Sums sums) {
         if (point.length == 0) {
             block.forEachTile(view, tile -> function.apply(tile, sums.statistics));
-        } else if (!(block.operator instanceof RowOperator.Selective dense)) {
-            block.operator.sweep(point, visitor(block, sums), gradient ? sums.vector : null);
-        } else if (selective()) {
-            ChosenRows chosen = ChosenRows.of(function, view, block);
-            dense.sweep(chosen.rows, vectors(block), List.of(new RowOperator.Lane(point, chosen, null, sums.vector)));
+        } else if (block.operator instanceof RowOperator.Selective) {
+            sweep(block, sums, null);
         } else {
-            dense.sweep(null, vectors(block), List.of(lane(block, sums)));
+            block.operator.sweep(point, visitor(block, sums), gradient ? sums.vector : null);
         }
+    }
+
+    /** On selective rows, once or for each of the steps. */
+    void sweep(Block block, Sums sums, @Nullable FloatSteps steps) {
+        RowOperator.Selective rows = (RowOperator.Selective) block.operator;
+        int vectors = point.length / rows.layout().n();
+        if (selective()) {
+            ChosenRows chosen = ChosenRows.of(function, view, block);
+            rows.sweep(chosen.rows, vectors, List.of(new RowOperator.Lane(point, chosen, null, sums.vector, track(steps, sums))));
+        } else {
+            rows.sweep(null, vectors, List.of(lane(block, sums, steps)));
+        }
+    }
+
+    private static FloatSteps.@Nullable Track track(@Nullable FloatSteps steps, Sums sums) {
+        return steps == null ? null : new FloatSteps.Track(steps, sums);
     }
 
     /** Whether it need read only some rows. */
@@ -64,13 +77,13 @@ public record RowPass(RowView view, double[] point, RowFunction function, boolea
         return gradient && function.selective();
     }
 
-    private int vectors(Block block) {
-        return point.length / block.operator.layout().n();
-    }
-
-    RowOperator.Lane lane(Block block, Sums sums) {
+    RowOperator.Lane lane(Block block, Sums sums, @Nullable FloatSteps steps) {
         return new RowOperator.Lane(
-                point, visitor(block, sums), FloatRule.of(this, block, sums.statistics), gradient ? sums.vector : null);
+                point,
+                visitor(block, sums),
+                FloatRule.of(this, block, sums.statistics),
+                gradient ? sums.vector : null,
+                track(steps, sums));
     }
 
     RowOperator.Visitor visitor(Block block, Sums sums) {

@@ -1,5 +1,7 @@
 package io.phaseflow.internal.pass;
 
+import org.jspecify.annotations.Nullable;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -8,7 +10,11 @@ import java.util.function.BiConsumer;
 /** One read of a matrix for the passes of several systems that share it. */
 public final class SharedPass {
     /** A system's pass, its blocks, and where its result goes; with anchors to fill, if the pass makes them. */
-    public record Request(RowPass pass, List<Block> blocks, Sums sums, List<Anchor> made) {}
+    public record Request(RowPass pass, List<Block> blocks, Sums sums, List<Anchor> made, @Nullable FloatSteps steps) {
+        private int count() {
+            return steps == null ? 0 : steps.count();
+        }
+    }
 
     private SharedPass() {}
 
@@ -33,7 +39,7 @@ public final class SharedPass {
 
     private static RowOperator.Lane lane(Request request, int b) {
         Block block = request.blocks.get(b);
-        RowOperator.Lane plain = request.pass.lane(block, request.sums);
+        RowOperator.Lane plain = request.pass.lane(block, request.sums, request.steps);
         if (request.made.isEmpty() && !(block.operator instanceof RowOperator.Layer)) {
             return plain;
         }
@@ -43,13 +49,12 @@ public final class SharedPass {
         return new RowOperator.Lane(
                 plain.z(),
                 request.made.isEmpty() ? visitor : request.made.get(b).recording(visitor),
-                null,
                 plain.gradient());
     }
 
     /**
      * Runs each pass on its engine, and returns the sums that it would get alone. Passes that read the same rows, with
-     * signals of the same length, share that read.
+     * signals of the same length and as many steps, share that read.
      */
     public static List<Sums> run(List<Engine> engines, List<Pass> passes) {
         List<Sums> sums = new ArrayList<>(passes.size());
@@ -75,7 +80,7 @@ public final class SharedPass {
         for (int k = 0; k < groups.size(); k++) {
             Request first = groups.get(k).get(0);
             if (first.blocks.get(0).operator == request.blocks.get(0).operator
-                    && first.pass.point().length == request.pass.point().length) {
+                    && first.pass.point().length == request.pass.point().length && first.count() == request.count()) {
                 return groups.get(k);
             }
         }

@@ -15,6 +15,9 @@ public final class Units {
      */
     private static final int BLOCK_NUMBERS = (1 << 21) - 256;
 
+    /** A matrix of at most so many numbers stays in cache, and is one block. */
+    public static final int SMALL_MATRIX = 1 << 18;
+
     /** The relative error of a product in floats, by rows, by panels or by the FFT. */
     public static final double FLOAT_ROUGHNESS = 2e-7;
 

@@ -73,6 +73,11 @@ public final class AmplitudePaper implements PublishedFlow.Paper {
     }
 
     @Override
+    public boolean steady() {
+        return method != Method.WF && method != Method.TWF && method != Method.GS;
+    }
+
+    @Override
     public double norm() {
         return 1;
     }

@@ -1,5 +1,11 @@
 package io.phaseflow.internal.solver;
 
+import java.util.function.Supplier;
+
+import io.phaseflow.internal.pass.FloatSteps;
+
+import io.phaseflow.internal.measurement.Stepper;
+
 import io.phaseflow.Parameter;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
@@ -35,6 +41,9 @@ public final class PublishedFlow {
     /** An error of this share of the tolerance is allowed too, however short the step. */
     private static final double UNSEEN = 1.0 / 3;
 
+    /** The steps that a small matrix takes on its own. Half of the last such stride is in vain. */
+    private static final int STRIDE = 12;
+
     private static final double ARMIJO = 0.1;
     private static final int HALVINGS = 20;
 
@@ -47,6 +56,11 @@ public final class PublishedFlow {
 
         /** That of the signal, in the system's units. */
         double norm();
+
+        /** Whether every step has the same length and row function, and goes along the gradient. */
+        default boolean steady() {
+            return false;
+        }
 
         default double[] direction(double[] gradient) {
             return gradient;
@@ -68,6 +82,11 @@ public final class PublishedFlow {
     private final double shortest;
 
     private final Stall stall;
+
+    /** Set for as long as the matrix may take several steps on its own, which it does down to the misfit {@code finest}. */
+    private @Nullable Stepper stepper;
+
+    private final double finest;
 
     /** The latest iterate and the one with the least residual. Both are null until the start has had its pass. */
     private @Nullable Point point;
@@ -94,6 +113,8 @@ public final class PublishedFlow {
         shortest = settings.parameter(Parameter.STEP_TOLERANCE, 0) * paper.norm();
         stall = new Stall(settings.iterationLimit());
         Narrowing.choose(system, settings, 1);
+        stepper = paper.steady() && !backtracks && shortest == 0 ? Stepper.of(system) : null;
+        finest = UNSEEN * tolerance >= system.roughness() ? exactLevel : Math.max(exactLevel, system.roughness() / SLACK);
         z = Objects.requireNonNull(run.requestedStart(system));
         startSquare = Vectors.dot(z, z);
         trip = system.plan(z, paper.function(z, startSquare), SLACK);
@@ -116,6 +137,11 @@ public final class PublishedFlow {
     /** Takes the result of that pass. Returns the outcome, whose point has had an exact pass; or null if it goes on. */
     @Nullable
     Outcome take(Sums sums) {
+        Outcome outcome = trip.pass() instanceof FloatSteps steps ? takeSteps(steps, sums) : takePass(sums);
+        return outcome == null ? null : new Outcome(confirmed(outcome.point()), outcome.end());
+    }
+
+    private @Nullable Outcome takePass(Sums sums) {
         Point next = run.point(system, z, system.finish(trip, sums));
         Point from = point;
         if (from != null && backtracks && halvings < HALVINGS && !descends(from, next)) {
@@ -123,8 +149,59 @@ public final class PublishedFlow {
             advance(from, step / 2);
             return null;
         }
-        Outcome outcome = from == null ? accept(Solver.finiteStart(next)) : judge(from, next);
-        return outcome == null ? null : new Outcome(confirmed(outcome.point()), outcome.end());
+        return from == null ? accept(Solver.finiteStart(next)) : judge(from, next);
+    }
+
+    /**
+     * Enters iterates in the history for as long as nothing is to be decided. The first that may end the descent, or that
+     * floats no longer resolve, gets an exact pass, and from there the descent goes a step at a time.
+     */
+    private @Nullable Outcome takeSteps(FloatSteps steps, Sums sums) {
+        Stepper counter = Objects.requireNonNull(stepper);
+        if (!steps.taken(sums)) {
+            stepper = null;
+            planAt(z, trip.allowed());
+            return null;
+        }
+        Point from = Objects.requireNonNull(point);
+        double toResidual = from.residual() / from.misfit();
+        double least = Objects.requireNonNull(best).misfit();
+        int leastAt = -1;
+        int k = 0;
+        double misfit = 0;
+        boolean blownUp = false;
+        boolean eventful = false;
+        for (; k < steps.count() && !eventful && !blownUp; k++) {
+            misfit = Math.sqrt(steps.statistic(sums, k, Misfit.IN_VIEW) / system.rows());
+            blownUp = !(misfit <= BLOWN_UP * Math.max(1, least));
+            counter.charge(1);
+            if (!blownUp) {
+                int index = k;
+                Supplier<double[]> iterate = () -> steps.iterate(sums, index);
+                run.record(stage, misfit * toResidual, system, iterate);
+                stall.add(misfit, iterate);
+                leastAt = misfit < least ? k : leastAt;
+                least = misfit < least ? misfit : least;
+                eventful = misfit <= finest || (tolerance > 0 && stall.reached()) || run.over();
+            }
+        }
+        counter.charge(steps.count() - k);
+        best = leastAt < 0 ? best : seen(steps.iterate(sums, leastAt), least, toResidual);
+        if (blownUp) {
+            return new Outcome(Objects.requireNonNull(best), End.DIVERGED);
+        }
+        if (eventful) {
+            stepper = null;
+            return decide(confirmed(seen(steps.iterate(sums, k - 1), misfit, toResidual)));
+        }
+        double[] last = steps.iterate(sums, k);
+        planAt(last, allowed(Vectors.norm(Vectors.sum(last, -1, steps.iterate(sums, k - 1)))));
+        return null;
+    }
+
+    /** An iterate of which only the misfit in floats is known. */
+    private Point seen(double[] iterate, double misfit, double toResidual) {
+        return new Point(system, iterate, new double[0], 0, misfit, misfit * toResidual, 0, system.roughness());
     }
 
     /** Armijo's condition of sufficient decrease. */
@@ -146,11 +223,15 @@ public final class PublishedFlow {
         return accept(next);
     }
 
-    /** Makes a point the latest iterate, and either ends the descent there or plans the next step. */
     private @Nullable Outcome accept(Point next) {
         run.record(stage, next);
-        Point least = best == null || next.residual() < best.residual() ? next : best;
-        best = least;
+        stall.add(next.misfit(), next::z);
+        best = best == null || next.residual() < best.residual() ? next : best;
+        return decide(next);
+    }
+
+    /** Either ends the descent at its latest iterate, or plans the next step. */
+    private @Nullable Outcome decide(Point next) {
         boolean early = tolerance > 0;
         boolean over = run.over();
         Point now = (early || over) && next.within(exactLevel) ? confirmed(next) : next;
@@ -160,12 +241,11 @@ public final class PublishedFlow {
         }
         // The step times the gradient is in the units of the residual for every method.
         double slope = paper.step(Integer.MAX_VALUE) * Math.sqrt(now.gradientSquare()) / now.misfit();
-        boolean stalled = early && stall.reached(now.residual());
-        if ((early && slope <= SETTLED) || stalled || (over && (slope <= NEARLY_SETTLED || level()))) {
+        if ((early && (slope <= SETTLED || stall.reached())) || (over && (slope <= NEARLY_SETTLED || stall.level()))) {
             return new Outcome(now, End.STATIONARY);
         }
         if (over) {
-            return new Outcome(least, End.BUDGET);
+            return new Outcome(Objects.requireNonNull(best), End.BUDGET);
         }
         halvings = 0;
         advance(now, paper.step(run.iterations() + 1));
@@ -174,25 +254,27 @@ public final class PublishedFlow {
 
     private void advance(Point from, double length) {
         step = length;
-        z = Vectors.sum(from.z(), -length, paper.direction(from.gradient()));
-        double allowed = Math.max(SLACK * length * Math.sqrt(from.gradientSquare()), UNSEEN * tolerance);
-        trip = system.plan(z, paper.function(z, startSquare), allowed);
+        planAt(
+                Vectors.sum(from.z(), -length, paper.direction(from.gradient())),
+                allowed(length * Math.sqrt(from.gradientSquare())));
+    }
+
+    /** The error that a pass may have after a step of this length. */
+    private double allowed(double length) {
+        return Math.max(SLACK * length, UNSEEN * tolerance);
+    }
+
+    private void planAt(double[] next, double allowed) {
+        z = next;
+        Misfit function = paper.function(z, startSquare);
+        trip = system.plan(z, function, allowed);
+        if (stepper != null && trip.error() > 0 && !system.anchored()) {
+            trip = stepper.plan(z, function, STRIDE, 1, -step);
+        }
     }
 
     private Point confirmed(Point rough) {
         return rough.exact() ? rough : run.confirmed(rough, paper.function(rough.z(), startSquare));
-    }
-
-    /** Whether the residual has stopped moving: under truncation the gradient may flicker for ever on noisy data. */
-    private boolean level() {
-        int count = run.history.size();
-        DoubleSummaryStatistics last = run.history.stream()
-                .skip(Math.max(0, count - 100))
-                .mapToDouble(Step::residual)
-                .summaryStatistics();
-        return count > 200
-                && last.getMax() < 1.003 * last.getMin()
-                && last.getMax() <= run.history.get(0).residual();
     }
 
     /** Σ|y − |u|²|: TWF's mean misfit must be known before any row's gradient. */

@@ -1,5 +1,7 @@
 package io.phaseflow.internal.solver;
 
+import java.util.function.Supplier;
+
 import io.phaseflow.Iteration;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Loss;
@@ -143,8 +145,13 @@ final class Run {
 
     /** Enters an iterate in the history and shows it to the listener. */
     void record(String stage, Point point) {
-        Seen seen = new Seen(history.size(), stage, passes(), point);
-        history.add(new Step(seen.index, stage, seen.passes, point.residual()));
+        record(stage, point.residual(), point.system(), point::z);
+    }
+
+    /** The same for a point of a view that is fetched only if the listener asks for it. */
+    void record(String stage, double residual, MeasurementSystem view, Supplier<double[]> z) {
+        Seen seen = new Seen(history.size(), stage, passes(), residual, view, z);
+        history.add(new Step(seen.index, stage, seen.passes, residual));
         stopped |= !listener.onIteration(seen);
     }
 
@@ -186,15 +193,10 @@ final class Run {
                 : model().start(view, settings, this::outOfTime);
     }
 
-    private record Seen(int index, String stage, int passes, Point point) implements Iteration {
-        @Override
-        public double residual() {
-            return point.residual();
-        }
-
+    private record Seen(int index, String stage, int passes, double residual, MeasurementSystem view, Supplier<double[]> z) implements Iteration {
         @Override
         public Signal signal() {
-            return Signals.of(point.signal(), point.system().n());
+            return Signals.of(view.toSignal(z.get()), view.n());
         }
     }
 }

@@ -1,5 +1,13 @@
 package io.phaseflow.internal.start;
 
+import io.phaseflow.internal.pass.Units;
+
+import io.phaseflow.internal.pass.FloatSteps;
+
+import io.phaseflow.internal.measurement.Trip;
+
+import io.phaseflow.internal.measurement.Stepper;
+
 import io.phaseflow.Eigensolver;
 import io.phaseflow.Init;
 import io.phaseflow.Method;
@@ -16,6 +24,9 @@ import java.util.function.UnaryOperator;
 
 /** The published starts, each as a point of the system that it is given. */
 public final class Starts {
+    /** The steps of power iteration that a small matrix takes between two normalisations. */
+    private static final int LEAP = 25;
+
     private final MeasurementSystem system;
     private final Settings settings;
     private final BooleanSupplier stop;
@@ -45,9 +56,32 @@ public final class Starts {
             // Power iteration follows the largest modulus, so negative weights need the spectrum moved up.
             double lowest = init == Init.OPTIMAL ? 1 / shift(system) : init == Init.ORTHOGONAL_SMALLEST ? 1 : 0;
             double lift = lowest * Math.pow(1 + Math.sqrt((double) system.n() / system.rows()), 2);
-            direction = Eigenvectors.power(v -> Vectors.add(matrix.apply(v), lift, v), random, steps, stop);
+            direction = power(weighting, lift, random, steps);
         }
         return Vectors.scale(direction, init == Init.RESHAPED ? reshapedNorm() : 1);
+    }
+
+    /** Power iteration on (1/m)·Aᴴ diag(w) A + lift·I. */
+    private double[] power(RowFunction weighting, double lift, double[] start, int steps) {
+        UnaryOperator<double[]> once = v -> Vectors.add(system.rough(v, weighting).vector, lift, v);
+        Stepper stepper = Stepper.of(system);
+        if (stepper == null) {
+            return Eigenvectors.power(once, start, steps, stop);
+        }
+        // The first step of a leap finds the size of the eigenvalue, by which the others divide to stay within floats.
+        UnaryOperator<double[]> leap = v -> {
+            double[] image = once.apply(v);
+            double size = Vectors.norm(image);
+            Trip trip = stepper.plan(Vectors.times(image, 1 / size), weighting, LEAP - 1, lift / size, 1 / size);
+            double[] last = ((FloatSteps) trip.pass()).iterate(trip.run(), LEAP - 1);
+            double norm = Vectors.norm(last);
+            if (norm > 0 && Units.suitsFloats(norm)) {
+                stepper.charge(LEAP - 1);
+                return last;
+            }
+            return Eigenvectors.power(once, image, LEAP - 1, stop);
+        };
+        return Eigenvectors.power(once, Eigenvectors.power(leap, start, steps / LEAP, stop), steps % LEAP, stop);
     }
 
     private RowWeight weight(Init init) {

@@ -229,7 +229,7 @@ public final class ColumnBatch {
                 }
             }
             lane.await(
-                    new SharedPass.Request(trip.pass(), trip.anchor() == null ? blocks : anchored, sums, made),
+                    new SharedPass.Request(trip.pass(), trip.anchor() == null ? blocks : anchored, sums, made, null),
                     trip.bits() > 0);
             return sums;
         }

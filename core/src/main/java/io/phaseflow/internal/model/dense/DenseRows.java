@@ -211,7 +211,7 @@ public class DenseRows extends GroupedRows implements RowOperator.Stored, RowOpe
         if (bits < Float.SIZE) {
             return new PackedRows(this, bits);
         }
-        return single && (wide || FloatRows.transposes(layout())) && suitsFloats() ? inFloats() : this;
+        return single && (wide || FloatRows.small(this)) && suitsFloats() ? inFloats() : this;
     }
 
     /** One for all the systems that share these rows, so that they can share its sweeps too. */

@@ -1,5 +1,7 @@
 package io.phaseflow.internal.model.dense;
 
+import java.lang.ref.WeakReference;
+
 import io.phaseflow.internal.kernel.Bundle;
 import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Products;
@@ -14,16 +16,28 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Dense rows with products in single precision, as tiles for a {@link FloatSweep}. Long rows that are stored as floats
- * are read in place, and others are rounded a tile at a time. A small matrix of short rows is copied once, and also
- * transposed: summing the lanes of each row's product would cost as much as forming it.
+ * are read in place, and others are rounded a tile at a time. A small matrix is instead rounded once, into an array of
+ * the thread that sweeps it, where its rows begin on cache lines. If those are short it is transposed there too, since
+ * adding up the lanes of each row's product would cost as much as forming it.
  */
 final class FloatRows implements RowOperator.Selective {
     private static final long serialVersionUID = 2;
 
-    /** A matrix of fewer numbers is one block, and with its transpose it stays in cache. */
-    private static final int SMALL = 1 << 19;
+    /** A strip of so many short rows stays in the innermost cache. */
+    private static final int SHORT_TILE = 128;
 
-    private static final int SMALL_TILE = 256;
+    /** The latest small matrix that a thread has swept. Its array is large enough to be aligned as a scratch array is. */
+    private static final class Resident {
+        float[] values = new float[Scratch.FIRST_FLOAT + Units.SMALL_MATRIX + Bundle.STRIP];
+        RowKernel.Rows[] tiles = {};
+
+        /** The transpose of each part of each tile. */
+        RowKernel.Rows[] columns = {};
+
+        WeakReference<FloatRows> owner = new WeakReference<>(null);
+    }
+
+    private static final ThreadLocal<Resident> RESIDENT = ThreadLocal.withInitial(Resident::new);
 
     final int n;
     final int parts;
@@ -36,15 +50,10 @@ final class FloatRows implements RowOperator.Selective {
 
     private final DenseRows exact;
     private final int stride;
+    private final boolean small;
 
     /** Where a vector has the coefficient of each real row of a tile. */
     private final int[] places;
-
-    /** For a small matrix: its rows and then its transpose, and where that has each column for each part of a tile. */
-    private final float[] copy;
-
-    private final int[][] columnStarts;
-    private final int[] columnPlaces;
 
     FloatRows(DenseRows exact) {
         this.exact = exact;
@@ -52,44 +61,28 @@ final class FloatRows implements RowOperator.Selective {
         parts = exact.parts;
         rows = exact.rows;
         stride = roundUp(n, 16);
-        boolean small = transposes(exact.layout());
-        tile = small ? Math.min(SMALL_TILE / parts, roundUp(rows, Bundle.STRIP)) : exact.tile / parts;
-        half = roundUp(tile, Bundle.STRIP);
+        small = small(exact);
+        tile = transposed() ? Math.min(roundUp(rows, Bundle.STRIP), SHORT_TILE / parts) : exact.tile / parts;
+        half = roundUp(tile, transposed() ? Bundle.STRIP : 16);
         places = new int[tile * parts];
         Arrays.setAll(places, r -> Bundle.inQuad(r % parts * half + r / parts));
-        columnStarts = new int[small ? (rows + tile - 1) / tile * parts : 0][n];
-        columnPlaces = new int[small ? n : 0];
-        Arrays.setAll(columnPlaces, Bundle::inQuad);
-        // Columns that lay a power of two apart would crowd into a few cache sets.
-        int apart = half + 16;
-        copy = new float[small ? start(rows * parts) + columnStarts.length * n * apart + Bundle.STRIP : 0];
-        for (int k = 0; k < columnStarts.length; k++) {
-            int first = start(rows * parts) + k * n * apart;
-            Arrays.setAll(columnStarts[k], j -> first + j * apart);
-        }
-        for (int r = 0; small && r < rows * parts; r++) {
-            int row = r / parts;
-            exact.round(exact.held(row)[r % parts], 1, copy, start(r));
-            for (int j = 0, at = columnStarts[row / tile * parts + r % parts][0] + row % tile; j < n; j++) {
-                copy[at + j * apart] = copy[start(r) + j];
-            }
-        }
     }
 
-    static boolean transposes(Layout layout) {
-        return layout.n() < Products.SHORTEST_NARROW && layout.rows() * layout.width() < SMALL;
+    static boolean small(DenseRows exact) {
+        return (long) exact.rows * exact.parts * roundUp(exact.n, 16) <= Units.SMALL_MATRIX;
     }
 
     static int roundUp(int count, int unit) {
         return (count + unit - 1) / unit * unit;
     }
 
-    private int start(int realRow) {
-        return Scratch.FIRST_FLOAT + realRow * stride;
+    boolean transposed() {
+        return small && n < Products.SHORTEST_NARROW;
     }
 
-    boolean transposed() {
-        return copy.length > 0;
+    @Override
+    public boolean steps() {
+        return small;
     }
 
     private boolean inPlace() {
@@ -98,11 +91,15 @@ final class FloatRows implements RowOperator.Selective {
 
     /** The floats that {@link #tile} needs in a working array, which must hold zeros at first. */
     int room() {
-        return transposed() || inPlace() ? 0 : tile * parts * stride + Bundle.STRIP;
+        return small || inPlace() ? 0 : tile * parts * stride + Bundle.STRIP;
     }
 
     /** The real rows of the tile with so many rows from {@code first}, of those chosen or of all. */
     RowKernel.Rows tile(int @Nullable [] chosen, int first, int count, float[] work, int room) {
+        if (small) {
+            Resident resident = resident();
+            return chosen == null ? resident.tiles[first / tile] : copied(resident.values, chosen, first, count);
+        }
         int real = count * parts;
         int[] starts = new int[roundUp(real, Kernel.ROWS)];
         if (inPlace()) {
@@ -113,22 +110,82 @@ final class FloatRows implements RowOperator.Selective {
             }
             return new RowKernel.Rows(exact.floats(), starts, places, real);
         }
-        for (int i = 0, r = 0; i < count; i++) {
-            int row = chosen == null ? first + i : chosen[first + i];
-            for (int part = 0; part < parts; part++, r++) {
-                starts[r] = transposed() ? start(row * parts + part) : room + r * stride;
-                if (!transposed()) {
-                    exact.round(exact.held(row)[part], 1, work, starts[r]);
-                }
+        Arrays.fill(starts, room);
+        for (int i = 0; i < count; i++) {
+            round(chosen == null ? first + i : chosen[first + i], work, room + i * parts * stride);
+            for (int r = i * parts; r < (i + 1) * parts; r++) {
+                starts[r] += r * stride;
             }
         }
-        Arrays.fill(starts, real, starts.length, starts[0]);
-        return new RowKernel.Rows(transposed() ? copy : work, starts, places, real);
+        return new RowKernel.Rows(work, starts, places, real);
+    }
+
+    /** Writes the parts of a row one after the other. */
+    private void round(int row, float[] to, int at) {
+        for (int part = 0; part < parts; part++) {
+            exact.round(exact.held(row)[part], 1, to, at + part * stride);
+        }
     }
 
     /** The columns of one part of the tile from this row, as rows of the transpose. */
     RowKernel.Rows columns(int first, int part) {
-        return new RowKernel.Rows(copy, columnStarts[first / tile * parts + part], columnPlaces, n);
+        return resident().columns[first / tile * parts + part];
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private Resident resident() {
+        Resident resident = RESIDENT.get();
+        if (resident.owner.get() != this) {
+            copyInto(resident);
+        }
+        return resident;
+    }
+
+    private void copyInto(Resident resident) {
+        int end = Scratch.FIRST_FLOAT + rows * parts * stride + Bundle.STRIP;
+        // Columns that lay a power of two apart would crowd into a few cache sets.
+        int apart = half + 16;
+        resident.tiles = new RowKernel.Rows[(rows + tile - 1) / tile];
+        resident.columns = new RowKernel.Rows[transposed() ? resident.tiles.length * parts : 0];
+        int size = end + resident.columns.length * n * apart;
+        float[] values = resident.values.length < size ? new float[size] : resident.values;
+        Arrays.fill(values, 0, size, 0);
+        for (int row = 0; row < rows; row++) {
+            round(row, values, Scratch.FIRST_FLOAT + row * parts * stride);
+        }
+        Arrays.setAll(resident.tiles, k -> copied(values, null, k * tile, Math.min(tile, rows - k * tile)));
+        Arrays.setAll(resident.columns, k -> transpose(resident.tiles[k / parts], k % parts, end + k * n * apart, apart));
+        resident.values = values;
+        resident.owner = new WeakReference<>(this);
+    }
+
+    /** Writes the columns of one part of a tile into the same array, from the index {@code first}. */
+    private RowKernel.Rows transpose(RowKernel.Rows source, int part, int first, int apart) {
+        float[] values = source.a();
+        int[] starts = new int[roundUp(n, Kernel.ROWS)];
+        int[] entries = new int[starts.length];
+        for (int j = 0; j < starts.length; j++) {
+            starts[j] = first + (j < n ? j : 0) * apart;
+            entries[j] = Bundle.inQuad(j);
+        }
+        for (int r = part; r < source.count(); r += parts) {
+            for (int j = 0, from = source.starts()[r], to = first + r / parts; j < n; j++) {
+                values[to + j * apart] = values[from + j];
+            }
+        }
+        return new RowKernel.Rows(values, starts, entries, n);
+    }
+
+    /** A tile of the copy of a small matrix. */
+    private RowKernel.Rows copied(float[] values, int @Nullable [] chosen, int first, int count) {
+        int[] starts = new int[roundUp(count * parts, Kernel.ROWS)];
+        for (int i = 0; i < count; i++) {
+            int start = Scratch.FIRST_FLOAT + (chosen == null ? first + i : chosen[first + i]) * parts * stride;
+            starts[i * parts] = start;
+            starts[i * parts + parts - 1] = start + (parts - 1) * stride;
+        }
+        Arrays.fill(starts, count * parts, starts.length, starts[0]);
+        return new RowKernel.Rows(values, starts, places, count * parts);
     }
 
     @Override
@@ -138,7 +195,7 @@ final class FloatRows implements RowOperator.Selective {
 
     @Override
     public void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
-        sweep(null, z.length / n, List.of(new Lane(z, visitor, null, gradient)));
+        sweep(null, z.length / n, List.of(new Lane(z, visitor, gradient)));
     }
 
     @Override

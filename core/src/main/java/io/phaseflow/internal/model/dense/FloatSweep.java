@@ -1,5 +1,11 @@
 package io.phaseflow.internal.model.dense;
 
+import io.phaseflow.internal.pass.ChosenRows;
+
+import io.phaseflow.internal.pass.FloatSteps;
+
+import java.util.Objects;
+
 import io.phaseflow.internal.kernel.Bundle;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.kernel.RowKernel;
@@ -27,7 +33,6 @@ final class FloatSweep {
     private final int @Nullable [] chosen;
     private final int vectors;
     private final List<Lane> lanes;
-    private final boolean transposed;
 
     private final float[] work;
     private final Bundle z;
@@ -44,10 +49,9 @@ final class FloatSweep {
         this.chosen = chosen;
         this.vectors = vectors;
         this.lanes = lanes;
-        transposed = matrix.transposed() && chosen == null;
         int count = vectors * lanes.size();
-        // One or two vectors are quicker alone than in a quad, unless the matrix is so small that it stays in cache.
-        int grouped = (count + (transposed ? 3 : 1)) & -Bundle.QUAD;
+        // One or two vectors are quicker alone than in a quad.
+        int grouped = (count + 1) & -Bundle.QUAD;
         int length = FloatRows.roundUp(matrix.n, Bundle.STRIP);
         int products = matrix.parts * matrix.half;
         int from = SQUARES + FloatRows.roundUp(lanes.size() * Bundle.RUN, Bundle.STRIP);
@@ -60,14 +64,25 @@ final class FloatSweep {
     void run() {
         Arrays.fill(work, SQUARES, g.end(), 0);
         Arrays.fill(work, u.end(), u.end() + matrix.room(), 0);
-        int n = matrix.n;
         boolean gradients = false;
         for (int k = 0; k < lanes.size(); k++) {
             for (int part = 0; part < vectors; part++) {
-                KERNEL.narrow(lanes.get(k).z(), part * n, n, z, k * vectors + part, 0);
+                KERNEL.narrow(lanes.get(k).z(), part * matrix.n, matrix.n, z, k * vectors + part, 0);
             }
             gradients |= lanes.get(k).gradient() != null;
         }
+        FloatSteps.Track track = lanes.get(0).track();
+        if (track == null) {
+            read(gradients);
+            giveGradients();
+        }
+        for (int step = 0; track != null && step < track.steps().count(); step++) {
+            read(true);
+            advance(step);
+        }
+    }
+
+    private void read(boolean gradients) {
         for (int first = 0, total = chosen == null ? matrix.rows : chosen.length; first < total; first += matrix.tile) {
             int count = Math.min(matrix.tile, total - first);
             RowKernel.Rows rows = matrix.tile(chosen, first, count, work, u.end());
@@ -76,17 +91,17 @@ final class FloatSweep {
                 toCoefficients(k, first, count);
             }
             if (gradients) {
-                KERNEL.accumulate(rows, n, u, g, 0);
+                KERNEL.accumulate(rows, matrix.n, u, g, 0);
             }
         }
         for (int k = 0; k < lanes.size(); k++) {
-            finish(k);
+            giveMisfit(k);
         }
     }
 
     /** The products that follow the tile's, up to a multiple of 16, are left at 0. */
     private void multiply(RowKernel.Rows rows, int first, int count) {
-        if (transposed) {
+        if (matrix.transposed() && chosen == null) {
             Arrays.fill(work, u.from(), u.end(), 0);
             for (int part = 0; part < matrix.parts; part++) {
                 KERNEL.accumulate(matrix.columns(first, part), count, z, u, part * matrix.half);
@@ -94,10 +109,9 @@ final class FloatSweep {
             return;
         }
         KERNEL.multiply(rows, matrix.n, matrix.parts, z, u);
-        for (int i = count; i % 16 != 0; i++) {
-            for (int v = 0; v < u.count(); v++) {
-                work[u.at(v, i)] = 0;
-                work[u.at(v, (matrix.parts - 1) * matrix.half + i)] = 0;
+        for (int v = 0; count % 16 != 0 && v < u.count(); v++) {
+            for (int part = 0; part < matrix.parts; part++) {
+                u.clearToSixteen(v, part * matrix.half + count);
             }
         }
     }
@@ -126,6 +140,11 @@ final class FloatSweep {
                     rule.amplitudes(matrix.tile, half),
                     first / matrix.tile * half,
                     SQUARES + k * Bundle.RUN);
+        } else if (lanes.get(k).visitor() instanceof ChosenRows weights) {
+            KERNEL.scale(u, v, 0, count, weights.inFloats(), first);
+            if (complex) {
+                KERNEL.scale(u, imaginary, from, count, weights.inFloats(), first);
+            }
         } else {
             visit(lanes.get(k), first, count, v, complex ? imaginary : -1, from);
         }
@@ -154,11 +173,7 @@ final class FloatSweep {
         }
     }
 
-    private void finish(int k) {
-        double[] gradient = lanes.get(k).gradient();
-        for (int part = 0; gradient != null && part < vectors; part++) {
-            KERNEL.widen(g, k * vectors + part, 0, matrix.n, gradient, part * matrix.n);
-        }
+    private void giveMisfit(int k) {
         FloatRule rule = lanes.get(k).rule();
         if (rule != null && !rule.pull.start()) {
             double squares = 0;
@@ -167,5 +182,31 @@ final class FloatSweep {
             }
             rule.addMisfit(squares);
         }
+    }
+
+    private void giveGradients() {
+        for (int v = 0; v < g.count(); v++) {
+            double[] gradient = lanes.get(v / vectors).gradient();
+            if (gradient != null) {
+                KERNEL.widen(g, v, 0, matrix.n, gradient, v % vectors * matrix.n);
+            }
+        }
+    }
+
+    /** Takes a step in each lane, hands over the new iterates, and clears the sums for the next. */
+    private void advance(int step) {
+        for (int k = 0, n = matrix.n; k < lanes.size(); k++) {
+            FloatSteps.Track track = Objects.requireNonNull(lanes.get(k).track());
+            float keep = (float) track.steps().keep();
+            float length = (float) track.steps().step();
+            for (int part = 0, v = k * vectors; part < vectors; part++, v++) {
+                int at = z.at(v, 0);
+                KERNEL.combine(z, v, n, at, keep, at, length, at + g.from() - z.from());
+                KERNEL.widen(z, v, 0, n, track.sums().vector, (step * vectors + part) * n);
+            }
+            track.close(step);
+        }
+        Arrays.fill(work, SQUARES, z.from(), 0);
+        Arrays.fill(work, g.from(), g.end(), 0);
     }
 }

@@ -141,7 +141,7 @@ abstract class GroupedRows implements RowOperator.Selective {
 
     @Override
     public void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
-        sweep(null, z.length / n, List.of(new Lane(z, visitor, null, gradient)));
+        sweep(null, z.length / n, List.of(new Lane(z, visitor, gradient)));
     }
 
     /** Finds eight real rows. A list that ends within them is filled up with its last row. */
