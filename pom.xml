@@ -4,7 +4,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>io.phaseflow</groupId>
   <artifactId>phaseflow</artifactId>
-  <version>1.1.0</version>
+  <version>1.2.0</version>
   <packaging>pom</packaging>
   <description>Recovers x from phaseless or quadratic measurements, in one JVM or on Apache Spark.</description>
   <licenses>

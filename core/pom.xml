@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.phaseflow</groupId>
     <artifactId>phaseflow</artifactId>
-    <version>1.1.0</version>
+    <version>1.2.0</version>
   </parent>
   <artifactId>phaseflow-core</artifactId>
   <description>The mathematics of phaseflow, with no Spark or Hadoop on its class path.</description>

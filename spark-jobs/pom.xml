@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.phaseflow</groupId>
     <artifactId>phaseflow</artifactId>
-    <version>1.1.0</version>
+    <version>1.2.0</version>
   </parent>
   <artifactId>phaseflow-spark</artifactId>
   <description>The Spark engine, sweeps, file formats, reports and the command line of phaseflow.</description>

@@ -18,7 +18,7 @@ from ._jvm import PhaseflowError
 from ._results import Result, Sweep
 
 __all__ = ["PhaseflowError", "Result", "Sweep", "cdi", "fpm", "psf", "ptycho", "solve", "sweep"]
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 File = Union[str, os.PathLike[str]]
 Array = Union[ArrayLike, File]
