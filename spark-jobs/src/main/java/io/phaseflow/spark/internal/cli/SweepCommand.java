@@ -22,7 +22,7 @@ import picocli.CommandLine.Spec;
 /** The flags of {@code sweep}. Each key of a sweep file is a flag too. */
 @Command(
         description =
-                "Runs a grid of random trials as Spark tasks. Run again, it resumes or extends its folder. A list is 2,3,4 or FROM:TO:STEP.")
+                "Runs a grid of random trials as Spark tasks, or searches for a threshold. Run again, it resumes or extends its folder. A list is 2,3,4 or FROM:TO:STEP.")
 final class SweepCommand implements Commands.Action, SparkOptions.User {
     private static final List<List<String>> KEYS = List.of(
             List.of("model", "real, complex, cdp or quadratic; or ptycho, fpm, psf or cdi, with m frames of n x n."),
@@ -30,7 +30,11 @@ final class SweepCommand implements Commands.Action, SparkOptions.User {
             List.of("ratios", "Values of m/n."),
             List.of("m", "Exact numbers of measurements, or formulas such as 2n-1."),
             List.of("methods", "Methods to compare (default: auto)."),
-            List.of("trials", "Trials in each cell."),
+            List.of("trials", "Trials in each cell; with --find-rate, those of the first round."),
+            List.of("trials-per-matrix", "Trials that share each matrix, which is faster (default: 1)."),
+            List.of("find-rate", "Search the range of --ratios for the m/n with these rates of success, such as 0.5."),
+            List.of("within", "Half the width of the 95%% interval at which a search ends (default: 0.02)."),
+            List.of("max-trials", "The most trials of the search for one threshold (default: 20000)."),
             List.of("snr", "Decibels, or inf for no noise."),
             List.of("seed", "Default: 0."),
             List.of("noise", "amplitude, field, poisson or shuffled."),

@@ -21,7 +21,6 @@ public final class Chart {
             "m0-4l4 4l-4 4l-4-4z",
             "m0 4l4-7h-8z");
     private static final int LEFT = 66;
-    private static final int TOP = 36;
     private static final int WIDTH = 440;
     private static final int HEIGHT = 300;
 
@@ -32,12 +31,17 @@ public final class Chart {
         }
     }
 
-    private record Series(String name, List<Point> points, boolean joined, boolean marked) {}
+    /** An interval along the horizontal axis, at the height y. */
+    public record Span(double low, double high, double y) {}
+
+    /** The line is empty for loose dots, and the points themselves if they are joined. */
+    private record Series(String name, List<Point> points, List<Point> line, List<Span> spans, boolean marked) {}
 
     private final String title;
     private final String xLabel;
     private final String yLabel;
     private final List<Series> series = new ArrayList<>();
+    private String note = "";
     private boolean logY;
     private boolean fraction;
 
@@ -45,6 +49,12 @@ public final class Chart {
         this.title = title;
         this.xLabel = xLabel;
         this.yLabel = yLabel;
+    }
+
+    /** Puts a line of smaller text under the title. */
+    public Chart note(String text) {
+        note = text;
+        return this;
     }
 
     public Chart logY() {
@@ -59,7 +69,13 @@ public final class Chart {
     }
 
     public Chart line(String name, List<Point> points, boolean marked) {
-        series.add(new Series(name, finite(points), true, marked));
+        series.add(new Series(name, finite(points), finite(points), List.of(), marked));
+        return this;
+    }
+
+    /** Points with the curve that was fitted to them, and intervals that were read from it. */
+    public Chart fitted(String name, List<Point> points, List<Point> curve, List<Span> spans) {
+        series.add(new Series(name, finite(points), finite(curve), spans, true));
         return this;
     }
 
@@ -72,7 +88,7 @@ public final class Chart {
     }
 
     public Chart dots(String name, List<Point> points) {
-        series.add(new Series(name, finite(points), false, true));
+        series.add(new Series(name, finite(points), List.of(), List.of(), true));
         return this;
     }
 
@@ -84,27 +100,32 @@ public final class Chart {
 
     public String svg() {
         int longest = series.stream().mapToInt(one -> one.name.length()).max().orElse(0);
-        int width = Math.max(LEFT + WIDTH + 24, LEFT + Math.max(8 * title.length(), 40 + 7 * longest));
+        int width = Math.max(LEFT + WIDTH + 24, LEFT + Math.max(Svg.headingWidth(title, note), 40 + 7 * longest));
+        int top = Svg.headingHeight(note);
         // The legend lies below, so that a narrow page need not shrink the plot for it.
         int across = Math.max(1, (width - LEFT) / (50 + 7 * longest));
         Svg svg = new Svg(
-                width, TOP + HEIGHT + 50 + (longest > 0 ? 18 * ((series.size() + across - 1) / across) + 6 : 0));
+                width, top + HEIGHT + 50 + (longest > 0 ? 18 * ((series.size() + across - 1) / across) + 6 : 0));
         Axis x = Axis.covering(points().mapToDouble(Point::x), false);
-        Axis y = Axis.covering(fraction ? DoubleStream.of(0, 1) : points().mapToDouble(Point::y), logY);
+        Axis y = Axis.covering(
+                fraction
+                        ? DoubleStream.of(0, 1)
+                        : points().flatMapToDouble(point -> DoubleStream.of(point.y, point.low, point.high)),
+                logY);
         x.ticks().forEach((place, text) -> {
-            svg.line(LEFT + place * WIDTH, TOP, LEFT + place * WIDTH, TOP + HEIGHT, "stroke=\"#e6e6e6\"");
-            svg.label(LEFT + place * WIDTH, TOP + HEIGHT + 19, "middle", text, "");
+            svg.line(LEFT + place * WIDTH, top, LEFT + place * WIDTH, top + HEIGHT, "stroke=\"#e6e6e6\"");
+            svg.label(LEFT + place * WIDTH, top + HEIGHT + 19, "middle", text, "");
         });
         y.ticks().forEach((place, text) -> {
-            svg.line(LEFT, TOP + (1 - place) * HEIGHT, LEFT + WIDTH, TOP + (1 - place) * HEIGHT, "stroke=\"#e6e6e6\"");
-            svg.label(LEFT - 8, TOP + (1 - place) * HEIGHT + 4, "end", text, "");
+            svg.line(LEFT, top + (1 - place) * HEIGHT, LEFT + WIDTH, top + (1 - place) * HEIGHT, "stroke=\"#e6e6e6\"");
+            svg.label(LEFT - 8, top + (1 - place) * HEIGHT + 4, "end", text, "");
         });
-        svg.box(LEFT, TOP, WIDTH, HEIGHT, "fill=\"none\" stroke=\"#888\"");
-        svg.label(LEFT, 21, "start", title, "font-size=\"14\" font-weight=\"bold\"");
-        svg.label(LEFT + WIDTH / 2.0, TOP + HEIGHT + 40, "middle", xLabel, "");
-        svg.label(-TOP - HEIGHT / 2.0, 15, "middle", yLabel, "transform=\"rotate(-90)\"");
+        svg.box(LEFT, top, WIDTH, HEIGHT, "fill=\"none\" stroke=\"#888\"");
+        svg.heading(LEFT, title, note);
+        svg.label(LEFT + WIDTH / 2.0, top + HEIGHT + 40, "middle", xLabel, "");
+        svg.label(-top - HEIGHT / 2.0, 15, "middle", yLabel, "transform=\"rotate(-90)\"");
         for (int k = series.size() - 1; k >= 0; k--) {
-            draw(svg, k, x, y, LEFT + k % across * (50 + 7 * longest), TOP + HEIGHT + 60 + 18 * (k / across));
+            draw(svg, k, x, y, LEFT + k % across * (50 + 7 * longest), top + HEIGHT + 60 + 18 * (k / across));
         }
         return svg.finish();
     }
@@ -113,33 +134,49 @@ public final class Chart {
         return series.stream().flatMap(one -> one.points.stream());
     }
 
-    /** Series with intervals stand a few pixels apart, or those would hide each other. */
+    /**
+     * Each point stands where it belongs. So that equal values do not hide each other, the markers of lines are
+     * hollow, and each series has its own width of the caps on its intervals.
+     */
     private void draw(Svg svg, int index, Axis x, Axis y, int left, int row) {
-        double aside = points().anyMatch(point -> point.high > point.low)
-                ? (index - (series.size() - 1) / 2.0) * Math.min(3.5, 18.0 / series.size())
-                : 0;
+        int top = Svg.headingHeight(note);
         Series one = series.get(index);
+        boolean loose = one.line.isEmpty();
         String colour = COLOURS.get(index % COLOURS.size());
-        String stroke = "fill=\"none\" stroke=\"" + colour + "\" stroke-width=\"1.6\""
-                + (index >= COLOURS.size() ? " stroke-dasharray=\"5 3\"" : "");
-        String fill = "fill=\"" + colour + "\"" + (one.joined ? "" : " opacity=\"0.45\"");
-        String marker = MARKERS.get(one.joined ? index % MARKERS.size() : 0);
-        BiFunction<Double, Double, String> at = (px, py) ->
-                Svg.number(LEFT + aside + x.place(px) * WIDTH) + " " + Svg.number(TOP + (1 - y.place(py)) * HEIGHT);
-        List<String> places =
-                one.points.stream().map(point -> at.apply(point.x, point.y)).toList();
+        String pen = "fill=\"none\" stroke=\"" + colour + "\"";
+        String stroke = pen + " stroke-width=\"1.6\"" + (index >= COLOURS.size() ? " stroke-dasharray=\"5 3\"" : "");
+        String fill = loose ? "fill=\"" + colour + "\" opacity=\"0.45\"" : pen + " stroke-width=\"1.3\"";
+        String marker = MARKERS.get(loose ? 0 : index % MARKERS.size());
+        BiFunction<Double, Double, String> at =
+                (px, py) -> Svg.number(LEFT + x.place(px) * WIDTH) + " " + Svg.number(top + (1 - y.place(py)) * HEIGHT);
+        double half = 1.5 + 0.7 * (index % COLOURS.size());
+        String cap = "m-" + Svg.number(half) + " 0h" + Svg.number(2 * half) + "m-" + Svg.number(half) + " 0";
         String bars = one.points.stream()
                 .filter(point -> point.high > point.low)
-                .map(point -> "M" + at.apply(point.x, point.low) + "L" + at.apply(point.x, point.high))
+                .map(point -> "M" + at.apply(point.x, point.low) + cap + "L" + at.apply(point.x, point.high) + cap)
                 .collect(Collectors.joining());
         if (!bars.isEmpty()) {
-            svg.path(bars, "stroke=\"" + colour + "\" opacity=\"0.55\"");
+            svg.path(bars, pen + " opacity=\"0.45\"");
         }
-        if (one.joined && !places.isEmpty()) {
-            svg.path("M" + String.join("L", places), stroke);
+        if (!loose) {
+            svg.path(
+                    one.line.stream()
+                            .map(point -> at.apply(point.x, point.y))
+                            .collect(Collectors.joining("L", "M", "")),
+                    stroke);
         }
-        if (one.marked || places.size() == 1) {
-            svg.path(places.stream().map(place -> "M" + place + marker).collect(Collectors.joining()), fill);
+        if (one.marked || one.points.size() == 1) {
+            svg.path(
+                    one.points.stream()
+                            .map(point -> "M" + at.apply(point.x, point.y) + marker)
+                            .collect(Collectors.joining()),
+                    fill);
+        }
+        for (Span span : one.spans) {
+            String tick = "m0-5v10m0-5";
+            svg.path(
+                    "M" + at.apply(span.low, span.y) + tick + "L" + at.apply(span.high, span.y) + tick,
+                    pen + " stroke-width=\"2\"");
         }
         if (!one.name.isEmpty()) {
             svg.line(left, row, left + 24, row, stroke);

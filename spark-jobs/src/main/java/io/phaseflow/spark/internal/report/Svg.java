@@ -36,6 +36,22 @@ final class Svg {
                 + ">" + Page.escape(words) + "</text>\n");
     }
 
+    /** A title, and under it a note unless that is empty. */
+    void heading(double x, String title, String note) {
+        label(x, 21, "start", title, "font-size=\"14\" font-weight=\"bold\"");
+        if (!note.isEmpty()) {
+            label(x, 38, "start", note, "font-size=\"12\" fill=\"#444\"");
+        }
+    }
+
+    static int headingWidth(String title, String note) {
+        return Math.max(8 * title.length(), 6 * note.length());
+    }
+
+    static int headingHeight(String note) {
+        return note.isEmpty() ? 36 : 50;
+    }
+
     String finish() {
         return text + "</svg>\n";
     }

@@ -1,15 +1,18 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.spark.internal.format.text.Csv;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The trials of one cell taken together. */
-record CellSummary(List<Trial> trials) {
+final class CellSummary {
     static final List<String> COLUMNS = Stream.concat(
                     Trial.COORDINATES.stream(),
                     Stream.of(
@@ -34,19 +37,47 @@ record CellSummary(List<Trial> trials) {
                             "median_passes",
                             "median_iterations",
                             "fitted",
-                            "within_twice_expected"))
+                            "within_twice_expected",
+                            "matrices",
+                            "effective_trials"))
             .toList();
 
-    private static final double Z95 = 1.959963984540054;
+    private final List<Trial> trials;
+    private final Tally tally;
+
+    /** The columns that have been read as numbers. */
+    private final Map<String, double[]> sorted = new HashMap<>();
+
+    private @Nullable String line;
 
     /** From trials in their order. */
-    static List<CellSummary> of(List<Trial> sorted) {
-        return sorted.stream()
-                .collect(Collectors.groupingBy(Trial::cell, LinkedHashMap::new, Collectors.toList()))
-                .values()
-                .stream()
-                .map(CellSummary::new)
-                .toList();
+    CellSummary(Collection<Trial> trials, int perMatrix) {
+        this.trials = List.copyOf(trials);
+        tally = tally(trials, perMatrix);
+    }
+
+    /** Counts trials, which are in their order, by their matrices. */
+    static Tally tally(Collection<Trial> trials, int perMatrix) {
+        int[] sizes = new int[trials.size()];
+        int[] successes = new int[trials.size()];
+        int matrices = 0;
+        int last = -1;
+        for (Trial trial : trials) {
+            int matrix = trial.index() / perMatrix;
+            matrices += matrix == last ? 0 : 1;
+            last = matrix;
+            sizes[matrices - 1]++;
+            successes[matrices - 1] += trial.succeeded() ? 1 : 0;
+        }
+        return Tally.of(Arrays.copyOf(sizes, matrices), Arrays.copyOf(successes, matrices));
+    }
+
+    List<Trial> trials() {
+        return trials;
+    }
+
+    Tally tally() {
+        return tally;
     }
 
     Trial first() {
@@ -57,36 +88,18 @@ record CellSummary(List<Trial> trials) {
         return first().number("m") / first().number("n");
     }
 
-    long count(Predicate<Trial> test) {
-        return trials.stream().filter(test).count();
-    }
-
-    long successes() {
-        return count(trial -> trial.text("success").equals("1"));
-    }
-
-    double rate() {
-        return (double) successes() / trials.size();
-    }
-
-    /** An end of the 95% Wilson interval: −1 for the lower, 1 for the upper. */
-    static double wilson(long successes, int trials, int side) {
-        if (successes == (side < 0 ? 0 : trials)) {
-            return side < 0 ? 0 : 1;
-        }
-        double square = Z95 * Z95;
-        return (successes
-                        + square / 2
-                        + side * Z95 * Math.sqrt((double) successes * (trials - successes) / trials + square / 4))
-                / (trials + square);
-    }
-
+    /** The numbers of a column in rising order, without the empty ones. The array is shared. */
     double[] values(String column) {
-        return trials.stream()
-                .mapToDouble(trial -> trial.number(column))
-                .filter(value -> !Double.isNaN(value))
-                .sorted()
-                .toArray();
+        return sorted.computeIfAbsent(column, name -> {
+            double[] values = new double[trials.size()];
+            int count = 0;
+            for (Trial trial : trials) {
+                values[count] = trial.number(name);
+                count += Double.isNaN(values[count]) ? 0 : 1;
+            }
+            Arrays.sort(values, 0, count);
+            return Arrays.copyOf(values, count);
+        });
     }
 
     double mean(String column, int power) {
@@ -101,36 +114,62 @@ record CellSummary(List<Trial> trials) {
         return values.length == 0 ? Double.NaN : (values[(values.length - 1) / 2] + values[values.length / 2]) / 2;
     }
 
+    private static int count(List<Trial> among, Predicate<Trial> test) {
+        int count = 0;
+        for (Trial trial : among) {
+            count += test.test(trial) ? 1 : 0;
+        }
+        return count;
+    }
+
     /** The line of {@code summary.csv}. An answer is wrong with an error above 0.5, and right with one below 0.1. */
     String line() {
-        Predicate<Trial> usable = trial -> trial.text("status").matches("exact|fitted");
-        Predicate<Trial> wrong = trial -> trial.number("error") > 0.5;
-        Predicate<Trial> right = trial -> trial.number("error") < 0.1;
-        int size = trials.size();
-        return String.join(",", first().cell()) + ","
+        if (line != null) {
+            return line;
+        }
+        List<Trial> wrong = new ArrayList<>();
+        List<Trial> right = new ArrayList<>();
+        for (Trial trial : trials) {
+            double error = trial.number("error");
+            if (error > 0.5 || error < 0.1) {
+                (error > 0.5 ? wrong : right).add(trial);
+            }
+        }
+        Predicate<Trial> fitted = status("fitted");
+        Predicate<Trial> usable = status("exact").or(fitted);
+        line = String.join(",", first().cell()) + ","
                 + Csv.row(List.of(
                         ratio(),
-                        size,
-                        successes(),
-                        rate(),
-                        wilson(successes(), size, -1),
-                        wilson(successes(), size, 1),
-                        count(trial -> trial.text("success_fit").equals("1")),
-                        count(usable),
-                        count(wrong),
-                        count(wrong.and(usable)),
-                        count(right),
-                        count(right.and(usable.negate())),
-                        count(trial -> trial.text("status").equals("diverged")),
-                        count(trial -> trial.text("status").equals("failed")),
+                        tally.trials(),
+                        tally.successes(),
+                        tally.rate(),
+                        tally.wilson(-1),
+                        tally.wilson(1),
+                        count(trials, trial -> trial.text("success_fit").equals("1")),
+                        count(trials, usable),
+                        wrong.size(),
+                        count(wrong, usable),
+                        right.size(),
+                        right.size() - count(right, usable),
+                        count(trials, status("diverged")),
+                        count(trials, status("failed")),
                         median("error"),
                         mean("error", 2),
                         mean("oracle_error", 2),
                         mean("start_error", 1),
                         median("passes"),
                         median("iterations"),
-                        count(trial -> trial.text("status").equals("fitted")),
-                        count(trial -> trial.text("status").equals("fitted")
-                                && trial.number("error") <= 2 * trial.number("expected_error") + 1e-6)));
+                        count(trials, fitted),
+                        count(
+                                trials,
+                                fitted.and(
+                                        trial -> trial.number("error") <= 2 * trial.number("expected_error") + 1e-6)),
+                        tally.matrices(),
+                        tally.trials() / Tally.designEffect(List.of(tally))));
+        return line;
+    }
+
+    private static Predicate<Trial> status(String status) {
+        return trial -> trial.text("status").equals(status);
     }
 }

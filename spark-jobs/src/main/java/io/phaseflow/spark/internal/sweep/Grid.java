@@ -19,20 +19,32 @@ import io.phaseflow.spark.internal.simulate.OwnMatrix;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.IntToDoubleFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** All that a sweep asks for: its cells of problems, the methods that solve each, and how many trials. */
-record Grid(String title, List<Instance> cells, List<Variant> variants, int trials, Terms terms) {
+/**
+ * All that a sweep asks for: its cells of problems, the methods that solve each, and how many trials. If it has goals,
+ * these trials are the first round of a search for each goal along each curve.
+ */
+record Grid(
+        String title, List<Instance> cells, List<Variant> variants, int trials, List<Search.Goal> goals, Terms terms) {
     private static final Pattern FORMULA = Pattern.compile("(\\d*\\.?\\d*)\\s*\\*?\\s*n\\s*(?:([+-])\\s*(\\d+))?");
     private static final long MOST_TRIALS = 5_000_000;
+
+    /** The first round of a search, unless trials are given: so many ratios, with at least so many trials at each. */
+    private static final int FIRST_RATIOS = 9, FIRST_TRIALS = 8;
 
     static Grid of(SweepFile file) {
         Terms terms = new Terms(
@@ -41,13 +53,20 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
                 file.has("max-iterations") ? file.one("max-iterations", text -> count(text, 0), null) : null,
                 file.one("success-threshold", Grid::positive, "1e-5"),
                 file.one("precision", text -> Names.parse(Precision.class, text), "double"),
-                1,
+                file.one("trials-per-matrix", text -> count(text, 1), "1"),
                 OwnMatrix.read(file.text("matrix"), file.text("phases")));
+        List<Search.Goal> goals = goals(file);
+        List<Instance> cells = cells(file, terms.given() != null);
+        boolean ownStart = !goals.isEmpty() && !file.has("trials");
+        int perMatrix = terms.trialsPerMatrix();
         Grid grid = new Grid(
                 file.one("title", text -> text, "phaseflow sweep"),
-                cells(file, terms.given() != null),
+                ownStart ? evenlySpaced(cells) : cells,
                 variants(file),
-                file.one("trials", text -> count(text, 1), null),
+                ownStart
+                        ? ((FIRST_TRIALS - 1) / perMatrix + 1) * perMatrix
+                        : file.one("trials", text -> count(text, 1), null),
+                goals,
                 terms);
         if ((double) grid.cells.size() * grid.variants.size() * grid.trials > MOST_TRIALS) {
             throw new InputException("the grid has over " + MOST_TRIALS + " trials; split it over several folders");
@@ -55,7 +74,71 @@ record Grid(String title, List<Instance> cells, List<Variant> variants, int tria
         for (Instance cell : grid.cells) {
             grid.variants.forEach(variant -> cell.subject(terms).check(variant.settings(terms, 0)));
         }
+        if (!goals.isEmpty()) {
+            ranges(grid.cells).forEach((problem, sizes) -> {
+                Settings.require(
+                        sizes.size() > 1,
+                        "find-rate searches between the least and the greatest of the ratios, but at n = " + problem.n()
+                                + " there is only m = " + sizes.first() + "; give a range, such as --ratios 1,3");
+                long first = (long) sizes.size() * grid.trials;
+                Settings.require(
+                        first <= goals.get(0).mostTrials(),
+                        "the first round of a search has " + first + " trials, and max-trials is "
+                                + goals.get(0).mostTrials() + "; raise it");
+            });
+        }
         return grid;
+    }
+
+    private static List<Search.Goal> goals(SweepFile file) {
+        if (!file.has("find-rate")) {
+            for (String key : List.of("within", "max-trials")) {
+                Settings.require(
+                        !file.has(key), key + " belongs to a search; add a rate to find, such as --find-rate 0.5");
+            }
+            return List.of();
+        }
+        double within = file.one("within", Grid::positive, "0.02");
+        int mostTrials = file.one("max-trials", text -> count(text, 1), "20000");
+        Settings.require(mostTrials <= MOST_TRIALS, "max-trials must be at most " + MOST_TRIALS);
+        return file.list("find-rate", Grid::rate, null).stream()
+                .sorted()
+                .map(rate -> new Search.Goal(rate, within, mostTrials))
+                .toList();
+    }
+
+    private static double rate(String text) {
+        Settings.require(number(text) > 0 && number(text) < 1, text + " must be above 0 and below 1, such as 0.5");
+        return number(text);
+    }
+
+    /** The values of m of each problem, whose own m is set to 0. */
+    static Map<Instance, SortedSet<Long>> ranges(List<Instance> cells) {
+        Map<Instance, SortedSet<Long>> ranges = new LinkedHashMap<>();
+        cells.forEach(cell -> ranges.computeIfAbsent(Curve.withM(cell, 0), problem -> new TreeSet<>())
+                .add(cell.m()));
+        return ranges;
+    }
+
+    /** The least by which m can change: a row, a matrix or a frame, but n for a mask. */
+    static long step(Instance problem) {
+        boolean masks = !ScanSimulation.makes(problem.model())
+                && Names.parse(Family.class, problem.model()).patterns();
+        return masks ? problem.n() : 1;
+    }
+
+    /** Cells from the least to the greatest m of each problem. */
+    private static List<Instance> evenlySpaced(List<Instance> cells) {
+        Set<Instance> spaced = new LinkedHashSet<>();
+        ranges(cells).forEach((problem, sizes) -> {
+            double steps = (double) (sizes.last() - sizes.first()) / step(problem);
+            for (int k = 0; k < FIRST_RATIOS - 1; k++) {
+                spaced.add(Curve.withM(
+                        problem, sizes.first() + step(problem) * Math.round(k * steps / (FIRST_RATIOS - 1))));
+            }
+            spaced.add(Curve.withM(problem, sizes.last()));
+        });
+        return List.copyOf(spaced);
     }
 
     private static double number(String text) {

@@ -7,9 +7,16 @@ import io.phaseflow.spark.internal.report.Version;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -22,7 +29,9 @@ import org.jspecify.annotations.Nullable;
  * release that wrote it.
  */
 final class SweepFolder {
-    static final int FORMAT = 2;
+    /** Format 2 added columns to the parts. Format 3 adds the term trials-per-matrix, which older releases would ignore. */
+    static final int FORMAT = 3;
+
     static final String MANIFEST = "sweep.json";
 
     private static final String HEADER = String.join(",", Trial.STORED);
@@ -30,31 +39,49 @@ final class SweepFolder {
             .filter(column -> !Trial.ADDED.containsKey(column))
             .collect(Collectors.joining(","));
     private static final Pattern PART = Pattern.compile("part-(?:v(\\d[\\w.]*)-)?.*\\.csv");
+    private static final Pattern INDEX = Pattern.compile("\\d{1,9}");
 
     /** The one release that left its number out. */
     private static final String UNNAMED = "1.0.0";
 
-    private final Location folder;
+    /** The trials of one cell by their indices. */
+    private static final class Cell {
+        final NavigableMap<Integer, Trial> trials = new TreeMap<>();
+        final Map<Integer, String> releases = new HashMap<>();
+
+        /** Kept until a trial is added, so that a renewal of the reports sums up only the cells that changed. */
+        @Nullable
+        CellSummary summary;
+
+        Trial first() {
+            return trials.firstEntry().getValue();
+        }
+
+        String release(int index) {
+            return releases.getOrDefault(index, UNNAMED);
+        }
+    }
+
     private final Terms terms;
 
     /** Whether the manifest is there, and of this format. */
     private boolean current;
 
-    private final Map<List<String>, Trial> trials = new HashMap<>();
-    private final Map<List<String>, String> releases = new HashMap<>();
+    private final Map<List<String>, Cell> cells = new HashMap<>();
+    private int size;
 
-    /** Reads what is there, and refuses a folder with other terms. */
-    SweepFolder(Location folder, Terms terms) throws IOException {
-        this.folder = folder;
+    /** Reads what is there, and refuses a folder with other terms. Null is a folder with nothing in it. */
+    SweepFolder(@Nullable Location folder, Terms terms) throws IOException {
         this.terms = terms;
-        if (!folder.child(MANIFEST).exists()) {
+        if (folder == null || !folder.child(MANIFEST).exists()) {
             return;
         }
         Map<String, Object> manifest = new HashMap<>(Json.read(folder.child(MANIFEST)));
         manifest.putIfAbsent("precision", "double");
         manifest.putIfAbsent("matrix", "none");
+        manifest.putIfAbsent("trials-per-matrix", "1");
         current = Integer.valueOf(FORMAT).equals(manifest.get("format"));
-        if (!current && !Integer.valueOf(1).equals(manifest.get("format"))) {
+        if (!(manifest.get("format") instanceof Integer format && format >= 1 && format <= FORMAT)) {
             throw new InputException(folder + " is a sweep folder of format " + manifest.get("format")
                     + ", from a newer release; use that release, or choose another --out");
         }
@@ -85,76 +112,137 @@ final class SweepFolder {
                 text.lines().skip(1).map(old ? Trial::migrated : Trial::parse).toList();
         if (!(old || text.startsWith(HEADER + "\n"))
                 || !text.endsWith("\n")
-                || rows.stream().anyMatch(row -> row.cells().size() != Trial.STORED.size())) {
+                || rows.stream()
+                        .anyMatch(row -> row.cells().size() != Trial.STORED.size()
+                                || !INDEX.matcher(row.text("trial")).matches())) {
             throw new InputException(part + " is damaged; delete it, and its trials will be run again");
         }
-        for (Trial row : rows) {
-            Trial known = trials.putIfAbsent(row.key(), row);
-            if (release != null && (known == null || known.equals(row))) {
-                releases.put(row.key(), release);
-            }
+        rows.forEach(row -> add(row, release));
+    }
+
+    /** Whether the trial is new. */
+    private boolean add(Trial trial, @Nullable String release) {
+        Cell cell = cells.computeIfAbsent(trial.cell(), coordinates -> new Cell());
+        int index = trial.index();
+        Trial known = cell.trials.putIfAbsent(index, trial);
+        if (release != null && (known == null || known.equals(trial))) {
+            cell.releases.put(index, release);
         }
+        if (known == null) {
+            cell.summary = null;
+            size++;
+        }
+        return known == null;
     }
 
-    boolean has(Instance instance, Variant variant) {
-        return trials.containsKey(Trial.key(instance, variant));
-    }
-
-    String release(Trial trial) {
-        return releases.getOrDefault(trial.key(), UNNAMED);
+    Terms terms() {
+        return terms;
     }
 
     int size() {
-        return trials.size();
+        return size;
     }
 
-    List<Trial> sorted() {
-        return trials.values().stream().sorted(Trial.order()).toList();
+    /** The stored trials of one cell by their indices. */
+    NavigableMap<Integer, Trial> trials(Instance instance, Variant variant) {
+        Cell cell = cells.get(Trial.cell(instance, variant));
+        return cell == null ? Collections.emptyNavigableMap() : Collections.unmodifiableNavigableMap(cell.trials);
     }
 
-    void commit(OutputFolder output, List<String> lines) throws IOException {
-        StringBuilder fresh = new StringBuilder();
+    private List<Cell> sorted() {
+        return cells.values().stream()
+                .sorted(Comparator.comparing(Cell::first, Trial.order()))
+                .toList();
+    }
+
+    /** In the order of their coordinates. */
+    List<CellSummary> summaries() {
+        List<CellSummary> summaries = new ArrayList<>();
+        for (Cell cell : sorted()) {
+            if (cell.summary == null) {
+                cell.summary = new CellSummary(cell.trials.values(), terms.trialsPerMatrix());
+            }
+            summaries.add(cell.summary);
+        }
+        return summaries;
+    }
+
+    /** Stores the trials of these lines that are new, and returns them. */
+    List<Trial> commit(OutputFolder output, List<String> lines) throws IOException {
+        List<Trial> fresh = new ArrayList<>();
+        StringBuilder text = new StringBuilder();
         for (String line : lines) {
             Trial trial = Trial.parse(line);
-            if (trials.putIfAbsent(trial.key(), trial) == null) {
-                fresh.append(line).append('\n');
-                releases.put(trial.key(), Version.NUMBER);
+            if (add(trial, Version.NUMBER)) {
+                fresh.add(trial);
+                text.append(line).append('\n');
             }
         }
         if (fresh.isEmpty()) {
-            return;
+            return fresh;
         }
         if (!current) {
             current = true;
             Json.Builder manifest = new Json.Builder().put("format", FORMAT).put("version", Version.NUMBER);
             terms.fields().forEach(manifest::put);
-            output.commit(folder.child(MANIFEST), place -> place.writeText(Json.text(manifest.map())));
+            output.commit(output.folder().child(MANIFEST), place -> place.writeText(Json.text(manifest.map())));
         }
-        write(output, Version.NUMBER, fresh.toString());
+        write(output, Version.NUMBER, text);
+        return fresh;
     }
 
-    private void write(OutputFolder output, String release, String lines) throws IOException {
+    private static void write(OutputFolder output, String release, CharSequence lines) throws IOException {
         output.commit(
-                folder.child("parts").child("part-v" + release + "-" + UUID.randomUUID() + ".csv"),
+                output.folder().child("parts").child("part-v" + release + "-" + UUID.randomUUID() + ".csv"),
                 place -> place.writeText(HEADER + "\n" + lines));
     }
 
     /** Leaves one part for each release, since every run reads them all. The old ones go last, so a crash only repeats rows. */
     void merge(OutputFolder output) throws IOException {
-        List<Location> parts = folder.child("parts").list().stream()
+        List<Location> parts = output.folder().child("parts").list().stream()
                 .filter(part -> PART.matcher(part.name()).matches())
                 .toList();
-        Map<String, String> lines = sorted().stream()
-                .collect(Collectors.groupingBy(
-                        this::release, Collectors.mapping(trial -> trial.line() + "\n", Collectors.joining())));
-        if (!current || parts.size() <= lines.size()) {
+        if (!current || parts.size() <= 1) {
             return;
         }
-        for (Map.Entry<String, String> release : lines.entrySet()) {
+        Map<String, StringBuilder> lines = new TreeMap<>();
+        for (Cell cell : sorted()) {
+            cell.trials.forEach(
+                    (index, trial) -> lines.computeIfAbsent(cell.release(index), release -> new StringBuilder())
+                            .append(trial.line())
+                            .append('\n'));
+        }
+        if (parts.size() <= lines.size()) {
+            return;
+        }
+        for (Map.Entry<String, StringBuilder> release : lines.entrySet()) {
             write(output, release.getKey(), release.getValue());
         }
         for (Location part : parts) {
             part.delete();
+        }
+    }
+
+    /** Writes {@code trials.csv}. */
+    void publish(Location file) throws IOException {
+        List<String> header = Trial.published();
+        // The one column that is not stored is the version.
+        int[] places = header.stream().mapToInt(Trial.STORED::indexOf).toArray();
+        try (OutputStream out = file.create()) {
+            out.write(Csv.row(header).getBytes(StandardCharsets.UTF_8));
+            for (Cell cell : sorted()) {
+                StringBuilder text = new StringBuilder();
+                cell.trials.forEach((index, trial) -> {
+                    for (int k = 0; k < places.length; k++) {
+                        text.append(
+                                        places[k] < 0
+                                                ? cell.release(index)
+                                                : trial.cells().get(places[k]))
+                                .append(k + 1 < places.length ? ',' : '\n');
+                    }
+                });
+                out.write(text.toString().getBytes(StandardCharsets.UTF_8));
+            }
         }
     }
 }

@@ -1,76 +1,67 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.InputException;
-import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.spark.internal.cluster.Cluster;
-import io.phaseflow.spark.internal.cluster.SparkEngine;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
-import io.phaseflow.spark.internal.cluster.Tasks;
-import io.phaseflow.spark.internal.report.Countdown;
 import io.phaseflow.spark.internal.report.Durations;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.Memory;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
+import java.util.SortedMap;
+import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Runs the trials of a grid that its folder does not have yet, and writes the tables and the report. */
+/** Runs the trials of a grid or a search that its folder does not have yet, and writes the tables and the report. */
 public final class SweepJob {
-
-    /** The share of a core's heap that one instance may take. */
-    private static final double TASK_SHARE = 0.7;
-
     private final Grid grid;
     private final SparkRequest spark;
     private final PrintWriter out;
     private final PrintWriter err;
+    private final DoubleSupplier clock;
 
     public SweepJob(SweepFile file, SparkRequest spark, PrintWriter out, PrintWriter err) {
+        this(file, spark, out, err, () -> System.nanoTime() * 1e-9);
+    }
+
+    /** With a clock that tells seconds. */
+    SweepJob(SweepFile file, SparkRequest spark, PrintWriter out, PrintWriter err, DoubleSupplier clock) {
         this.grid = Grid.of(file);
         this.spark = spark;
         this.out = out;
         this.err = err;
-    }
-
-    private List<Assignment> pending(@Nullable SweepFolder folder) {
-        return grid.cells().stream()
-                .flatMap(cell -> Assignment.of(cell, missing(cell, folder), grid.terms()).stream())
-                .toList();
-    }
-
-    private List<Assignment.Job> missing(Instance cell, @Nullable SweepFolder folder) {
-        return IntStream.range(0, grid.trials())
-                .boxed()
-                .flatMap(trial -> grid.variants().stream()
-                        .filter(variant -> folder == null || !folder.has(cell.withTrial(trial), variant))
-                        .map(variant -> new Assignment.Job(trial, variant)))
-                .toList();
-    }
-
-    private static int count(List<Assignment> assignments) {
-        return assignments.stream()
-                .mapToInt(assignment -> assignment.jobs().size())
-                .sum();
+        this.clock = clock;
     }
 
     /** Says what a run would do, and touches nothing. */
     public void dryRun(@Nullable Location place) throws IOException {
-        List<Assignment> pending = pending(place == null ? null : new SweepFolder(place, grid.terms()));
-        double seconds = pending.stream().mapToDouble(Assignment::seconds).sum();
-        int cores = Runtime.getRuntime().availableProcessors();
-        out.println(grid.cells().size() * grid.variants().size() + " cells of " + grid.trials() + " trials; "
-                + count(pending) + " trials to run");
+        Rounds rounds = new Rounds(grid, new SweepFolder(place, grid.terms()));
+        List<Batch> pending = rounds.next();
+        Schedule schedule = new Schedule();
+        double seconds = schedule.seconds(pending);
+        long trials = Batch.rows(pending);
+        long most = trials;
+        for (Rounds.Running running : rounds.unfinished()) {
+            // Later rounds are taken to lie in the middle of the ratios tried so far.
+            Search search = running.search();
+            SortedMap<Long, Integer> tried = search.trials();
+            Instance cell = running.curve().at(List.copyOf(tried.keySet()).get(tried.size() / 2));
+            seconds += schedule.seconds(new Batch(
+                    cell, List.of(running.curve().variant()), 0, Math.max(1, search.likelyMore()), grid.terms()));
+            trials += search.likelyMore();
+            most += search.mostMore();
+        }
+        out.println(
+                grid.goals().isEmpty()
+                        ? grid.cells().size() * grid.variants().size() + " cells of " + grid.trials() + " trials; "
+                                + trials + " trials to run"
+                        : rounds.unfinished().size() + " thresholds to find; " + Batch.rows(pending)
+                                + " trials in the next round, roughly " + trials + " in all, and at most " + most);
         out.println("memory per task: up to "
                 + Memory.text(
-                        pending.stream().mapToDouble(Assignment::bytes).max().orElse(0)));
+                        pending.stream().mapToDouble(schedule::bytes).max().orElse(0)));
+        int cores = Runtime.getRuntime().availableProcessors();
         out.println("time: roughly " + Durations.text(seconds) + " of one core, or " + Durations.text(seconds / cores)
                 + " on the " + cores + " cores of this machine");
     }
@@ -81,71 +72,41 @@ public final class SweepJob {
             boolean ours = place.child(SweepFolder.MANIFEST).exists();
             try (OutputFolder output =
                     OutputFolder.claim(place, name -> ours, "it is not a sweep folder, so choose another --out")) {
-                SweepFolder folder = new SweepFolder(place, grid.terms());
-                int before = folder.size();
-                double limit = taskBytes != null ? taskBytes : TASK_SHARE * cluster.bytesPerCore();
-                Map<Boolean, List<Assignment>> small = pending(folder).stream()
-                        .collect(Collectors.partitioningBy(assignment -> assignment.bytes() <= limit));
-                long began = System.nanoTime();
-                asTasks(cluster, small.getOrDefault(true, List.of()), folder, output);
-                for (Assignment assignment : small.getOrDefault(false, List.of())) {
-                    folder.commit(output, byRows(cluster, assignment));
-                    err.println(folder.size() - before + " trials done; the last was spread over the executors");
-                }
-                double seconds = (System.nanoTime() - began) * 1e-9;
-                folder.merge(output);
-                List<Trial> trials = folder.sorted();
-                List<CellSummary> cells = CellSummary.of(trials);
-                SweepReport.write(output, grid, trials, folder::release, cells);
-                out.print(SweepReport.brief(cells));
-                out.println("ran " + (folder.size() - before) + " trials in " + Durations.text(seconds) + "; " + place
-                        + " holds " + folder.size());
+                run(cluster, output, taskBytes);
             }
         }
     }
 
-    private void asTasks(Cluster cluster, List<Assignment> assignments, SweepFolder folder, OutputFolder output)
-            throws IOException {
-        List<Tasks.Task> tasks = Schedule.tasks(assignments, cluster.cores()).stream()
-                .map(ArrayList::new)
-                .<Tasks.Task>map(task ->
-                        () -> task.stream().flatMap(one -> one.run().stream()).toList())
-                .toList();
-        Map<List<String>, Double> costs = new HashMap<>();
-        assignments.forEach(one -> costs.computeIfAbsent(
-                one.instance().cells(), cell -> one.seconds() / one.jobs().size()));
-        double total = assignments.stream()
-                .mapToDouble(
-                        one -> Objects.requireNonNull(costs.get(one.instance().cells()))
-                                * one.jobs().size())
-                .sum();
+    private void run(Cluster cluster, OutputFolder output, @Nullable Double taskBytes) throws IOException {
+        SweepFolder folder = new SweepFolder(output.folder(), grid.terms());
+        Rounds rounds = new Rounds(grid, folder);
+        Renewal renewal = new Renewal(clock, () -> new SweepReport(grid, folder, rounds, true).write(output));
+        BatchRunner.Store store = lines -> {
+            List<Trial> fresh = folder.commit(output, lines);
+            renewal.tick(!fresh.isEmpty());
+            return fresh;
+        };
+        BatchRunner runner = new BatchRunner(cluster, taskBytes, spark.partitions(), store, err);
         int before = folder.size();
-        Countdown countdown = new Countdown(total, count(assignments), "trials", err);
-        Tasks.run(cluster, tasks, "the sweep", lines -> {
-            folder.commit(output, lines);
-            countdown.advance(
-                    lines.stream()
-                            .mapToDouble(line -> costs.getOrDefault(
-                                    Trial.parse(line).cells().subList(0, Instance.COLUMNS.size()), 0.0))
-                            .sum(),
-                    folder.size() - before);
-        });
-    }
-
-    private List<String> byRows(Cluster cluster, Assignment assignment) {
-        if (!(assignment.instance().subject(grid.terms()) instanceof RandomSystem system)
-                || assignment.instance().columns() > 1) {
-            throw new InputException(
-                    "an instance of several columns or of frames must fit in one task; give the executors more memory");
+        double began = clock.getAsDouble();
+        for (List<Batch> round = rounds.next(); !round.isEmpty(); round = rounds.next()) {
+            int size = folder.size();
+            runner.run(round);
+            if (folder.size() - size != Batch.rows(round)) {
+                throw new IOException("some trials of the sweep did not arrive; the same command resumes it");
+            }
+            if (!grid.goals().isEmpty()) {
+                err.println("ran a round of " + Batch.rows(round) + " trials for "
+                        + rounds.unfinished().size() + " thresholds");
+            }
         }
-        Recipe recipe = system.recipe();
-        int partitions = spark.partitions() != null
-                ? (int) Math.min(recipe.units(), spark.partitions())
-                : cluster.partitionsFor(assignment.bytes(), recipe.units());
-        try (SparkEngine engine =
-                SparkEngine.simulated(cluster, recipe, grid.terms().precision(), partitions)) {
-            // Here an exception may be the cluster's, which must not be stored as the trial's own.
-            return assignment.run(system.on(engine, Double.NaN), false);
-        }
+        double seconds = clock.getAsDouble() - began;
+        folder.merge(output);
+        output.commit(output.folder().child("trials.csv"), folder::publish);
+        SweepReport report = new SweepReport(grid, folder, rounds, false);
+        report.write(output);
+        out.print(report.brief());
+        out.println("ran " + (folder.size() - before) + " trials in " + Durations.text(seconds) + "; " + output.folder()
+                + " holds " + folder.size());
     }
 }

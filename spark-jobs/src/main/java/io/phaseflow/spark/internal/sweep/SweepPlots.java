@@ -4,14 +4,15 @@ import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.report.Chart;
 import io.phaseflow.spark.internal.report.HeatMap;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
+import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -19,26 +20,31 @@ import java.util.stream.Stream;
 final class SweepPlots {
     private static final int MOST_SERIES = 8;
     private static final int MOST_PANELS = 12;
-    private static final String RATIO = "m/n";
+    private static final String RATIO = PlotLabels.RATIO;
+
+    /** The straight pieces of a fitted curve. */
+    private static final int PIECES = 220;
 
     private final List<CellSummary> cells;
+    private final List<CurveSummary> curves;
+    private final PlotLabels labels;
     private final Map<String, String> files = new LinkedHashMap<>();
 
-    /** Whether m follows n, as with m = 2n − 1, so that it is no coordinate of its own. */
-    private final boolean sizeFollows;
+    /** Draws one series, given its name and its cells in the order of the horizontal axis. */
+    @FunctionalInterface
+    private interface Series {
+        void draw(Chart chart, String name, List<CellSummary> cells);
+    }
 
-    private SweepPlots(List<CellSummary> cells) {
+    private SweepPlots(List<CellSummary> cells, List<CurveSummary> curves, int perMatrix) {
         this.cells = cells;
-        sizeFollows = cells.stream()
-                        .map(cell -> cell.first().text("n") + " " + cell.first().text("m"))
-                        .distinct()
-                        .count()
-                == cells.stream().map(cell -> cell.first().text("n")).distinct().count();
+        this.curves = curves;
+        labels = new PlotLabels(cells, perMatrix);
     }
 
     /** SVG text by file name. */
-    static Map<String, String> of(List<CellSummary> cells) {
-        SweepPlots plots = new SweepPlots(cells);
+    static Map<String, String> of(List<CellSummary> cells, List<CurveSummary> curves, int perMatrix) {
+        SweepPlots plots = new SweepPlots(cells, curves, perMatrix);
         plots.draw();
         return plots.files;
     }
@@ -46,47 +52,133 @@ final class SweepPlots {
     private void draw() {
         Predicate<CellSummary> iterated = cell -> cell.median("iterations") > 0;
         Predicate<CellSummary> noisy = cell -> Double.isFinite(cell.first().number("snr"));
-        Predicate<CellSummary> clean = iterated.and(noisy.negate());
-        curves(
+        // With noise, success is shown only if the threshold of the error lets some trial succeed.
+        Predicate<CellSummary> rated = iterated.and(
+                cells.stream().filter(noisy).anyMatch(cell -> cell.tally().successes() > 0)
+                        ? cell -> true
+                        : noisy.negate());
+        Map<CellSummary, List<Threshold>> thresholds = new HashMap<>();
+        curves.forEach(curve -> curve.cells().forEach(cell -> thresholds.put(cell, curve.thresholds())));
+        panels(
                 "success",
                 RATIO,
-                clean,
-                title -> new Chart(title.apply("Success"), RATIO, "success rate, with 95% interval").fraction(),
-                cell -> new Chart.Point(
-                        0,
-                        cell.rate(),
-                        CellSummary.wilson(cell.successes(), cell.trials().size(), -1),
-                        CellSummary.wilson(cell.successes(), cell.trials().size(), 1)));
-        curves(
+                rated,
+                () -> new Chart("Success", RATIO, "success rate, with 95% interval").fraction(),
+                (chart, name, curve) -> success(chart, name, curve, thresholds.getOrDefault(curve.get(0), List.of())));
+        thresholdsAgainstN();
+        panels(
                 "error-snr",
                 "snr",
                 iterated.and(noisy),
-                title -> new Chart(title.apply("Error against noise"), "SNR (dB)", "mean square relative error").logY(),
-                cell -> Chart.Point.at(0, cell.mean("error", 2)));
-        curves(
+                () -> new Chart("Error against noise", "SNR (dB)", "mean square relative error").logY(),
+                line("snr", cell -> cell.mean("error", 2)));
+        panels(
                 "error",
                 RATIO,
                 iterated,
-                title -> new Chart(title.apply("Final error"), RATIO, "median relative error").logY(),
-                cell -> Chart.Point.at(0, cell.median("error")));
+                () -> new Chart("Final error", RATIO, "median relative error").logY(),
+                line(RATIO, cell -> cell.median("error")));
         for (String axis : List.of(RATIO, "n")) {
-            curves(
+            panels(
                     axis.equals("n") ? "start-error-n" : "start-error",
                     axis,
                     cell -> true,
-                    title -> new Chart(title.apply("Error of the start"), axis, "mean relative error"),
-                    cell -> Chart.Point.at(0, cell.mean("start_error", 1)));
+                    () -> new Chart("Error of the start", axis, "mean relative error"),
+                    line(axis, cell -> cell.mean("start_error", 1)));
         }
-        map(cells.stream().filter(clean).toList());
-        List<CellSummary> shown = typical(cells.stream().filter(iterated).toList());
+        map(cells.stream().filter(rated).toList());
+        singleTrials(typical(cells.stream().filter(iterated).toList()));
+    }
+
+    private static Series line(String axis, ToDoubleFunction<CellSummary> value) {
+        return (chart, name, curve) -> chart.line(
+                name,
+                curve.stream()
+                        .map(cell -> Chart.Point.at(x(cell, axis), value.applyAsDouble(cell)))
+                        .toList(),
+                true);
+    }
+
+    /** The measured rates, with the thresholds and the curve that was fitted for the one nearest to the middle. */
+    private static void success(Chart chart, String name, List<CellSummary> curve, List<Threshold> thresholds) {
+        List<Chart.Point> points = curve.stream()
+                .map(cell -> new Chart.Point(
+                        cell.ratio(),
+                        cell.tally().rate(),
+                        cell.tally().wilson(-1),
+                        cell.tally().wilson(1)))
+                .toList();
+        Transition fitted = thresholds.stream()
+                .sorted(Comparator.comparingDouble(threshold -> Math.abs(threshold.rate() - 0.5)))
+                .flatMap(threshold -> Stream.ofNullable(threshold.curve()))
+                .findFirst()
+                .orElse(null);
+        if (fitted == null) {
+            chart.line(name, points, true);
+            return;
+        }
+        double from = points.get(0).x();
+        double range = points.get(points.size() - 1).x() - from;
+        chart.fitted(
+                name,
+                points,
+                IntStream.rangeClosed(0, PIECES)
+                        .mapToDouble(k -> from + range * k / PIECES)
+                        .mapToObj(x -> Chart.Point.at(x, fitted.rate(x)))
+                        .toList(),
+                thresholds.stream()
+                        .filter(threshold -> !Double.isNaN(threshold.margin()))
+                        .map(threshold -> new Chart.Span(threshold.low(), threshold.high(), threshold.rate()))
+                        .toList());
+    }
+
+    /** One chart for each rate. A threshold whose interval is open has no point. */
+    private void thresholdsAgainstN() {
+        Map<Double, Map<CellSummary, Threshold>> byRate = new TreeMap<>();
+        for (CurveSummary curve : curves) {
+            curve.thresholds().stream()
+                    .filter(threshold -> !Double.isNaN(threshold.ratio() + threshold.margin()))
+                    .forEach(threshold -> byRate.computeIfAbsent(threshold.rate(), rate -> new LinkedHashMap<>())
+                            .put(curve.first(), threshold));
+        }
+        byRate.forEach((rate, found) -> {
+            List<CellSummary> firsts = List.copyOf(found.keySet());
+            Map<String, List<CellSummary>> series =
+                    PlotLabels.groups(firsts, labels.series(firsts, Curve.COLUMNS, "n"));
+            if (series.size() == firsts.size()) {
+                return;
+            }
+            Chart chart = new Chart(
+                            "Threshold for a success rate of " + Csv.number(rate), "n", "m/n, with 95% interval")
+                    .note(labels.note(
+                            firsts, Curve.COLUMNS, found.values().stream().mapToInt(Threshold::trials)));
+            series.forEach((name, its) -> chart.line(
+                    name,
+                    found.entrySet().stream()
+                            .filter(entry -> its.contains(entry.getKey()))
+                            .map(entry -> new Chart.Point(
+                                    x(entry.getKey(), "n"),
+                                    entry.getValue().ratio(),
+                                    entry.getValue().low(),
+                                    entry.getValue().high()))
+                            .toList(),
+                    true));
+            files.put("threshold-n" + (byRate.size() > 1 ? "-" + Csv.number(rate) : "") + ".svg", chart.svg());
+        });
+    }
+
+    /** The convergence of one trial and the losses of all, for the methods of one problem. */
+    private void singleTrials(List<CellSummary> shown) {
         if (!shown.isEmpty()) {
-            Function<CellSummary, String> name = naming(shown, Variant.COLUMNS, "");
-            String where = " (n = " + shown.get(0).first().text("n") + ", m = "
-                    + shown.get(0).first().text("m") + ")";
+            Function<CellSummary, String> name = labels.naming(shown, Variant.COLUMNS, "");
+            String note = labels.note(shown, Trial.COORDINATES, IntStream.empty());
             int traced = mostSolved(shown);
-            Chart convergence = new Chart("Convergence of trial " + traced + where, "passes", "relative error").logY();
-            Chart losses =
-                    new Chart("Final loss of each trial" + where, "trial, in order of loss", "final loss").logY();
+            Chart convergence = new Chart("Convergence of trial " + traced, "passes", "relative error")
+                    .logY()
+                    .note(note);
+            Chart losses = new Chart("Final loss of each trial", "trial, in order of loss", "final loss")
+                    .logY()
+                    .note(note);
             for (CellSummary cell : shown) {
                 double[] trace = Stream.of(
                                 cell.trials().get(traced).text("trace").split(" ", -1))
@@ -121,65 +213,22 @@ final class SweepPlots {
                 .boxed()
                 .max(Comparator.comparingLong(k -> methods.stream()
                         .map(cell -> cell.trials().get(k))
-                        .filter(trial -> trial.text("success").equals("1")
-                                && !trial.text("trace").isEmpty())
+                        .filter(trial ->
+                                trial.succeeded() && !trial.text("trace").isEmpty())
                         .count()))
                 .orElse(0);
     }
 
     /** The methods on the first problem at which the most of them mostly succeed. */
     private static List<CellSummary> typical(List<CellSummary> cells) {
-        return groups(cells, cell -> String.join(",", cell.first().cells().subList(0, Instance.COLUMNS.size())))
+        return PlotLabels.groups(
+                        cells, cell -> String.join(",", cell.first().cells().subList(0, Instance.COLUMNS.size())))
                 .values()
                 .stream()
-                .max(Comparator.comparingLong(group ->
-                        group.stream().filter(cell -> cell.rate() >= 0.5).count()))
+                .max(Comparator.comparingLong(group -> group.stream()
+                        .filter(cell -> cell.tally().rate() >= 0.5)
+                        .count()))
                 .orElse(List.of());
-    }
-
-    private static Map<String, List<CellSummary>> groups(List<CellSummary> cells, Function<CellSummary, String> name) {
-        return cells.stream().collect(Collectors.groupingBy(name, LinkedHashMap::new, Collectors.toList()));
-    }
-
-    private String coordinate(CellSummary cell, String column) {
-        return column.equals("m")
-                ? (sizeFollows ? "" : Csv.number(Math.rint(cell.ratio() * 100) / 100))
-                : cell.first().text(column);
-    }
-
-    /** Names a cell by those of the columns in which the cells differ, but for the axis. */
-    private Function<CellSummary, String> naming(List<CellSummary> among, List<String> columns, String axis) {
-        List<String> telling = columns.stream()
-                .filter(column -> !column.equals(axis.equals(RATIO) ? "m" : axis)
-                        && among.stream()
-                                        .map(cell -> coordinate(cell, column))
-                                        .distinct()
-                                        .count()
-                                > 1)
-                .toList();
-        return cell -> telling.stream()
-                .map(column -> word(column, coordinate(cell, column), cell, telling))
-                .filter(word -> !word.isEmpty())
-                .collect(Collectors.joining(", "));
-    }
-
-    private static String word(String column, String value, CellSummary cell, List<String> telling) {
-        return switch (column) {
-            case "m" -> "m/n = " + value;
-            case "trouble" -> value.equals("none") ? "no trouble" : value;
-            case "prior" -> value.equals("none") ? "no prior" : value + " prior";
-            case "signal" -> value.replaceFirst("^(\\d+)", "$1 non-zeros").replace("+", ", ");
-            case "fitting" -> "fit " + value;
-            case "n", "q", "outliers", "columns" -> column + " = " + value;
-            case "snr" -> value.equals("inf") ? "no noise" : value + " dB";
-            case "noise" ->
-                value.equals("amplitude") && cell.first().text("snr").equals("inf") ? "" : value;
-            case "init" ->
-                value.equals(Variant.DEFAULT) ? (telling.contains("method") ? "" : "own start") : value + " start";
-            case "eigensolver", "loss" -> value.equals(Variant.DEFAULT) || value.equals("amplitude") ? "" : value;
-
-            default -> value;
-        };
     }
 
     private static double x(CellSummary cell, String axis) {
@@ -187,55 +236,42 @@ final class SweepPlots {
     }
 
     /** One chart if the curves are few, and otherwise one for each problem. */
-    private void curves(
-            String file,
-            String axis,
-            Predicate<CellSummary> wanted,
-            Function<UnaryOperator<String>, Chart> blank,
-            Function<CellSummary, Chart.Point> value) {
+    private void panels(String file, String axis, Predicate<CellSummary> wanted, Supplier<Chart> blank, Series series) {
         List<CellSummary> chosen = cells.stream().filter(wanted).toList();
-        Map<String, List<CellSummary>> all = groups(chosen, naming(chosen, Trial.COORDINATES, axis));
+        Map<String, List<CellSummary>> all = PlotLabels.groups(chosen, labels.naming(chosen, Trial.COORDINATES, axis));
         if (all.values().stream().allMatch(curve -> curve.size() < 2)) {
             return;
         }
-        Map<String, List<CellSummary>> panels =
-                groups(chosen, all.size() <= MOST_SERIES ? cell -> "" : naming(chosen, Instance.COLUMNS, axis));
+        Map<String, List<CellSummary>> panels = PlotLabels.groups(
+                chosen, all.size() <= MOST_SERIES ? cell -> "" : labels.naming(chosen, Instance.COLUMNS, axis));
         int index = 0;
-        for (Map.Entry<String, List<CellSummary>> panel :
-                panels.entrySet().stream().limit(MOST_PANELS).toList()) {
-            Chart chart = blank.apply(title -> title + (panel.getKey().isEmpty() ? "" : " (" + panel.getKey() + ")"));
-            groups(panel.getValue(), series(panel.getValue(), axis))
-                    .forEach((name, curve) -> chart.line(
+        for (List<CellSummary> panel : panels.values().stream()
+                .filter(its -> its.stream().anyMatch(cell -> x(cell, axis) != x(its.get(0), axis)))
+                .limit(MOST_PANELS)
+                .toList()) {
+            Chart chart = blank.get().note(labels.note(panel));
+            PlotLabels.groups(panel, labels.series(panel, Trial.COORDINATES, axis))
+                    .forEach((name, curve) -> series.draw(
+                            chart,
                             name,
                             curve.stream()
                                     .sorted(Comparator.comparingDouble(cell -> x(cell, axis)))
-                                    .map(cell -> {
-                                        Chart.Point point = value.apply(cell);
-                                        return new Chart.Point(x(cell, axis), point.y(), point.low(), point.high());
-                                    })
-                                    .toList(),
-                            true));
+                                    .toList()));
             files.put(file + (panels.size() > 1 ? "-" + ++index : "") + ".svg", chart.svg());
         }
     }
 
-    /** Parameters that merely come with a method or start are left out of its name. */
-    private Function<CellSummary, String> series(List<CellSummary> among, String axis) {
-        Function<CellSummary, String> full = naming(among, Trial.COORDINATES, axis);
-        Function<CellSummary, String> brief =
-                naming(among, Trial.COORDINATES.subList(0, Trial.COORDINATES.size() - 1), axis);
-        return groups(among, brief).size() == groups(among, full).size() ? brief : full;
-    }
-
     private void map(List<CellSummary> chosen) {
         Map<String, Map<Double, Double>> rows = new LinkedHashMap<>();
-        Function<CellSummary, String> name = series(chosen, RATIO);
+        Function<CellSummary, String> name = labels.series(chosen, Trial.COORDINATES, RATIO);
         chosen.stream()
                 .sorted(Comparator.comparing(cell -> cell.first().text("method")))
                 .forEach(cell -> rows.computeIfAbsent(name.apply(cell), key -> new TreeMap<>())
-                        .put(Math.rint(cell.ratio() * 100) / 100, cell.rate()));
+                        .put(cell.ratio(), cell.tally().rate()));
         if (rows.values().stream().anyMatch(row -> row.size() > 1)) {
-            files.put("phase-transition.svg", HeatMap.svg("Phase transition: success rate", RATIO, rows));
+            files.put(
+                    "phase-transition.svg",
+                    HeatMap.svg("Phase transition: success rate", labels.note(chosen), RATIO, rows));
         }
     }
 }

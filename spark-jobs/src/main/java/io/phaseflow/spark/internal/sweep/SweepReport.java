@@ -6,11 +6,7 @@ import io.phaseflow.spark.internal.report.Page;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
-import java.io.OutputStreamWriter;
-import java.io.Writer;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -18,104 +14,172 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Writes what is derived from a folder's trials: the tables, the plots and the page. */
+/** Writes what sums up a folder's trials: the tables, the plots and the page. Each file is replaced whole. */
 final class SweepReport {
-    private static final List<String> SHOWN = List.of("trials", "successes", "median error", "median passes");
     private static final int BRIEF_ROWS = 40;
 
-    private SweepReport() {}
+    /** The rate whose threshold a sweep gives if it names none. */
+    private static final double USUAL_RATE = 0.5;
 
-    static void write(
-            OutputFolder output,
-            Grid grid,
-            List<Trial> trials,
-            Function<Trial, String> release,
-            List<CellSummary> cells)
-            throws IOException {
-        table(
-                output.draft("trials.csv"),
-                Trial.published(),
-                trials.stream()
-                        .map(trial -> Trial.published().stream()
-                                .map(column -> column.equals("version") ? release.apply(trial) : trial.text(column))
-                                .collect(Collectors.joining(",", "", "\n"))));
-        reordered(
-                output.draft("summary.csv"), CellSummary.COLUMNS, cells.stream().map(CellSummary::line));
-        reordered(
-                output.draft("timings.csv"),
-                Stream.concat(Trial.COORDINATES.stream(), Stream.of("median_seconds"))
-                        .toList(),
-                cells.stream()
-                        .map(cell -> String.join(",", cell.first().cell()) + ","
+    private final Grid grid;
+    private final boolean running;
+    private final List<CellSummary> cells;
+    private final List<CurveSummary> curves;
+
+    SweepReport(Grid grid, SweepFolder folder, Rounds rounds, boolean running) {
+        this.grid = grid;
+        this.running = running;
+        cells = folder.summaries();
+        List<Double> rates = grid.goals().stream().map(Search.Goal::rate).toList();
+        curves = CurveSummary.of(cells, rates.isEmpty() ? List.of(USUAL_RATE) : rates, rounds.thresholds());
+    }
+
+    void write(OutputFolder output) throws IOException {
+        Location folder = output.folder();
+        commit(output, folder.child("summary.csv"), byCell(CellSummary.COLUMNS, CellSummary::line));
+        commit(
+                output,
+                folder.child("timings.csv"),
+                byCell(
+                        Stream.concat(Trial.COORDINATES.stream(), Stream.of("median_seconds"))
+                                .toList(),
+                        cell -> String.join(",", cell.first().cell()) + ","
                                 + Csv.row(List.of(cell.median("seconds")))));
-        Page page = new Page(grid.title())
-                .paragraph(trials.size() + " trials in " + cells.size() + " cells, from seed "
-                        + grid.terms().seed() + ". A success is a relative error below "
-                        + Csv.number(grid.terms().threshold()) + ".");
-        Map<String, String> plots = SweepPlots.of(cells);
-        Location folder = plots.isEmpty() ? output.folder() : output.draft("plots");
+        commit(output, folder.child("thresholds.csv"), thresholds());
+        Map<String, String> plots = SweepPlots.of(cells, curves, grid.terms().trialsPerMatrix());
         for (Map.Entry<String, String> plot : plots.entrySet()) {
-            folder.child(plot.getKey()).writeText(plot.getValue());
-            page.figure(plot.getValue());
+            commit(output, folder.child("plots").child(plot.getKey()), plot.getValue());
         }
-        List<List<String>> rows = rows(cells, Trial.COORDINATES);
-        output.draft("report.html")
-                .writeText(page.table(rows.get(0), rows.subList(1, rows.size())).html());
-        output.publish(name -> false);
-    }
-
-    private static void reordered(Location file, List<String> header, Stream<String> lines) throws IOException {
-        List<String> published = Trial.published(header);
-        table(
-                file,
-                published,
-                lines.map(line -> line.strip().split(",", -1))
-                        .map(cells -> published.stream()
-                                .map(column -> cells[header.indexOf(column)])
-                                .collect(Collectors.joining(",", "", "\n"))));
-    }
-
-    private static void table(Location file, List<String> header, Stream<String> lines) throws IOException {
-        try (Writer out = new OutputStreamWriter(file.create(), StandardCharsets.UTF_8)) {
-            out.write(Csv.row(header));
-            for (Iterator<String> line = lines.iterator(); line.hasNext(); ) {
-                out.write(line.next());
+        for (Location plot : folder.child("plots").list()) {
+            if (plot.name().endsWith(".svg") && !plots.containsKey(plot.name())) {
+                plot.delete();
             }
         }
+        commit(output, folder.child("report.html"), page(plots));
     }
 
-    /** A header and a row for each cell, without the coordinates that are the same in all and of no interest. */
-    private static List<List<String>> rows(List<CellSummary> cells, List<String> coordinates) {
-        List<String> kept = coordinates.stream()
-                .filter(column -> column.matches("model|n|m|method")
+    private static void commit(OutputFolder output, Location file, String text) throws IOException {
+        output.commit(file, place -> place.writeText(text));
+    }
+
+    /** A table with a line for each cell, whose columns are put in their published order. */
+    private String byCell(List<String> header, Function<CellSummary, String> line) {
+        List<String> published = Trial.published(header);
+        int[] order = published.stream().mapToInt(header::indexOf).toArray();
+        StringBuilder text = new StringBuilder(Csv.row(published));
+        for (CellSummary cell : cells) {
+            String[] values = line.apply(cell).strip().split(",", -1);
+            for (int k = 0; k < order.length; k++) {
+                text.append(values[order[k]]).append(k + 1 < order.length ? ',' : '\n');
+            }
+        }
+        return text.toString();
+    }
+
+    private String thresholds() {
+        StringBuilder text = new StringBuilder(Csv.row(CurveSummary.COLUMNS));
+        for (CurveSummary curve : curves) {
+            for (Threshold threshold : curve.thresholds()) {
+                text.append(String.join(
+                                ",", Curve.withoutM(curve.first().first().cell())))
+                        .append(',')
+                        .append(Csv.row(CurveSummary.values(threshold)));
+            }
+        }
+        return text.toString();
+    }
+
+    private String page(Map<String, String> plots) {
+        Terms terms = grid.terms();
+        Page page = new Page(grid.title())
+                .paragraph((running ? "The sweep was still running when this page was written. " : "")
+                        + cells.stream().mapToInt(cell -> cell.trials().size()).sum() + " trials in " + cells.size()
+                        + " cells, from seed " + terms.seed() + ". A success is a relative error below "
+                        + Csv.number(terms.threshold()) + "."
+                        + (terms.trialsPerMatrix() == 1
+                                ? ""
+                                : " Each matrix has " + terms.trialsPerMatrix()
+                                        + " trials, and the intervals allow for the spread between matrices."));
+        plots.values().forEach(page::figure);
+        for (List<List<String>> rows : List.of(thresholdRows(), cellRows())) {
+            if (rows.size() > 1) {
+                page.table(rows.get(0), rows.subList(1, rows.size()));
+            }
+        }
+        return page.html();
+    }
+
+    /** Leaves out the coordinates that are the same in all cells and of no interest. */
+    private List<String> telling(List<String> coordinates) {
+        return coordinates.stream()
+                .filter(column -> List.of("model", "n", "m", "method").contains(column)
                         || cells.stream()
-                                        .map(cell -> cell.first().text(column))
-                                        .distinct()
-                                        .count()
-                                > 1)
+                                .anyMatch(cell -> !cell.first()
+                                        .text(column)
+                                        .equals(cells.get(0).first().text(column))))
                 .toList();
-        List<List<String>> rows = new ArrayList<>(
-                List.of(Stream.concat(kept.stream(), SHOWN.stream()).toList()));
+    }
+
+    private static List<String> row(Stream<String> coordinates, String... more) {
+        return Stream.concat(coordinates, Stream.of(more)).toList();
+    }
+
+    /** A header and a row for each cell. */
+    private List<List<String>> cellRows() {
+        List<String> kept = telling(Trial.COORDINATES);
+        List<List<String>> rows = new ArrayList<>();
+        rows.add(row(kept.stream(), "trials", "successes", "median error", "median passes"));
         for (CellSummary cell : cells) {
             boolean ran = !Double.isNaN(cell.median("error"));
-            rows.add(Stream.concat(
-                            kept.stream().map(cell.first()::text),
-                            Stream.of(
-                                    Integer.toString(cell.trials().size()),
-                                    Long.toString(cell.successes()),
-                                    ran ? Names.brief(cell.median("error")) : "",
-                                    ran ? Csv.number(cell.median("passes")) : ""))
-                    .toList());
+            rows.add(row(
+                    kept.stream().map(cell.first()::text),
+                    Integer.toString(cell.tally().trials()),
+                    Integer.toString(cell.tally().successes()),
+                    ran ? Names.brief(cell.median("error")) : "",
+                    ran ? Csv.number(cell.median("passes")) : ""));
         }
         return rows;
     }
 
-    /** An aligned table for standard output; nothing if it would be long. */
-    static String brief(List<CellSummary> cells) {
-        if (cells.size() > BRIEF_ROWS) {
-            return "";
+    /** A header and a row for each threshold. */
+    private List<List<String>> thresholdRows() {
+        List<String> kept = telling(Curve.COLUMNS);
+        List<List<String>> rows = new ArrayList<>();
+        rows.add(row(kept.stream(), "rate", "m/n", "95% interval", "trials", "status"));
+        for (CurveSummary curve : curves) {
+            for (Threshold threshold : curve.thresholds()) {
+                rows.add(row(
+                        kept.stream().map(curve.first().first()::text),
+                        Csv.number(threshold.rate()),
+                        rounded(threshold.ratio()),
+                        interval(rounded(threshold.low()), rounded(threshold.high())),
+                        Integer.toString(threshold.trials()),
+                        threshold.status().words));
+            }
         }
-        List<List<String>> rows = rows(cells, Trial.COORDINATES);
+        return rows;
+    }
+
+    private static String rounded(double ratio) {
+        return Double.isNaN(ratio) ? "" : Csv.number(Math.rint(ratio * 1e3) / 1e3);
+    }
+
+    private static String interval(String low, String high) {
+        if (low.isEmpty()) {
+            return high.isEmpty() ? "" : "below " + high;
+        }
+        return high.isEmpty() ? "above " + low : low + " to " + high;
+    }
+
+    /** For standard output: a search's thresholds, or a grid's cells unless they are many. */
+    String brief() {
+        if (!grid.goals().isEmpty()) {
+            return aligned(thresholdRows());
+        }
+        return cells.size() > BRIEF_ROWS ? "" : aligned(cellRows());
+    }
+
+    private static String aligned(List<List<String>> rows) {
         int[] widths = IntStream.range(0, rows.get(0).size())
                 .map(k ->
                         rows.stream().mapToInt(row -> row.get(k).length()).max().orElse(0))

@@ -28,6 +28,7 @@ record Terms(
                 .put("max-iterations", maxIterations == null ? Variant.DEFAULT : maxIterations.toString())
                 .put("success-threshold", Double.toHexString(threshold))
                 .put("precision", Names.of(precision))
+                .put("trials-per-matrix", Integer.toString(trialsPerMatrix))
                 .put(
                         "matrix",
                         given == null

@@ -4,7 +4,9 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A row of a sweep: one method on one instance. No cell holds a comma or a quote, so a line is split plainly. */
@@ -36,6 +38,9 @@ record Trial(List<String> cells) {
     static final List<String> STORED =
             Stream.concat(REPEATABLE.stream(), Stream.of("seconds", "trace")).toList();
 
+    private static final Map<String, Integer> PLACES =
+            STORED.stream().collect(Collectors.toMap(column -> column, STORED::indexOf));
+
     /** The columns that format 1 lacks, with what they were then. */
     static final Map<String, String> ADDED = Map.of(
             "trouble",
@@ -51,11 +56,13 @@ record Trial(List<String> cells) {
             "prior",
             "none");
 
+    private static final Set<String> ADDED_TO_SUMMARY =
+            Set.of("fitted", "within_twice_expected", "matrices", "effective_trials");
+
     /** The columns of a table, with those that came later at the end, so that no other moves. */
     static List<String> published(List<String> columns) {
         return columns.stream()
-                .sorted(Comparator.comparing(column ->
-                        ADDED.containsKey(column) || column.equals("within_twice_expected") || column.equals("fitted")))
+                .sorted(Comparator.comparing(column -> ADDED.containsKey(column) || ADDED_TO_SUMMARY.contains(column)))
                 .toList();
     }
 
@@ -80,15 +87,26 @@ record Trial(List<String> cells) {
         return new Trial(List.of(line.split(",", -1)));
     }
 
-    static List<String> key(Instance instance, Variant variant) {
-        return Stream.of(instance.cells(), variant.cells(), List.of(Integer.toString(instance.trial())))
-                .flatMap(List::stream)
-                .toList();
+    /** The values of {@link #COORDINATES}. */
+    static List<String> cell(Instance instance, Variant variant) {
+        List<String> cell = new ArrayList<>(instance.cells());
+        cell.addAll(variant.cells());
+        return cell;
     }
 
     /** The coordinates and the index: no two rows of a folder share these. */
-    List<String> key() {
-        return cells.subList(0, COORDINATES.size() + 1);
+    static List<String> key(Instance instance, Variant variant) {
+        List<String> key = cell(instance, variant);
+        key.add(Integer.toString(instance.trial()));
+        return key;
+    }
+
+    int index() {
+        return Integer.parseInt(text("trial"));
+    }
+
+    boolean succeeded() {
+        return text("success").equals("1");
     }
 
     List<String> cell() {
@@ -96,7 +114,7 @@ record Trial(List<String> cells) {
     }
 
     String text(String column) {
-        return cells.get(STORED.indexOf(column));
+        return cells.get(Objects.requireNonNull(PLACES.get(column), column));
     }
 
     double number(String column) {
@@ -108,10 +126,10 @@ record Trial(List<String> cells) {
         return String.join(",", cells);
     }
 
-    /** By coordinates and then index, with numbers in their numeric order. */
+    /** By coordinates, with numbers in their numeric order. */
     static Comparator<Trial> order() {
-        Set<String> numeric = Set.of("n", "m", "q", "snr", "outliers", "columns", "trial");
-        return REPEATABLE.subList(0, COORDINATES.size() + 1).stream()
+        Set<String> numeric = Set.of("n", "m", "q", "snr", "outliers", "columns");
+        return COORDINATES.stream()
                 .map(column -> numeric.contains(column)
                         ? Comparator.<Trial>comparingDouble(trial -> trial.number(column))
                         : Comparator.<Trial, String>comparing(trial -> trial.text(column)))
