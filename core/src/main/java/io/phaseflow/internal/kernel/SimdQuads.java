@@ -9,6 +9,10 @@ final class SimdQuads {
     private static final int L = F.length();
     private static final FloatVector ZERO = SimdFloatKernel.ZERO;
     private static final int QUAD = Bundle.QUAD;
+
+    /** A cast to this class tells the compiler the exact type of a vector that a loop has carried. */
+    private static final Class<? extends FloatVector> EXACT = ZERO.getClass();
+
     private static final int INDEX = (1 << 30) - 1;
 
     /** Sixteen sums need more registers than the sixteen of 256-bit x86, which takes eight. */
@@ -64,23 +68,23 @@ final class SimdQuads {
             }
         }
         int at = partial & INDEX;
-        ZERO.add(s00).intoArray(work, at);
-        ZERO.add(s01).intoArray(work, at + PARTIALS);
-        ZERO.add(s02).intoArray(work, at + 2 * PARTIALS);
-        ZERO.add(s03).intoArray(work, at + 3 * PARTIALS);
-        ZERO.add(s10).intoArray(work, at + L);
-        ZERO.add(s11).intoArray(work, at + PARTIALS + L);
-        ZERO.add(s12).intoArray(work, at + 2 * PARTIALS + L);
-        ZERO.add(s13).intoArray(work, at + 3 * PARTIALS + L);
+        EXACT.cast(s00).intoArray(work, at);
+        EXACT.cast(s01).intoArray(work, at + PARTIALS);
+        EXACT.cast(s02).intoArray(work, at + 2 * PARTIALS);
+        EXACT.cast(s03).intoArray(work, at + 3 * PARTIALS);
+        EXACT.cast(s10).intoArray(work, at + L);
+        EXACT.cast(s11).intoArray(work, at + PARTIALS + L);
+        EXACT.cast(s12).intoArray(work, at + 2 * PARTIALS + L);
+        EXACT.cast(s13).intoArray(work, at + 3 * PARTIALS + L);
         if (WIDE) {
-            ZERO.add(s20).intoArray(work, at + 2 * L);
-            ZERO.add(s21).intoArray(work, at + PARTIALS + 2 * L);
-            ZERO.add(s22).intoArray(work, at + 2 * PARTIALS + 2 * L);
-            ZERO.add(s23).intoArray(work, at + 3 * PARTIALS + 2 * L);
-            ZERO.add(s30).intoArray(work, at + 3 * L);
-            ZERO.add(s31).intoArray(work, at + PARTIALS + 3 * L);
-            ZERO.add(s32).intoArray(work, at + 2 * PARTIALS + 3 * L);
-            ZERO.add(s33).intoArray(work, at + 3 * PARTIALS + 3 * L);
+            EXACT.cast(s20).intoArray(work, at + 2 * L);
+            EXACT.cast(s21).intoArray(work, at + PARTIALS + 2 * L);
+            EXACT.cast(s22).intoArray(work, at + 2 * PARTIALS + 2 * L);
+            EXACT.cast(s23).intoArray(work, at + 3 * PARTIALS + 2 * L);
+            EXACT.cast(s30).intoArray(work, at + 3 * L);
+            EXACT.cast(s31).intoArray(work, at + PARTIALS + 3 * L);
+            EXACT.cast(s32).intoArray(work, at + 2 * PARTIALS + 3 * L);
+            EXACT.cast(s33).intoArray(work, at + 3 * PARTIALS + 3 * L);
         }
     }
 
@@ -133,23 +137,23 @@ final class SimdQuads {
                 s33 = a3.fma(c3, s33);
             }
         }
-        ZERO.add(s00).intoArray(work, at);
-        ZERO.add(s01).intoArray(work, at + L);
-        ZERO.add(s02).intoArray(work, at + 2 * L);
-        ZERO.add(s03).intoArray(work, at + 3 * L);
-        ZERO.add(s10).intoArray(work, at + 4 * L);
-        ZERO.add(s11).intoArray(work, at + 5 * L);
-        ZERO.add(s12).intoArray(work, at + 6 * L);
-        ZERO.add(s13).intoArray(work, at + 7 * L);
+        EXACT.cast(s00).intoArray(work, at);
+        EXACT.cast(s01).intoArray(work, at + L);
+        EXACT.cast(s02).intoArray(work, at + 2 * L);
+        EXACT.cast(s03).intoArray(work, at + 3 * L);
+        EXACT.cast(s10).intoArray(work, at + 4 * L);
+        EXACT.cast(s11).intoArray(work, at + 5 * L);
+        EXACT.cast(s12).intoArray(work, at + 6 * L);
+        EXACT.cast(s13).intoArray(work, at + 7 * L);
         if (WIDE) {
-            ZERO.add(s20).intoArray(work, at + 8 * L);
-            ZERO.add(s21).intoArray(work, at + 9 * L);
-            ZERO.add(s22).intoArray(work, at + 10 * L);
-            ZERO.add(s23).intoArray(work, at + 11 * L);
-            ZERO.add(s30).intoArray(work, at + 12 * L);
-            ZERO.add(s31).intoArray(work, at + 13 * L);
-            ZERO.add(s32).intoArray(work, at + 14 * L);
-            ZERO.add(s33).intoArray(work, at + 15 * L);
+            EXACT.cast(s20).intoArray(work, at + 8 * L);
+            EXACT.cast(s21).intoArray(work, at + 9 * L);
+            EXACT.cast(s22).intoArray(work, at + 10 * L);
+            EXACT.cast(s23).intoArray(work, at + 11 * L);
+            EXACT.cast(s30).intoArray(work, at + 12 * L);
+            EXACT.cast(s31).intoArray(work, at + 13 * L);
+            EXACT.cast(s32).intoArray(work, at + 14 * L);
+            EXACT.cast(s33).intoArray(work, at + 15 * L);
         }
     }
 }

@@ -78,8 +78,8 @@ final class SimdRowKernel implements RowKernel {
         }
         for (int k = 0; k < vectors; k++) {
             for (int part = 0; part < parts; part++) {
-                FloatVector.fromArray(F, work, Scratch.FIRST_FLOAT + k * PARTIALS + part * L)
-                        .intoArray(work, u.at(v + k, j + part * u.length() / parts));
+                int to = u.at(v + k, j + part * (u.length() >> 1));
+                FloatVector.fromArray(F, work, Scratch.FIRST_FLOAT + k * PARTIALS + part * L).intoArray(work, to);
             }
         }
     }

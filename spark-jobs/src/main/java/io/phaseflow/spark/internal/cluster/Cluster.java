@@ -31,7 +31,7 @@ public final class Cluster implements AutoCloseable {
     private static final String VECTOR_FLAGS =
             "--add-modules=jdk.incubator.vector -XX:+IgnoreUnrecognizedVMOptions -XX:G1HeapRegionSize=2m -XX:+UseTransparentHugePages -Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0"
                     + " -XX:CompileCommand=quiet -XX:CompileCommand=CompileThresholdScaling,io.phaseflow.internal.kernel.Simd*::*,0.02"
-                    + " -XX:CompileCommand=CompileThresholdScaling,jdk.incubator.vector.AbstractVector::sameSpecies,0.02 -XX:-UseFPUForSpilling"
+                    + " -XX:CompileCommand=CompileThresholdScaling,jdk.incubator.vector.AbstractVector::sameSpecies,0.02"
                     + " -XX:CompileCommand=dontinline,io.phaseflow.internal.kernel.Simd*::*";
 
     /** Blocks are megabytes each, so the cache must weigh every one, and a spill file must not remember them. */
