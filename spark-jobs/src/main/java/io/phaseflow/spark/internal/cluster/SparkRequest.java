@@ -8,8 +8,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Properties;
 import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +24,10 @@ public record SparkRequest(
         boolean verbose,
         Consumer<String> warnings) {
     private static final String HADOOP = "spark.hadoop.";
+    private static final Pattern LOCAL = Pattern.compile("local(?:\\[(\\*|[1-9]\\d{0,3})])?");
+
+    /** The settings that concern only cached blocks and file stores, and not how tasks are run. */
+    private static final Pattern STORAGE = Pattern.compile("spark\\.(\\w+\\.compress|memory\\..*|hadoop\\..*)");
 
     public SparkRequest {
         if (partitions != null && (partitions < 1 || partitions > 1_000_000)) {
@@ -37,6 +44,23 @@ public record SparkRequest(
         return master != null
                 || (submitted() && !Boolean.getBoolean("phaseflow.alone"))
                 || conf.containsKey("spark.master");
+    }
+
+    /**
+     * The number of threads, if Spark would be no more than a pool of them in this JVM: the master is local, and
+     * nothing else is asked of Spark, by a setting or by {@code --verbose}. Otherwise null.
+     */
+    public @Nullable Integer plainThreads() throws IOException {
+        Matcher local = LOCAL.matcher(master == null ? "local[*]" : master);
+        if (!local.matches()
+                || verbose
+                || !conf.isEmpty()
+                || System.getProperties().stringPropertyNames().stream().anyMatch(key -> key.startsWith("spark."))
+                || !defaults().keySet().stream().allMatch(STORAGE.asMatchPredicate())) {
+            return null;
+        }
+        String count = Objects.requireNonNullElse(local.group(1), "1");
+        return count.equals("*") ? Runtime.getRuntime().availableProcessors() : Integer.parseInt(count);
     }
 
     /** Spark's settings in the file that the launcher names, if there is one. */
