@@ -22,7 +22,10 @@ public final class ClassWarmup {
 
     private static final List<String> ON_SPARK = List.of(
             "solve --matrix ~A.mat --amplitudes ~columns/b.npy --master local[1] --out ~d",
-            "sweep --model real --n 8 --ratios 4 --trials 1 --master local[1] --out ~e");
+            "sweep --model real --n 8 --ratios 4 --trials 1 --master local[1] --conf spark.ui.enabled=false --out ~e",
+            "sweep --model real --n 8,12 --ratios 1:4:1 --methods auto,raf,taf --trials 6 --out ~g",
+            "sweep --model real --n 8 --ratios 1:4:1 --methods raf,taf --trials 8 --out ~g",
+            "sweep --model real --n 8 --ratios 1,4 --methods raf,taf --precision single --find-rate 0.5 --within 0.5 --out ~h");
 
     private ClassWarmup() {}
 

@@ -221,7 +221,7 @@ public final class Commands {
         }
         if (root instanceof ClassNotFoundException
                 && String.valueOf(root.getMessage()).matches("(org\\.apache|scala|org\\.slf4j)\\..*")) {
-            return "sweeps, series, --master, Parquet and URIs need Spark; pip install 'phaseflow[spark]', or set SPARK_HOME";
+            return "clusters, series, Parquet, URIs and sweeps of very large problems need Spark; pip install 'phaseflow[spark]', or set SPARK_HOME";
         }
         if (root instanceof OutOfMemoryError) {
             return "out of memory; " + Memory.REMEDY + ", or on a cluster spark.executor.memory";

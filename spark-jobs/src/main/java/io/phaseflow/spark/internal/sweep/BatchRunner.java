@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Runs batches on a cluster: as tasks, or spread over the executors by rows if an instance is too large for one. */
+/** Runs batches as tasks, or spread over the executors by rows if an instance is too large for one. */
 final class BatchRunner {
     /** Stores the lines of finished trials, and returns the trials that are new. It is called about once a second. */
     @FunctionalInterface
@@ -28,18 +28,31 @@ final class BatchRunner {
     /** The share of a core's heap that one instance may take. */
     private static final double TASK_SHARE = 0.7;
 
-    private final Cluster cluster;
+    /** A task that is given rows holds about so many copies of a row, a mask or a matrix of the quadratic model. */
+    private static final int TASK_COPIES = 6;
+
+    /** Spark's own objects, with room for its buffers. */
+    private static final double SPARK_BYTES = 150e6;
+
+    /** The share of a small heap that Spark's cache fills before it spills. */
+    private static final double CACHE_SHARE = 0.35;
+
+    private final Workers workers;
     private final double taskBytes;
+    private final String taskRemedy;
     private final @Nullable Integer partitions;
     private final Store store;
     private final PrintWriter err;
     private final Schedule schedule = new Schedule();
 
     /** {@code taskBytes} is the size beyond which an instance is spread over the cluster; null leaves it to the heap. */
-    BatchRunner(
-            Cluster cluster, @Nullable Double taskBytes, @Nullable Integer partitions, Store store, PrintWriter err) {
-        this.cluster = cluster;
-        this.taskBytes = taskBytes != null ? taskBytes : TASK_SHARE * cluster.bytesPerCore();
+    BatchRunner(Workers workers, @Nullable Double taskBytes, @Nullable Integer partitions, Store store, PrintWriter err)
+            throws IOException {
+        this.workers = workers;
+        // No flag can give a local task more than the whole heap.
+        boolean asked = taskBytes != null && !(workers.local() && taskBytes > Memory.heap());
+        this.taskBytes = taskBytes == null ? TASK_SHARE * workers.bytesPerCore() : asked ? taskBytes : Memory.heap();
+        taskRemedy = asked ? "raise --task-megabytes" : workers.memoryRemedy();
         this.partitions = partitions;
         this.store = store;
         this.err = err;
@@ -50,7 +63,9 @@ final class BatchRunner {
         List<Batch> small = new ArrayList<>();
         List<Batch> large = new ArrayList<>();
         batches.forEach(batch -> (schedule.bytes(batch) <= taskBytes ? small : large).add(batch));
-        large.forEach(this::requireSpreadable);
+        for (Batch batch : large) {
+            requireSpreadable(batch);
+        }
         asTasks(small);
         int done = Batch.rows(small);
         for (Batch batch : large) {
@@ -61,49 +76,61 @@ final class BatchRunner {
         }
     }
 
-    private void requireSpreadable(Batch batch) {
+    /** Refuses an instance that is too large for a task, unless it can be solved by rows with the memory that there is. */
+    private void requireSpreadable(Batch batch) throws IOException {
         Instance cell = batch.cell();
+        String size = "at n = " + cell.n() + " and m = " + cell.m() + ", ";
+        String tooLarge = " must fit in one task, but " + size + "that needs " + Memory.text(schedule.bytes(batch))
+                + " and a task has " + Memory.text(taskBytes) + "; ";
         if (!(cell.subject(batch.terms()) instanceof RandomSystem system) || cell.columns() > 1) {
-            throw new InputException(
-                    "an instance of several columns or of frames must fit in one task; give the executors more memory");
+            throw new InputException("an instance of several columns or of frames" + tooLarge + taskRemedy);
         }
         Layout layout = system.recipe().layout();
-        String size = "at n = " + cell.n() + ", ";
-        Memory.require(
-                Model.of(layout).solverBytes(layout, system.recipe().complex()), size + "the solver on the driver");
-        Memory.require(
-                8 * 6.0 * layout.storage().numbersEach(layout),
-                cluster.bytesPerCore(),
-                size + "one task",
-                cluster.memoryRemedy());
+        double solver = Model.of(layout).solverBytes(layout, system.recipe().complex());
+        double task = 8.0 * TASK_COPIES * layout.storage().numbersEach(layout);
+        double matrix = layout.bytes(batch.terms().precision());
+        if (workers.local()) {
+            // The tasks and the cached rows are in the solver's heap too.
+            double cached = Math.min(matrix + 16.0 * layout.rows(), CACHE_SHARE * Memory.heap());
+            Memory.require(
+                    SPARK_BYTES + solver + task * Math.min(workers.cores(), layout.units()) + cached,
+                    size + "the solver");
+        } else {
+            Memory.require(SPARK_BYTES + solver, size + "the solver on the driver");
+            Memory.require(task, workers.bytesPerCore(), size + "one task", workers.memoryRemedy());
+        }
+        if (matrix > Memory.heap() + workers.spillBytes()) {
+            throw new InputException(size + "the matrix has " + Memory.text(matrix)
+                    + ", which fits neither in memory nor on the temporary disk; run it on a cluster with --master");
+        }
         if (batch.terms().trialsPerMatrix() > 1) {
-            throw new InputException("trials that share a matrix must fit in one task, but n = " + cell.n()
-                    + " with m = " + cell.m() + " needs " + Memory.text(schedule.bytes(batch)) + " and a task has "
-                    + Memory.text(taskBytes) + "; leave out --trials-per-matrix, or give a task more memory");
+            throw new InputException(
+                    "trials that share a matrix" + tooLarge + "leave out --trials-per-matrix, or " + taskRemedy);
         }
     }
 
     private void asTasks(List<Batch> batches) throws IOException {
         List<Tasks.Task> tasks = new ArrayList<>();
-        for (List<Batch> task : schedule.tasks(batches, cluster.cores())) {
+        for (List<Batch> task : schedule.tasks(batches, workers.cores())) {
             tasks.add(() -> task.stream().flatMap(batch -> batch.run().stream()).toList());
         }
-        Map<List<String>, Double> rowSeconds = new HashMap<>();
-        batches.forEach(
-                batch -> rowSeconds.put(batch.cell().cells(), schedule.seconds(batch) / Batch.rows(List.of(batch))));
+        Map<String, Double> rowSeconds = new HashMap<>();
+        batches.forEach(batch -> rowSeconds.put(
+                String.join(",", batch.cell().cells()), schedule.seconds(batch) / Batch.rows(List.of(batch))));
         Countdown countdown = new Countdown(schedule.seconds(batches), Batch.rows(batches), "trials", err);
         int[] done = {0};
-        Tasks.run(cluster, tasks, "the sweep", lines -> {
+        workers.run(tasks, lines -> {
             double seconds = 0;
             for (Trial trial : store.commit(lines)) {
-                seconds += rowSeconds.getOrDefault(trial.cells().subList(0, Instance.COLUMNS.size()), 0.0);
+                seconds += rowSeconds.getOrDefault(trial.problemText(), 0.0);
                 done[0]++;
             }
             countdown.advance(seconds, done[0]);
         });
     }
 
-    private List<String> byRows(Assignment assignment, double bytes) {
+    private List<String> byRows(Assignment assignment, double bytes) throws IOException {
+        Cluster cluster = workers.cluster();
         RandomSystem system = (RandomSystem) assignment.instance().subject(assignment.terms());
         Recipe recipe = system.recipe();
         int count = partitions != null

@@ -1,13 +1,11 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.spark.internal.format.text.Csv;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,8 +43,8 @@ final class CellSummary {
     private final List<Trial> trials;
     private final Tally tally;
 
-    /** The columns that have been read as numbers. */
-    private final Map<String, double[]> sorted = new HashMap<>();
+    private final Map<String, double[]> parsed = new HashMap<>();
+    private final Map<String, Double> medians = new HashMap<>();
 
     private @Nullable String line;
 
@@ -88,56 +86,83 @@ final class CellSummary {
         return first().number("m") / first().number("n");
     }
 
-    /** The numbers of a column in rising order, without the empty ones. The array is shared. */
-    double[] values(String column) {
-        return sorted.computeIfAbsent(column, name -> {
-            double[] values = new double[trials.size()];
-            int count = 0;
-            for (Trial trial : trials) {
-                values[count] = trial.number(name);
-                count += Double.isNaN(values[count]) ? 0 : 1;
+    /** The numbers of a column in the order of the trials, with NaN for an empty one. Reading them is slow, so it is done once. */
+    private double[] numbers(String column) {
+        double[] numbers = parsed.get(column);
+        if (numbers == null) {
+            numbers = new double[trials.size()];
+            for (int k = 0; k < numbers.length; k++) {
+                numbers[k] = trials.get(k).number(column);
             }
-            Arrays.sort(values, 0, count);
-            return Arrays.copyOf(values, count);
-        });
+            parsed.put(column, numbers);
+        }
+        return numbers;
     }
 
+    /** The numbers of a column in rising order, without the empty ones. */
+    double[] values(String column) {
+        double[] values = numbers(column).clone();
+        Arrays.sort(values);
+        int count = values.length;
+        while (count > 0 && Double.isNaN(values[count - 1])) {
+            count--;
+        }
+        return Arrays.copyOf(values, count);
+    }
+
+    /** The mean of the numbers of a column, or with a power of 2 that of their squares. */
     double mean(String column, int power) {
-        return Arrays.stream(values(column))
-                .map(value -> Math.pow(value, power))
-                .average()
-                .orElse(Double.NaN);
+        double sum = 0;
+        int count = 0;
+        for (double value : numbers(column)) {
+            if (!Double.isNaN(value)) {
+                sum += Math.pow(value, power);
+                count++;
+            }
+        }
+        return sum / count;
     }
 
     double median(String column) {
-        double[] values = values(column);
-        return values.length == 0 ? Double.NaN : (values[(values.length - 1) / 2] + values[values.length / 2]) / 2;
+        return medians.computeIfAbsent(column, name -> {
+            double[] values = values(name);
+            return values.length == 0 ? Double.NaN : (values[(values.length - 1) / 2] + values[values.length / 2]) / 2;
+        });
     }
 
-    private static int count(List<Trial> among, Predicate<Trial> test) {
-        int count = 0;
-        for (Trial trial : among) {
-            count += test.test(trial) ? 1 : 0;
+    /** How the verdicts of a cell compare with the errors. An answer is wrong above an error of 0.5, and right below 0.1. */
+    private static final class Verdicts {
+        int fitSuccesses, usable, wrong, wrongCalledUsable, right, rightCalledUnusable;
+        int diverged, failed, fitted, withinTwiceExpected;
+
+        void add(Trial trial, double error) {
+            String status = trial.text("status");
+            boolean isFitted = status.equals("fitted");
+            boolean isUsable = isFitted || status.equals("exact");
+            fitSuccesses += trial.has("success_fit", "1") ? 1 : 0;
+            usable += isUsable ? 1 : 0;
+            wrong += error > 0.5 ? 1 : 0;
+            wrongCalledUsable += error > 0.5 && isUsable ? 1 : 0;
+            right += error < 0.1 ? 1 : 0;
+            rightCalledUnusable += error < 0.1 && !isUsable ? 1 : 0;
+            diverged += status.equals("diverged") ? 1 : 0;
+            failed += status.equals("failed") ? 1 : 0;
+            fitted += isFitted ? 1 : 0;
+            withinTwiceExpected += isFitted && error <= 2 * trial.number("expected_error") + 1e-6 ? 1 : 0;
         }
-        return count;
     }
 
-    /** The line of {@code summary.csv}. An answer is wrong with an error above 0.5, and right with one below 0.1. */
+    /** The line of {@code summary.csv}. */
     String line() {
         if (line != null) {
             return line;
         }
-        List<Trial> wrong = new ArrayList<>();
-        List<Trial> right = new ArrayList<>();
-        for (Trial trial : trials) {
-            double error = trial.number("error");
-            if (error > 0.5 || error < 0.1) {
-                (error > 0.5 ? wrong : right).add(trial);
-            }
+        Verdicts verdicts = new Verdicts();
+        double[] errors = numbers("error");
+        for (int k = 0; k < errors.length; k++) {
+            verdicts.add(trials.get(k), errors[k]);
         }
-        Predicate<Trial> fitted = status("fitted");
-        Predicate<Trial> usable = status("exact").or(fitted);
-        line = String.join(",", first().cell()) + ","
+        line = first().cellText() + ","
                 + Csv.row(List.of(
                         ratio(),
                         tally.trials(),
@@ -145,31 +170,24 @@ final class CellSummary {
                         tally.rate(),
                         tally.wilson(-1),
                         tally.wilson(1),
-                        count(trials, trial -> trial.text("success_fit").equals("1")),
-                        count(trials, usable),
-                        wrong.size(),
-                        count(wrong, usable),
-                        right.size(),
-                        right.size() - count(right, usable),
-                        count(trials, status("diverged")),
-                        count(trials, status("failed")),
+                        verdicts.fitSuccesses,
+                        verdicts.usable,
+                        verdicts.wrong,
+                        verdicts.wrongCalledUsable,
+                        verdicts.right,
+                        verdicts.rightCalledUnusable,
+                        verdicts.diverged,
+                        verdicts.failed,
                         median("error"),
                         mean("error", 2),
                         mean("oracle_error", 2),
                         mean("start_error", 1),
                         median("passes"),
                         median("iterations"),
-                        count(trials, fitted),
-                        count(
-                                trials,
-                                fitted.and(
-                                        trial -> trial.number("error") <= 2 * trial.number("expected_error") + 1e-6)),
+                        verdicts.fitted,
+                        verdicts.withinTwiceExpected,
                         tally.matrices(),
                         tally.trials() / Tally.designEffect(List.of(tally))));
         return line;
-    }
-
-    private static Predicate<Trial> status(String status) {
-        return trial -> trial.text("status").equals(status);
     }
 }

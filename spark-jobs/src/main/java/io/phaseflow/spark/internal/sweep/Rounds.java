@@ -10,7 +10,7 @@ import java.util.TreeMap;
 /** Tells which trials to run next. A grid is one round; the searches of a sweep share their rounds, and so Spark's jobs. */
 final class Rounds {
     /** A search, and what it searches. */
-    record Running(Curve curve, Search search) {}
+    private record Running(Curve curve, Search search) {}
 
     private final Grid grid;
     private final SweepFolder folder;
@@ -37,6 +37,24 @@ final class Rounds {
 
     /** The trials that the folder lacks for the next step; none if the sweep is done. */
     List<Batch> next() {
+        searches.forEach(running -> catchUp(running.curve, running.search));
+        return missing();
+    }
+
+    /** All the trials that the sweep is likely still to run. This ends its searches, on outcomes that are only guessed. */
+    List<Batch> forecast() {
+        for (Running running : searches) {
+            catchUp(running.curve, running.search);
+            Search.Outcomes likely =
+                    new Forecast(running.curve, running.search, grid.terms().trialsPerMatrix());
+            while (!running.search.ended()) {
+                running.search.advance(likely);
+            }
+        }
+        return missing();
+    }
+
+    private List<Batch> missing() {
         Map<Instance, Map<Variant, Integer>> wanted = new LinkedHashMap<>();
         if (searches.isEmpty()) {
             Map<Variant, Integer> all = new LinkedHashMap<>();
@@ -44,7 +62,6 @@ final class Rounds {
             grid.cells().forEach(cell -> wanted.put(cell, all));
         }
         for (Running running : searches) {
-            catchUp(running.curve, running.search);
             running.search
                     .trials()
                     .forEach((m, count) -> wanted.computeIfAbsent(running.curve.at(m), cell -> new LinkedHashMap<>())
@@ -68,8 +85,12 @@ final class Rounds {
         return folder.trials(curve.at(m), curve.variant()).headMap(count);
     }
 
-    List<Running> unfinished() {
-        return searches.stream().filter(running -> !running.search.ended()).toList();
+    /** The searches that have not ended. */
+    List<Search> unfinished() {
+        return searches.stream()
+                .map(Running::search)
+                .filter(search -> !search.ended())
+                .toList();
     }
 
     /** What the searches have found so far, by the coordinates of their curves. */

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The search for one {@link Threshold}, in rounds. After a first round over the whole range, each puts its trials at
- * the estimate and on both sides of its interval.
+ * the estimate and at the ends of its interval, and a few further out to tell the slope.
  *
  * <p>A search reads only the trials that it asked for, and only when their round is whole. So its course depends
  * neither on the order in which trials finish nor on what else a folder holds, and a resumed search retraces it.
@@ -44,12 +44,9 @@ final class Search {
     private static final double GROWTH = 2;
 
     /** A round aims at this many times the trials that seem needed, which spares most searches a further one. */
-    private static final double SURPLUS = 1.3;
+    private static final double SURPLUS = 1.5;
 
-    /** Two points of a round lie this many times as far from the estimate as the ends of its interval. */
-    private static final double REACH = 1.5;
-
-    /** Two more tell the slope. They lie where a logistic curve tells most of it, at logits of ±2.4. */
+    /** Two points of a round tell the slope. They lie where a logistic curve tells most of it, at logits of ±2.4. */
     private static final double FLANK = 2.4;
 
     /** The share of a round that each of those gets. This and the two above are from simulated searches. */
@@ -57,9 +54,9 @@ final class Search {
 
     /**
      * A search stops sooner if chance makes the curve look steep, so its last interval is too narrow: in simulations
-     * it covers 93% of the time. It is widened by this factor, as far as the asked width allows.
+     * it covers 93% of the time. Widened by this factor, as far as the asked width allows, it covers 95%.
      */
-    private static final double STOPPING_ALLOWANCE = 1.1;
+    private static final double STOPPING_ALLOWANCE = 1.25;
 
     /** If so many times the trials would not narrow the interval enough, none will. */
     private static final double PLENTY = 1000;
@@ -97,16 +94,6 @@ final class Search {
         return goal.mostTrials - count();
     }
 
-    /**
-     * A guess at the trials after the present round. Fisher's information asks for z²/(p·(1 − p)·slope²·within²), and
-     * the slope is taken as 0.7·√n, which is RAF's at n = 100. Two rounds follow the first even if it is far steeper.
-     */
-    int likelyMore() {
-        double information = goal.rate * (1 - goal.rate) * 0.49 * lattice.n * goal.within * goal.within;
-        double all = Math.max(SURPLUS * Tally.Z95 * Tally.Z95 / information, threshold == null ? 4.0 * count() : 0);
-        return (int) Math.max(0, Math.min(mostMore(), all - count()));
-    }
-
     /** Takes the outcomes of the present round, and ends or plans the next. */
     void advance(Outcomes outcomes) {
         SortedMap<Double, Tally> cells = new TreeMap<>();
@@ -116,7 +103,7 @@ final class Search {
         Status ending = ending(found, points);
         ended = ending != null;
         threshold = found.margin() <= goal.within
-                ? found.centred(Math.min(goal.within, STOPPING_ALLOWANCE * found.margin()))
+                ? found.centred(Math.min(goal.within, STOPPING_ALLOWANCE * found.margin()), least(), greatest())
                 : found.with(ending == null ? Status.SEARCHING : ending);
         if (!ended) {
             plan(found, points);
@@ -167,8 +154,8 @@ final class Search {
         // Two matrices at a point are the least that show the spread between matrices.
         int each = Math.max(2, (matrices - 2 * flank) / 3);
         add(m(at), Math.max(each, matrices - 2 * flank - 2 * each));
-        add(m(Math.min(Math.floor(at), at - REACH * (at - low))), each);
-        add(m(Math.max(Math.ceil(at), at + REACH * (high - at))), each);
+        add(m(Math.min(Math.floor(at), low)), each);
+        add(m(Math.max(Math.ceil(at), high)), each);
         double distance = steps(FLANK / curve.slope());
         add(reused(m(at - distance), distance / 4), flank);
         add(reused(m(at + distance), distance / 4), flank);

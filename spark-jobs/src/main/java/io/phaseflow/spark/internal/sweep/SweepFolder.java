@@ -29,8 +29,11 @@ import org.jspecify.annotations.Nullable;
  * release that wrote it.
  */
 final class SweepFolder {
-    /** Format 2 added columns to the parts. Format 3 adds the term trials-per-matrix, which older releases would ignore. */
-    static final int FORMAT = 3;
+    /** Format 2 added columns to the parts. It is still written wherever each trial has a matrix of its own. */
+    private static final int OWN_MATRICES = 2;
+
+    /** Format 3 has trials that share a matrix, to which a release that knows only format 2 would add wrong ones. */
+    private static final int SHARED_MATRICES = 3;
 
     static final String MANIFEST = "sweep.json";
 
@@ -39,7 +42,6 @@ final class SweepFolder {
             .filter(column -> !Trial.ADDED.containsKey(column))
             .collect(Collectors.joining(","));
     private static final Pattern PART = Pattern.compile("part-(?:v(\\d[\\w.]*)-)?.*\\.csv");
-    private static final Pattern INDEX = Pattern.compile("\\d{1,9}");
 
     /** The one release that left its number out. */
     private static final String UNNAMED = "1.0.0";
@@ -67,7 +69,7 @@ final class SweepFolder {
     /** Whether the manifest is there, and of this format. */
     private boolean current;
 
-    private final Map<List<String>, Cell> cells = new HashMap<>();
+    private final Map<String, Cell> cells = new HashMap<>();
     private int size;
 
     /** Reads what is there, and refuses a folder with other terms. Null is a folder with nothing in it. */
@@ -80,8 +82,8 @@ final class SweepFolder {
         manifest.putIfAbsent("precision", "double");
         manifest.putIfAbsent("matrix", "none");
         manifest.putIfAbsent("trials-per-matrix", "1");
-        current = Integer.valueOf(FORMAT).equals(manifest.get("format"));
-        if (!(manifest.get("format") instanceof Integer format && format >= 1 && format <= FORMAT)) {
+        current = Integer.valueOf(format()).equals(manifest.get("format"));
+        if (!(manifest.get("format") instanceof Integer format && format >= 1 && format <= SHARED_MATRICES)) {
             throw new InputException(folder + " is a sweep folder of format " + manifest.get("format")
                     + ", from a newer release; use that release, or choose another --out");
         }
@@ -100,6 +102,10 @@ final class SweepFolder {
         }
     }
 
+    private int format() {
+        return terms.trialsPerMatrix() == 1 ? OWN_MATRICES : SHARED_MATRICES;
+    }
+
     private static String readable(@Nullable Object value) {
         String text = String.valueOf(value);
         return text.matches("0x[0-9a-f.]+p-?\\d+") ? Csv.number(Double.parseDouble(text)) : text;
@@ -108,24 +114,27 @@ final class SweepFolder {
     private void read(Location part, @Nullable String release) throws IOException {
         String text = part.readText();
         boolean old = text.startsWith(FIRST_HEADER + "\n");
-        List<Trial> rows =
-                text.lines().skip(1).map(old ? Trial::migrated : Trial::parse).toList();
-        if (!(old || text.startsWith(HEADER + "\n"))
-                || !text.endsWith("\n")
-                || rows.stream()
-                        .anyMatch(row -> row.cells().size() != Trial.STORED.size()
-                                || !INDEX.matcher(row.text("trial")).matches())) {
+        boolean whole = (old || text.startsWith(HEADER + "\n")) && text.endsWith("\n");
+        for (int from = text.indexOf('\n') + 1, to; whole && from < text.length(); from = to + 1) {
+            to = text.indexOf('\n', from);
+            String line = text.substring(from, to);
+            Trial row = old ? Trial.migrated(line) : Trial.parse(line);
+            whole = row.wellFormed();
+            if (whole) {
+                add(row, release);
+            }
+        }
+        if (!whole) {
             throw new InputException(part + " is damaged; delete it, and its trials will be run again");
         }
-        rows.forEach(row -> add(row, release));
     }
 
     /** Whether the trial is new. */
     private boolean add(Trial trial, @Nullable String release) {
-        Cell cell = cells.computeIfAbsent(trial.cell(), coordinates -> new Cell());
+        Cell cell = cells.computeIfAbsent(trial.cellText(), coordinates -> new Cell());
         int index = trial.index();
         Trial known = cell.trials.putIfAbsent(index, trial);
-        if (release != null && (known == null || known.equals(trial))) {
+        if (release != null && (known == null || known.line().equals(trial.line()))) {
             cell.releases.put(index, release);
         }
         if (known == null) {
@@ -145,7 +154,7 @@ final class SweepFolder {
 
     /** The stored trials of one cell by their indices. */
     NavigableMap<Integer, Trial> trials(Instance instance, Variant variant) {
-        Cell cell = cells.get(Trial.cell(instance, variant));
+        Cell cell = cells.get(String.join(",", Trial.cell(instance, variant)));
         return cell == null ? Collections.emptyNavigableMap() : Collections.unmodifiableNavigableMap(cell.trials);
     }
 
@@ -183,7 +192,7 @@ final class SweepFolder {
         }
         if (!current) {
             current = true;
-            Json.Builder manifest = new Json.Builder().put("format", FORMAT).put("version", Version.NUMBER);
+            Json.Builder manifest = new Json.Builder().put("format", format()).put("version", Version.NUMBER);
             terms.fields().forEach(manifest::put);
             output.commit(output.folder().child(MANIFEST), place -> place.writeText(Json.text(manifest.map())));
         }
@@ -226,20 +235,26 @@ final class SweepFolder {
     /** Writes {@code trials.csv}. */
     void publish(Location file) throws IOException {
         List<String> header = Trial.published();
-        // The one column that is not stored is the version.
-        int[] places = header.stream().mapToInt(Trial.STORED::indexOf).toArray();
+        // Runs of columns that are neighbours in a part too. The version is not stored, and begins at -1.
+        List<int[]> runs = new ArrayList<>();
+        for (String column : header) {
+            int place = Trial.STORED.indexOf(column);
+            if (place > 0 && runs.get(runs.size() - 1)[1] == place) {
+                runs.get(runs.size() - 1)[1]++;
+            } else {
+                runs.add(new int[] {place, place + 1});
+            }
+        }
         try (OutputStream out = file.create()) {
             out.write(Csv.row(header).getBytes(StandardCharsets.UTF_8));
             for (Cell cell : sorted()) {
                 StringBuilder text = new StringBuilder();
                 cell.trials.forEach((index, trial) -> {
-                    for (int k = 0; k < places.length; k++) {
-                        text.append(
-                                        places[k] < 0
-                                                ? cell.release(index)
-                                                : trial.cells().get(places[k]))
-                                .append(k + 1 < places.length ? ',' : '\n');
+                    for (int[] run : runs) {
+                        text.append(run[0] < 0 ? cell.release(index) : trial.span(run[0], run[1]))
+                                .append(',');
                     }
+                    text.setCharAt(text.length() - 1, '\n');
                 });
                 out.write(text.toString().getBytes(StandardCharsets.UTF_8));
             }

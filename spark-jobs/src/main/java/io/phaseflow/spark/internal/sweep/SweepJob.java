@@ -1,6 +1,5 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import io.phaseflow.spark.internal.report.Durations;
 import io.phaseflow.spark.internal.storage.Location;
@@ -9,7 +8,6 @@ import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.List;
-import java.util.SortedMap;
 import java.util.function.DoubleSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -37,27 +35,19 @@ public final class SweepJob {
     /** Says what a run would do, and touches nothing. */
     public void dryRun(@Nullable Location place) throws IOException {
         Rounds rounds = new Rounds(grid, new SweepFolder(place, grid.terms()));
-        List<Batch> pending = rounds.next();
+        int next = Batch.rows(rounds.next());
+        List<Search> unfinished = rounds.unfinished();
+        long most = next + unfinished.stream().mapToLong(Search::mostMore).sum();
+        List<Batch> pending = rounds.forecast();
         Schedule schedule = new Schedule();
         double seconds = schedule.seconds(pending);
-        long trials = Batch.rows(pending);
-        long most = trials;
-        for (Rounds.Running running : rounds.unfinished()) {
-            // Later rounds are taken to lie in the middle of the ratios tried so far.
-            Search search = running.search();
-            SortedMap<Long, Integer> tried = search.trials();
-            Instance cell = running.curve().at(List.copyOf(tried.keySet()).get(tried.size() / 2));
-            seconds += schedule.seconds(new Batch(
-                    cell, List.of(running.curve().variant()), 0, Math.max(1, search.likelyMore()), grid.terms()));
-            trials += search.likelyMore();
-            most += search.mostMore();
-        }
         out.println(
                 grid.goals().isEmpty()
                         ? grid.cells().size() * grid.variants().size() + " cells of " + grid.trials() + " trials; "
-                                + trials + " trials to run"
-                        : rounds.unfinished().size() + " thresholds to find; " + Batch.rows(pending)
-                                + " trials in the next round, roughly " + trials + " in all, and at most " + most);
+                                + next + " trials to run"
+                        : "thresholds to find: " + unfinished.size() + "; " + next
+                                + " trials in the next round, roughly " + Batch.rows(pending) + " in all, and at most "
+                                + most);
         out.println("memory per task: up to "
                 + Memory.text(
                         pending.stream().mapToDouble(schedule::bytes).max().orElse(0)));
@@ -68,16 +58,16 @@ public final class SweepJob {
 
     /** {@code taskBytes} is the size beyond which an instance is spread over the cluster; null leaves it to the heap. */
     public void run(Location place, @Nullable Double taskBytes) throws IOException {
-        try (Cluster cluster = Cluster.start(spark)) {
+        try (Workers workers = new Workers(spark)) {
             boolean ours = place.child(SweepFolder.MANIFEST).exists();
             try (OutputFolder output =
                     OutputFolder.claim(place, name -> ours, "it is not a sweep folder, so choose another --out")) {
-                run(cluster, output, taskBytes);
+                run(workers, output, taskBytes);
             }
         }
     }
 
-    private void run(Cluster cluster, OutputFolder output, @Nullable Double taskBytes) throws IOException {
+    private void run(Workers workers, OutputFolder output, @Nullable Double taskBytes) throws IOException {
         SweepFolder folder = new SweepFolder(output.folder(), grid.terms());
         Rounds rounds = new Rounds(grid, folder);
         Renewal renewal = new Renewal(clock, () -> new SweepReport(grid, folder, rounds, true).write(output));
@@ -86,7 +76,7 @@ public final class SweepJob {
             renewal.tick(!fresh.isEmpty());
             return fresh;
         };
-        BatchRunner runner = new BatchRunner(cluster, taskBytes, spark.partitions(), store, err);
+        BatchRunner runner = new BatchRunner(workers, taskBytes, spark.partitions(), store, err);
         int before = folder.size();
         double began = clock.getAsDouble();
         for (List<Batch> round = rounds.next(); !round.isEmpty(); round = rounds.next()) {
@@ -96,8 +86,7 @@ public final class SweepJob {
                 throw new IOException("some trials of the sweep did not arrive; the same command resumes it");
             }
             if (!grid.goals().isEmpty()) {
-                err.println("ran a round of " + Batch.rows(round) + " trials for "
-                        + rounds.unfinished().size() + " thresholds");
+                err.println("a round of " + Batch.rows(round) + " trials is done");
             }
         }
         double seconds = clock.getAsDouble() - began;

@@ -221,10 +221,7 @@ final class SweepPlots {
 
     /** The methods on the first problem at which the most of them mostly succeed. */
     private static List<CellSummary> typical(List<CellSummary> cells) {
-        return PlotLabels.groups(
-                        cells, cell -> String.join(",", cell.first().cells().subList(0, Instance.COLUMNS.size())))
-                .values()
-                .stream()
+        return PlotLabels.groups(cells, cell -> cell.first().problemText()).values().stream()
                 .max(Comparator.comparingLong(group -> group.stream()
                         .filter(cell -> cell.tally().rate() >= 0.5)
                         .count()))

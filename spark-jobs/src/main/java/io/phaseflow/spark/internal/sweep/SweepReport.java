@@ -43,8 +43,7 @@ final class SweepReport {
                 byCell(
                         Stream.concat(Trial.COORDINATES.stream(), Stream.of("median_seconds"))
                                 .toList(),
-                        cell -> String.join(",", cell.first().cell()) + ","
-                                + Csv.row(List.of(cell.median("seconds")))));
+                        cell -> cell.first().cellText() + "," + Csv.row(List.of(cell.median("seconds")))));
         commit(output, folder.child("thresholds.csv"), thresholds());
         Map<String, String> plots = SweepPlots.of(cells, curves, grid.terms().trialsPerMatrix());
         for (Map.Entry<String, String> plot : plots.entrySet()) {
@@ -171,12 +170,13 @@ final class SweepReport {
         return high.isEmpty() ? "above " + low : low + " to " + high;
     }
 
-    /** For standard output: a search's thresholds, or a grid's cells unless they are many. */
+    /** For standard output: a search's thresholds; or a grid's cells and thresholds, unless they are many. */
     String brief() {
         if (!grid.goals().isEmpty()) {
             return aligned(thresholdRows());
         }
-        return cells.size() > BRIEF_ROWS ? "" : aligned(cellRows());
+        return (cells.size() > BRIEF_ROWS ? "" : aligned(cellRows()))
+                + (curves.isEmpty() || curves.size() > BRIEF_ROWS ? "" : "\n" + aligned(thresholdRows()));
     }
 
     private static String aligned(List<List<String>> rows) {

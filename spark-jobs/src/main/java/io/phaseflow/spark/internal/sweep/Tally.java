@@ -82,16 +82,22 @@ record Tally(int trials, int successes, int matrices, double spread, double squa
                 : Z95 * (1 + (g1 + (g2 + (g3 + g4 / freedom) / freedom) / freedom) / freedom);
     }
 
-    /** An end of the 95% Wilson interval at the effective number of trials: −1 for the lower, 1 for the upper. */
+    /**
+     * An end of the 95% Wilson interval at the effective number of trials: −1 for the lower, 1 for the upper.
+     *
+     * <p>Few effective trials would make it too short, so it has a continuity correction of half of what an effective
+     * trial counts beyond a single one. That is nothing where each trial has its own matrix.
+     */
     double wilson(int side) {
         if (successes == (side < 0 ? 0 : trials)) {
             return side < 0 ? 0 : 1;
         }
         double effect = designEffect(List.of(this));
         double size = trials / effect;
-        double solved = successes / effect;
+        double solved = Math.max(0, Math.min(trials, successes + side * (effect - 1) / 2)) / effect;
         double square = Z95 * Z95;
-        return (solved + square / 2 + side * Z95 * Math.sqrt(solved * (size - solved) / size + square / 4))
+        double end = (solved + square / 2 + side * Z95 * Math.sqrt(solved * (size - solved) / size + square / 4))
                 / (size + square);
+        return Math.max(0, Math.min(1, end));
     }
 }

@@ -46,7 +46,7 @@ record Threshold(
      * How far the true logit may be from the best curve of the family, at a distance of u logits from the crossing:
      * one of these times u². The first is from simulations of skewed curves; the others serve if it leaves a misfit.
      */
-    private static final List<Double> DISCREPANCIES = List.of(0.03, 0.12, 0.48);
+    private static final List<Double> DISCREPANCIES = List.of(0.08, 0.2, 0.5);
 
     /** The standard deviations of the deviance that count as a misfit. */
     private static final double MISFIT = 2;
@@ -127,10 +127,17 @@ record Threshold(
         return new Threshold(rate, ratio, low, high, trials, other, curve);
     }
 
-    /** With the middle of the interval as the estimate, and so much to each side of it. */
-    Threshold centred(double margin) {
+    /** With the middle of the interval as the estimate, and so much to each side of it, as far as the range goes. */
+    Threshold centred(double margin, double least, double greatest) {
         double middle = (low + high) / 2;
-        return new Threshold(rate, middle, middle - margin, middle + margin, trials, status, curve);
+        return new Threshold(
+                rate,
+                middle,
+                Math.max(least, middle - margin),
+                Math.min(greatest, middle + margin),
+                trials,
+                status,
+                curve);
     }
 
     /** Half the width of the interval; NaN if it is open. */

@@ -32,9 +32,12 @@ final class TransitionFit {
 
     /**
      * The standard deviations of the penalties. Those of the ratio and the slope only keep the fit finite where the
-     * outcomes are completely separated. RAF and TAF at n = 100 have a skew near −0.5.
+     * outcomes are completely separated.
      */
     private static final double[] DEVIATIONS = {1e3, 10, 0.6, 2.5};
+
+    /** Between the logistic curve's 0 and the −0.5 of RAF and TAF at n = 100. */
+    private static final double USUAL_SKEW = -0.3;
 
     /** The ceiling is expected 98% of the way up to 1. */
     private static final double USUAL_CEILING = 4;
@@ -53,7 +56,7 @@ final class TransitionFit {
     private final List<Point> points;
     private final double rate;
 
-    /** The unknowns at which the penalties vanish: a logistic curve that takes the whole range to rise. */
+    /** The unknowns at which the penalties vanish: a curve that takes the whole range to rise. */
     private final double[] usual;
 
     private final double[] best;
@@ -63,7 +66,7 @@ final class TransitionFit {
         this.points = points;
         this.rate = rate;
         double range = points.get(points.size() - 1).x - points.get(0).x;
-        usual = new double[] {guess, StrictMath.log(8 / range), 0, USUAL_CEILING};
+        usual = new double[] {guess, StrictMath.log(8 / range), USUAL_SKEW, USUAL_CEILING};
         double[] gentle = descend(usual, RATIO);
         // The objective is not convex: a sharp rise to a low ceiling may be another minimum.
         double[] sharp = descend(new double[] {guess, usual[SLOPE] + 2, 0, 0}, RATIO);

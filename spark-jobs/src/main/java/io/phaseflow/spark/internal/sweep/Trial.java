@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -9,8 +10,11 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A row of a sweep: one method on one instance. No cell holds a comma or a quote, so a line is split plainly. */
-record Trial(List<String> cells) {
+/**
+ * A row of a sweep: one method on one instance. No cell holds a comma or a quote, so a line is split plainly. A folder
+ * may have millions of rows, so each is kept as its line, and a cell is cut out only when it is read.
+ */
+final class Trial {
     static final List<String> COORDINATES =
             Stream.concat(Instance.COLUMNS.stream(), Variant.COLUMNS.stream()).toList();
 
@@ -59,6 +63,26 @@ record Trial(List<String> cells) {
     private static final Set<String> ADDED_TO_SUMMARY =
             Set.of("fitted", "within_twice_expected", "matrices", "effective_trials");
 
+    private final String line;
+
+    /** Where each cell begins in the line, and where one more would. */
+    private final int[] starts;
+
+    Trial(List<String> cells) {
+        this(String.join(",", cells));
+    }
+
+    private Trial(String line) {
+        this.line = line;
+        int[] found = new int[STORED.size() + 1];
+        int count = 1;
+        for (int comma = line.indexOf(','); comma >= 0 && count < found.length; comma = line.indexOf(',', comma + 1)) {
+            found[count++] = comma + 1;
+        }
+        starts = count + 1 == found.length ? found : Arrays.copyOf(found, count + 1);
+        starts[count] = line.length() + 1;
+    }
+
     /** The columns of a table, with those that came later at the end, so that no other moves. */
     static List<String> published(List<String> columns) {
         return columns.stream()
@@ -74,7 +98,7 @@ record Trial(List<String> cells) {
 
     /** From a line of format 1. */
     static Trial migrated(String line) {
-        List<String> cells = new ArrayList<>(parse(line).cells);
+        List<String> cells = new ArrayList<>(parse(line).cells());
         for (int k = 0; k < STORED.size(); k++) {
             if (ADDED.containsKey(STORED.get(k)) && k <= cells.size()) {
                 cells.add(k, ADDED.get(STORED.get(k)));
@@ -84,7 +108,7 @@ record Trial(List<String> cells) {
     }
 
     static Trial parse(String line) {
-        return new Trial(List.of(line.split(",", -1)));
+        return new Trial(line);
     }
 
     /** The values of {@link #COORDINATES}. */
@@ -101,20 +125,58 @@ record Trial(List<String> cells) {
         return key;
     }
 
+    /** Whether it has the cells of {@link #STORED}, with a whole number for the trial. */
+    boolean wellFormed() {
+        try {
+            return starts.length == STORED.size() + 1 && index() >= 0;
+        } catch (NumberFormatException e) {
+            return false;
+        }
+    }
+
     int index() {
         return Integer.parseInt(text("trial"));
     }
 
     boolean succeeded() {
-        return text("success").equals("1");
+        return has("success", "1");
     }
 
+    List<String> cells() {
+        return List.of(line.split(",", -1));
+    }
+
+    /** The values of {@link #COORDINATES}. */
     List<String> cell() {
-        return cells.subList(0, COORDINATES.size());
+        return cells().subList(0, COORDINATES.size());
+    }
+
+    /** The stored cells from one place up to another, with the commas between them. */
+    String span(int from, int to) {
+        return line.substring(starts[from], starts[to] - 1);
+    }
+
+    /** The start of the line that names its cell. */
+    String cellText() {
+        return span(0, COORDINATES.size());
+    }
+
+    /** The start of the line that names its problem, without the method. */
+    String problemText() {
+        return span(0, Instance.COLUMNS.size());
+    }
+
+    private static int place(String column) {
+        return Objects.requireNonNull(PLACES.get(column), column);
     }
 
     String text(String column) {
-        return cells.get(Objects.requireNonNull(PLACES.get(column), column));
+        int place = place(column);
+        return span(place, place + 1);
+    }
+
+    boolean has(String column, String value) {
+        return text(column).equals(value);
     }
 
     double number(String column) {
@@ -123,7 +185,7 @@ record Trial(List<String> cells) {
     }
 
     String line() {
-        return String.join(",", cells);
+        return line;
     }
 
     /** By coordinates, with numbers in their numeric order. */
