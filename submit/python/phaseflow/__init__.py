@@ -82,7 +82,11 @@ def cdi(
 def sweep(
     file: File | None = None, *, model: str | None = None, n: int | Sequence[int] | None = None,
     ratios: float | str | Sequence[float] | None = None, trials: int | None = None, out: File | None = None,
-    **flags: Any,
+    trials_per_matrix: int | None = None, find_rate: float | Sequence[float] | None = None,
+    within: float | None = None, max_trials: int | None = None, **flags: Any,
 ) -> Sweep:
-    """Runs a grid of random trials. The same call with the same ``out`` resumes it."""
+    """Runs a grid of random trials, or searches between its ``ratios`` for the m/n with the rates of ``find_rate``.
+
+    The same call with the same ``out`` resumes it.
+    """
     return call(Sweep, "sweep", locals())

@@ -50,12 +50,16 @@ class Result(_Output):
 
 
 class Sweep(_Output):
-    """``summary`` has a row for each cell and ``trials`` one for each trial, as arrays by the name of the column."""
+    """Tables as arrays by the name of the column.
+
+    ``summary`` has a row for each cell, ``trials`` one for each trial, and ``thresholds`` one for each curve and rate.
+    """
 
     def __init__(self, folder: Path, text: str) -> None:
         super().__init__(folder, text)
         self.summary = _table(folder / "summary.csv")
         self.trials = _table(folder / "trials.csv")
+        self.thresholds = _table(folder / "thresholds.csv")
 
 
 def _table(path: Path) -> dict[str, NDArray[Any]]:
@@ -64,7 +68,7 @@ def _table(path: Path) -> dict[str, NDArray[Any]]:
 
 
 def _column(cells: list[str]) -> NDArray[Any]:
-    if set(cells) <= {"true", "false"}:
+    if cells and set(cells) <= {"true", "false"}:
         return np.array([cell == "true" for cell in cells])
     for kind in (np.int64, np.float64):
         with contextlib.suppress(ValueError, OverflowError):

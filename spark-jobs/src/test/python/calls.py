@@ -122,6 +122,17 @@ class Calls(unittest.TestCase):
         found = phaseflow.sweep(model="real", n=20, ratios=[0.5, 6], trials=3)
         self.assertEqual([0, 3], list(found.summary["successes"]))
         self.assertEqual(6, len(found.trials["error"]))
+        self.assertEqual(["found"], list(found.thresholds["status"]))
+
+    def test_a_search_returns_its_thresholds(self):
+        found = phaseflow.sweep(model="real", n=20, ratios=[1, 5], methods="taf", find_rate=[0.3, 0.7], within=0.3,
+                                trials_per_matrix=1, max_trials=2000).thresholds
+        self.assertEqual([0.3, 0.7], list(found["rate"]))
+        self.assertTrue(all(1 < found["low"]) and all(found["high"] - found["low"] < 0.601))
+        self.assertLess(*found["ratio"])
+        uncrossed = phaseflow.sweep(model="real", n=20, ratios=[8, 10], find_rate=0.5).thresholds
+        self.assertEqual(["below-range"], list(uncrossed["status"]))
+        self.assertTrue(np.isnan(uncrossed["ratio"][0]))
 
 
 unittest.main()
