@@ -114,6 +114,30 @@ class ClusterIT {
     }
 
     @Test
+    void aSearchSurvivesAKilledExecutorAndAKilledDriver() throws Exception {
+        String search =
+                "sweep --model real --n 100 --ratios 1,3 --methods raf,taf --find-rate 0.5 --within 0.03 --out ";
+        String parts = hdfs + "/search/parts";
+        Process job = submit(search + hdfs + "/search");
+        awaitFiles(job, parts, 1);
+        cluster.killAnExecutor();
+        processes.await(job, () -> processes.log(job).contains("was lost"));
+        awaitFiles(job, parts, Location.of(parts).list().size() + 1);
+        Processes.kill(job);
+        assertFalse(Location.of(hdfs + "/search/trials.csv").exists());
+        String log = processes.finish(submit(search + hdfs + "/search"), 0);
+        Cli.ok(folder, search + "~undisturbed");
+        int all = Cli.column(folder.resolve("undisturbed/trials.csv"), "trial").size();
+        assertFalse(log.contains("ran " + all + " trials") || log.contains("ran 0 trials"), log);
+        assertEquals(List.of("found", "found"), Cli.column(folder.resolve("undisturbed/thresholds.csv"), "status"));
+        for (String table : List.of("trials.csv", "thresholds.csv")) {
+            assertEquals(
+                    Files.readString(folder.resolve("undisturbed").resolve(table)),
+                    Location.of(hdfs + "/search/" + table).readText());
+        }
+    }
+
+    @Test
     void aJobThatGetsNoExecutorSaysSo() throws Exception {
         Process job = submit(solve + " --conf spark.executor.memory=64g --out ~waiting");
         processes.await(job, () -> processes.log(job).contains("warning: still waiting for an executor"));

@@ -12,7 +12,6 @@ import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -137,10 +136,9 @@ class FaultsTest {
                 1e-8);
     }
 
-    /** What release 1.0.0 stored. These folders never change: a later format must open them or migrate them. */
-    @Test
-    void formatOneStillOpens() throws IOException {
-        Path stored = Path.of("src/test/resources/format-1");
+    /** Copies what a release stored. These folders never change: a later format must open them or migrate them. */
+    private void restore(String format) throws IOException {
+        Path stored = Path.of("src/test/resources", format);
         try (Stream<Path> files = Files.walk(stored)) {
             for (Path file : files.filter(Files::isRegularFile).toList()) {
                 Path copy = folder.resolve(stored.relativize(file).toString());
@@ -148,11 +146,42 @@ class FaultsTest {
                 Files.copy(file, copy);
             }
         }
-        assertTrue(Cli.ok(folder, "sweep --model real --n 8 --ratios 4 --methods raf --trials 3 --out ~sweep")
-                .out()
-                .contains("ran 1 trials"));
-        assertEquals(
-                List.of("1.0.0", "1.0.0", Version.NUMBER), Cli.column(folder.resolve("sweep/trials.csv"), "version"));
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "format-1|--ratios 4 --methods raf|1.0.0|1",
+                "format-2|--ratios 2,4 --methods raf,taf --seed 3|1.1.0|4"
+            })
+    void aReleasedSweepExtendsWithTheSameInstances(String format, String grid, String release, int cells)
+            throws IOException {
+        restore(format);
+        String sweep = "sweep --model real --n 8 --trials 3 " + grid;
+        Cli.refused(folder, sweep + " --trials-per-matrix 2 --out ~sweep", "trials-per-matrix = 1, and this one has 2");
+        assertTrue(Cli.ok(folder, sweep + " --out ~sweep").out().contains("ran " + cells + " trials"));
+        Cli.ok(folder, sweep + " --out ~fresh");
+        Path extended = folder.resolve("sweep/trials.csv");
+        Path fresh = folder.resolve("fresh/trials.csv");
+        assertEquals(Cli.column(fresh, "seed"), Cli.column(extended, "seed"));
+        for (int row = 0; row < 3 * cells; row++) {
+            assertEquals(
+                    row % 3 < 2 ? release : Version.NUMBER,
+                    Cli.column(extended, "version").get(row));
+            // The error of the start depends on the whole matrix and the signal.
+            assertEquals(
+                    Double.parseDouble(Cli.column(extended, "start_error").get(row)),
+                    Double.parseDouble(Cli.column(fresh, "start_error").get(row)),
+                    1e-5);
+        }
+        // Release 1.1.0 can still extend it.
+        assertTrue(Files.readString(folder.resolve("sweep/sweep.json")).contains("\"format\": 2"));
+    }
+
+    @Test
+    void aCheckpointOfFormatOneStillOpens() throws IOException {
+        restore("format-1");
         String note = Cli.ok(
                         folder,
                         "solve --matrix ~data/A.npy --amplitudes ~data/b.npy --checkpoint-seconds 0 --out ~checkpoint")

@@ -129,6 +129,9 @@ class PackagingIT {
                         .filter(block -> block.contains("phaseflow.sweep("))
                         .findFirst()
                         .orElseThrow());
+        Files.writeString(
+                folder.resolve("spread.py"),
+                "import phaseflow\nphaseflow.sweep(model='real', n=20, ratios=4, trials=1, task_megabytes=0)\n");
         Files.copy(Path.of("src/test/resources/formats/arrays.h5"), folder.resolve("a.h5"));
         try (Processes processes = new Processes(folder)) {
             Map<String, String> cache = Map.of("XDG_CACHE_HOME", folder + "/cache");
@@ -140,11 +143,16 @@ class PackagingIT {
                                     "-ec",
                                     "\"$0\" -m venv empty; empty/bin/pip -q wheel --no-index --no-deps \"$1\"; empty/bin/pip -q install --no-index --no-deps phaseflow-*.whl;"
                                             + "ln -s \"$(\"$0\" -c 'import numpy; print(*numpy.__path__)')\" empty/lib/python3*/site-packages;"
-                                            + "empty/bin/python example.py; empty/bin/phaseflow inspect a.h5; empty/bin/phaseflow demo --scan; empty/bin/python sweep.py",
+                                            + "empty/bin/python example.py; empty/bin/phaseflow inspect a.h5; empty/bin/phaseflow demo --scan; empty/bin/python sweep.py;"
+                                            + "echo swept without Spark; empty/bin/python spread.py",
                                     python,
                                     Path.of("..").toAbsolutePath().normalize().toString())),
                     1);
-            assertTrue(log.contains("real_unwritten  5x4") && log.contains("phaseflow[spark]"), log);
+            assertTrue(
+                    log.contains("real_unwritten  5x4")
+                            && log.contains("swept without Spark")
+                            && log.contains("phaseflow[spark]"),
+                    log);
             String servers = System.getProperty("phaseflow.servers", "");
             if (!servers.isEmpty()) {
                 processes.finish(
@@ -153,7 +161,7 @@ class PackagingIT {
                                 List.of(
                                         "bash",
                                         "-ec",
-                                        "ln -s \"$0\"/spark4/lib/python3.12/site-packages/pyspark empty/lib/python3*/site-packages; empty/bin/python sweep.py",
+                                        "ln -s \"$0\"/spark4/lib/python3.12/site-packages/pyspark empty/lib/python3*/site-packages; empty/bin/python spread.py",
                                         servers)),
                         0);
             }

@@ -50,8 +50,13 @@ final class Surface {
         run(folder, "sweep --model real --n 4 --ratios 8 --trials 1 --master local[1] --out ~o2");
         matches("\"([a-z_]+)\" ?:", Files.readString(folder.resolve("o/result.json")))
                 .forEach(field -> lines.add("result.json " + field));
-        for (String name :
-                List.of("o/history.csv", "o/columns.csv", "o2/trials.csv", "o2/summary.csv", "o2/timings.csv")) {
+        for (String name : List.of(
+                "o/history.csv",
+                "o/columns.csv",
+                "o2/trials.csv",
+                "o2/summary.csv",
+                "o2/timings.csv",
+                "o2/thresholds.csv")) {
             String[] header = Files.readAllLines(folder.resolve(name)).get(0).split(",");
             for (int k = 0; k < header.length; k++) {
                 lines.add(Path.of(name).getFileName() + " " + k + " " + header[k]);

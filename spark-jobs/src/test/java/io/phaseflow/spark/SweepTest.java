@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -17,6 +18,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class SweepTest {
     private static final String SWEEP = "sweep --model real --n 20 --methods auto,taf --seed 5 ";
+    private static final String SEARCH = "sweep --model real --n 16 --ratios 1,5 --methods raf,taf --find-rate 0.5 ";
+
+    /** Any setting makes a local sweep run as Spark's tasks, and not on plain threads. */
+    private static final String ON_SPARK = " --conf spark.app.name=test";
 
     @TempDir
     Path folder;
@@ -27,7 +32,7 @@ class SweepTest {
 
     @Test
     void aTrialDependsOnItsOwnCoordinatesAloneAndIsNeverCountedTwice() throws IOException {
-        Cli.ok(folder, SWEEP + "--ratios 2:4:1 --snr inf,20 --trials 4 --master local[2] --out ~whole");
+        Cli.ok(folder, SWEEP + "--ratios 2:4:1 --snr inf,20 --trials 4 --master local[2]" + ON_SPARK + " --out ~whole");
         Cli.ok(folder, SWEEP.replace("auto,", "") + "--m 3n --trials 2 --master local[1] --out ~grown");
         assertTrue(Cli.ok(folder, SWEEP + "--ratios 4,2,3 --snr 20,inf --trials 4 --out ~grown")
                 .out()
@@ -107,11 +112,89 @@ class SweepTest {
                 "ratios = 2, methods = rfa|not one of",
                 "ratios = [2|s.conf",
                 "include \"other.conf\"|includes no other",
-                "snr = 10|no 'ratios'"
+                "snr = 10|no 'ratios'",
+                "ratios = 2, trials-per-matrix = 0|at least 1",
+                "ratios = [1, 3], find-rate = 50|above 0 and below 1",
+                "ratios = [1, 3], find-rate = 0.5, within = 0|must be above 0",
+                "ratios = [1, 3], within = 0.1|add a rate to find",
+                "ratios = [1, 3], find-rate = 0.5, max-trials = 3|first round of a search has 4 trials",
+                "ratios = 2, find-rate = 0.5|give a range"
             })
     void refusesABadFile(String line, String cause) throws IOException {
         Files.writeString(folder.resolve("s.conf"), "model = real\nn = 10\ntrials = 2\n" + line + "\n");
         Cli.refused(folder, "sweep ~s.conf --dry-run", cause);
+    }
+
+    @Test
+    void aSearchHasTheSameTrialsOnAnyCoresAndAfterAnInterruption() throws IOException {
+        String search = SEARCH + "--within 0.12 ";
+        Cli.ok(folder, search + "--master local[1] --out ~one");
+        Cli.ok(folder, search + "--master local[2]" + ON_SPARK + " --out ~two");
+        assertEquals(trials("one"), trials("two"));
+        Path thresholds = folder.resolve("one/thresholds.csv");
+        assertEquals(List.of("found", "found"), Cli.column(thresholds, "status"));
+        for (int k = 0; k < 2; k++) {
+            double ratio = Double.parseDouble(Cli.column(thresholds, "ratio").get(k));
+            assertEquals(ratio, Double.parseDouble(Cli.column(thresholds, "low").get(k)), 0.12 + 1e-5);
+            assertEquals(
+                    ratio, Double.parseDouble(Cli.column(thresholds, "high").get(k)), 0.12 + 1e-5);
+        }
+        // Every third row is lost, from all rounds.
+        try (Stream<Path> parts = Files.list(folder.resolve("two/parts"))) {
+            Path part = parts.findFirst().orElseThrow();
+            List<String> lines = Files.readAllLines(part);
+            Files.write(
+                    part,
+                    IntStream.range(0, lines.size())
+                            .filter(k -> k % 3 != 1)
+                            .mapToObj(lines::get)
+                            .toList());
+        }
+        String lost = "ran " + (trials("one").size() + 1) / 3 + " trials";
+        assertTrue(Cli.ok(folder, search + "--out ~two").out().contains(lost));
+        assertEquals(trials("one"), trials("two"));
+        assertEquals(Files.readString(thresholds), Files.readString(folder.resolve("two/thresholds.csv")));
+        assertTrue(Cli.ok(folder, search + "--dry-run --out ~two").out().contains("thresholds to find: 0; 0 trials"));
+    }
+
+    @Test
+    void aSearchSaysWhatItCouldNotFind() throws IOException {
+        String out = Cli.ok(folder, SEARCH + "--within 0.001 --max-trials 100 --out ~a")
+                .out();
+        assertTrue(out.contains("stopped at --max-trials"), out);
+        assertEquals(List.of("100", "100"), Cli.column(folder.resolve("a/thresholds.csv"), "trials"));
+        out = Cli.ok(folder, SEARCH.replace("1,5", "0.25,0.75") + "--out ~b").out();
+        assertTrue(out.contains("not reached at the greatest ratio"), out);
+        assertEquals(List.of("", ""), Cli.column(folder.resolve("b/thresholds.csv"), "ratio"));
+    }
+
+    @Test
+    void aSearchTakesSeveralRatesAndSizesAndItsDryRunForeseesItsTrials() throws IOException {
+        String search =
+                "sweep --model real --n 20,30 --ratios 1,5 --methods taf --find-rate 0.8,0.5 --within 0.15 --out ~a";
+        String foreseen = Cli.ok(folder, search + " --dry-run").out();
+        assertFalse(Files.exists(folder.resolve("a")));
+        Cli.ok(folder, search);
+        Path thresholds = folder.resolve("a/thresholds.csv");
+        assertEquals(List.of("20", "20", "30", "30"), Cli.column(thresholds, "n"));
+        assertEquals(List.of("0.5", "0.8", "0.5", "0.8"), Cli.column(thresholds, "rate"));
+        assertTrue(Files.exists(folder.resolve("a/plots/threshold-n-0.8.svg")));
+        double count = Double.parseDouble(foreseen.replaceFirst("(?s).*roughly (\\d+) in all.*", "$1"));
+        assertEquals(0, Math.log(count / trials("a").size()), Math.log(2), foreseen);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "real --n 268435456 --ratios 2, the solver needs about",
+        "cdp --n 268435456 --ratios 2, the solver needs about",
+        "quadratic --n 30000 --ratios 2, the solver needs about",
+        "real --n 268435456 --ratios 2 --task-megabytes 1e15, the solver needs about",
+        "real --n 100 --ratios 2 --columns 2 --task-megabytes 0, several columns or of frames must fit in one task",
+        "real --n 100 --ratios 2 --trials-per-matrix 2 --task-megabytes 0, trials that share a matrix must fit"
+    })
+    void whatCannotFitIsRefusedBeforeAnyTrial(String problem, String cause) {
+        Cli.refused(folder, "sweep --trials 2 --out ~a --model " + problem, cause);
+        assertFalse(Files.exists(folder.resolve("a")));
     }
 
     @Test
