@@ -10,6 +10,9 @@ import java.util.stream.DoubleStream;
 
 /** A linear or logarithmic axis with round ticks. {@code low}, {@code high} and {@code step} are exponents on the latter. */
 record Axis(double low, double high, double step, boolean log) {
+    /** The share of the axis that a label of five digits takes. */
+    private static final double LEAST_GAP = 0.09;
+
     static Axis covering(DoubleStream values, boolean log) {
         DoubleSummaryStatistics range = values.map(value -> log ? Math.log10(value) : value)
                 .filter(Double::isFinite)
@@ -28,6 +31,12 @@ record Axis(double low, double high, double step, boolean log) {
         return new Axis(from, Math.max(from + step, Math.ceil(high / step - 1e-9) * step), step, log);
     }
 
+    /** A logarithmic axis that reaches a little beyond two different values. */
+    static Axis around(double least, double greatest) {
+        double margin = Math.log10(greatest / least) / 16;
+        return new Axis(Math.log10(least) - margin, Math.log10(greatest) + margin, 1, true);
+    }
+
     /** Where a value lies, from 0 to 1. Zero on a logarithmic axis lies at its foot. */
     double place(double value) {
         return Math.max(0, Math.min(1, ((log ? Math.log10(value) : value) - low) / (high - low)));
@@ -40,6 +49,17 @@ record Axis(double low, double high, double step, boolean log) {
         for (int k = 0; k <= count; k++) {
             double value = (Math.rint(low / step) + k) * step;
             ticks.put((double) k / count, log ? power(Math.round(value)) : plain(value));
+        }
+        return ticks;
+    }
+
+    /** Labels for these rising values by their places, but for any that would touch the one before. */
+    Map<Double, String> ticksAt(double[] values) {
+        TreeMap<Double, String> ticks = new TreeMap<>();
+        for (double value : values) {
+            if (ticks.isEmpty() || place(value) - ticks.lastKey() > LEAST_GAP) {
+                ticks.put(place(value), plain(value));
+            }
         }
         return ticks;
     }

@@ -44,6 +44,7 @@ public final class Chart {
     private String note = "";
     private boolean logY;
     private boolean fraction;
+    private boolean sizes;
 
     public Chart(String title, String xLabel, String yLabel) {
         this.title = title;
@@ -65,6 +66,12 @@ public final class Chart {
     /** Makes the vertical axis run from 0 to 1. */
     public Chart fraction() {
         fraction = true;
+        return this;
+    }
+
+    /** Makes the horizontal axis logarithmic, with its ticks at the points. */
+    public Chart sizes() {
+        sizes = true;
         return this;
     }
 
@@ -106,13 +113,14 @@ public final class Chart {
         int across = Math.max(1, (width - LEFT) / (50 + 7 * longest));
         Svg svg = new Svg(
                 width, top + HEIGHT + 50 + (longest > 0 ? 18 * ((series.size() + across - 1) / across) + 6 : 0));
-        Axis x = Axis.covering(points().mapToDouble(Point::x), false);
+        double[] xs = points().mapToDouble(Point::x).sorted().toArray();
+        Axis x = sizes ? Axis.around(xs[0], xs[xs.length - 1]) : Axis.covering(DoubleStream.of(xs), false);
         Axis y = Axis.covering(
                 fraction
                         ? DoubleStream.of(0, 1)
                         : points().flatMapToDouble(point -> DoubleStream.of(point.y, point.low, point.high)),
                 logY);
-        x.ticks().forEach((place, text) -> {
+        (sizes ? x.ticksAt(xs) : x.ticks()).forEach((place, text) -> {
             svg.line(LEFT + place * WIDTH, top, LEFT + place * WIDTH, top + HEIGHT, "stroke=\"#e6e6e6\"");
             svg.label(LEFT + place * WIDTH, top + HEIGHT + 19, "middle", text, "");
         });

@@ -49,7 +49,7 @@ final class Svg {
     }
 
     static int headingHeight(String note) {
-        return note.isEmpty() ? 36 : 50;
+        return note.isEmpty() ? 36 : 54;
     }
 
     String finish() {

@@ -37,6 +37,11 @@ record CurveSummary(List<CellSummary> cells, List<Threshold> thresholds) {
         return summaries;
     }
 
+    /** Whether the measured rates cross any rate that was sought. */
+    boolean crossed() {
+        return thresholds.stream().anyMatch(threshold -> threshold.curve() != null);
+    }
+
     CellSummary first() {
         return cells.get(0);
     }

@@ -19,6 +19,10 @@ import java.util.stream.Stream;
 /** The plots that a sweep's cells allow: each needs at least two values on its horizontal axis. */
 final class SweepPlots {
     private static final int MOST_SERIES = 8;
+
+    /** A search has many points near each crossing, so fewer of its curves share a chart. */
+    private static final int MOST_SEARCHED_SERIES = 4;
+
     private static final int MOST_PANELS = 12;
     private static final String RATIO = PlotLabels.RATIO;
 
@@ -27,6 +31,7 @@ final class SweepPlots {
 
     private final List<CellSummary> cells;
     private final List<CurveSummary> curves;
+    private final boolean searched;
     private final PlotLabels labels;
     private final Map<String, String> files = new LinkedHashMap<>();
 
@@ -36,15 +41,16 @@ final class SweepPlots {
         void draw(Chart chart, String name, List<CellSummary> cells);
     }
 
-    private SweepPlots(List<CellSummary> cells, List<CurveSummary> curves, int perMatrix) {
+    private SweepPlots(List<CellSummary> cells, List<CurveSummary> curves, Grid grid) {
         this.cells = cells;
         this.curves = curves;
-        labels = new PlotLabels(cells, perMatrix);
+        searched = !grid.goals().isEmpty();
+        labels = new PlotLabels(cells, grid.terms().trialsPerMatrix());
     }
 
     /** SVG text by file name. */
-    static Map<String, String> of(List<CellSummary> cells, List<CurveSummary> curves, int perMatrix) {
-        SweepPlots plots = new SweepPlots(cells, curves, perMatrix);
+    static Map<String, String> of(List<CellSummary> cells, List<CurveSummary> curves, Grid grid) {
+        SweepPlots plots = new SweepPlots(cells, curves, grid);
         plots.draw();
         return plots.files;
     }
@@ -63,7 +69,13 @@ final class SweepPlots {
                 "success",
                 RATIO,
                 rated,
-                () -> new Chart("Success", RATIO, "success rate, with 95% interval").fraction(),
+                () -> new Chart(
+                                curves.stream().anyMatch(CurveSummary::crossed)
+                                        ? "Success, and the fitted transition"
+                                        : "Success",
+                                RATIO,
+                                "success rate, with 95% interval")
+                        .fraction(),
                 (chart, name, curve) -> success(chart, name, curve, thresholds.getOrDefault(curve.get(0), List.of())));
         thresholdsAgainstN();
         panels(
@@ -78,7 +90,8 @@ final class SweepPlots {
                 iterated,
                 () -> new Chart("Final error", RATIO, "median relative error").logY(),
                 line(RATIO, cell -> cell.median("error")));
-        for (String axis : List.of(RATIO, "n")) {
+        // The sizes of a search have few ratios in common.
+        for (String axis : searched ? List.of(RATIO) : List.of(RATIO, "n")) {
             panels(
                     axis.equals("n") ? "start-error-n" : "start-error",
                     axis,
@@ -150,6 +163,7 @@ final class SweepPlots {
             }
             Chart chart = new Chart(
                             "Threshold for a success rate of " + Csv.number(rate), "n", "m/n, with 95% interval")
+                    .sizes()
                     .note(labels.note(
                             firsts, Curve.COLUMNS, found.values().stream().mapToInt(Threshold::trials)));
             series.forEach((name, its) -> chart.line(
@@ -240,7 +254,10 @@ final class SweepPlots {
             return;
         }
         Map<String, List<CellSummary>> panels = PlotLabels.groups(
-                chosen, all.size() <= MOST_SERIES ? cell -> "" : labels.naming(chosen, Instance.COLUMNS, axis));
+                chosen,
+                all.size() <= (searched ? MOST_SEARCHED_SERIES : MOST_SERIES)
+                        ? cell -> ""
+                        : labels.naming(chosen, Instance.COLUMNS, axis));
         int index = 0;
         for (List<CellSummary> panel : panels.values().stream()
                 .filter(its -> its.stream().anyMatch(cell -> x(cell, axis) != x(its.get(0), axis)))

@@ -45,7 +45,7 @@ final class SweepReport {
                                 .toList(),
                         cell -> cell.first().cellText() + "," + Csv.row(List.of(cell.median("seconds")))));
         commit(output, folder.child("thresholds.csv"), thresholds());
-        Map<String, String> plots = SweepPlots.of(cells, curves, grid.terms().trialsPerMatrix());
+        Map<String, String> plots = SweepPlots.of(cells, curves, grid);
         for (Map.Entry<String, String> plot : plots.entrySet()) {
             commit(output, folder.child("plots").child(plot.getKey()), plot.getValue());
         }
@@ -99,13 +99,21 @@ final class SweepReport {
                                 ? ""
                                 : " Each matrix has " + terms.trialsPerMatrix()
                                         + " trials, and the intervals allow for the spread between matrices."));
-        plots.values().forEach(page::figure);
-        for (List<List<String>> rows : List.of(thresholdRows(), cellRows())) {
-            if (rows.size() > 1) {
-                page.table(rows.get(0), rows.subList(1, rows.size()));
-            }
+        if (showsThresholds()) {
+            table(page, thresholdRows());
         }
+        plots.values().forEach(page::figure);
+        table(page, cellRows());
         return page.html();
+    }
+
+    /** A grid in which no rate is crossed, such as one of noise levels, has its thresholds only in their file. */
+    private boolean showsThresholds() {
+        return !grid.goals().isEmpty() || curves.stream().anyMatch(CurveSummary::crossed);
+    }
+
+    private static void table(Page page, List<List<String>> rows) {
+        page.table(rows.get(0), rows.subList(1, rows.size()));
     }
 
     /** Leaves out the coordinates that are the same in all cells and of no interest. */
@@ -176,7 +184,7 @@ final class SweepReport {
             return aligned(thresholdRows());
         }
         return (cells.size() > BRIEF_ROWS ? "" : aligned(cellRows()))
-                + (curves.isEmpty() || curves.size() > BRIEF_ROWS ? "" : "\n" + aligned(thresholdRows()));
+                + (!showsThresholds() || curves.size() > BRIEF_ROWS ? "" : "\n" + aligned(thresholdRows()));
     }
 
     private static String aligned(List<List<String>> rows) {
