@@ -23,6 +23,11 @@ public record Bundle(float[] work, int from, int length, int count, int grouped)
         return j + (j & -RUN) * (QUAD - 1);
     }
 
+    /** The entry that lies at this place in a quad. */
+    static int alone(int place) {
+        return (place & -RUN) >> 2 | place & (RUN - 1);
+    }
+
     /** The distance from one run of vector v to the next, in runs. */
     int spacing(int v) {
         return v < grouped ? QUAD : 1;
@@ -30,7 +35,11 @@ public record Bundle(float[] work, int from, int length, int count, int grouped)
 
     /** Where vector v has its entry j. */
     public int at(int v, int j) {
-        return v < grouped ? from + (v & -QUAD) * length + v % QUAD * RUN + inQuad(j) : from + v * length + j;
+        return v < grouped ? inGroup(v) + inQuad(j) : from + v * length + j;
+    }
+
+    private int inGroup(int v) {
+        return from + (v & -QUAD) * length + (v & (QUAD - 1)) * RUN;
     }
 
     /** Sets the entries of vector v to 0, from entry j up to the next multiple of 16. */

@@ -71,6 +71,30 @@ final class SimdNarrowRows {
         }
     }
 
+    /**
+     * Adds four runs of the rows, times their coefficients, to a lone vector. Short rows then cost one call, and not one
+     * for each eight of them. The places of the coefficients are those in a quad, and the step is 1.
+     */
+    static void accumulateStrip(
+            float[] a, int[] rows, int offset, int[] places, int count, int step, float[] work, int c, int g) {
+        FloatVector s0 = FloatVector.fromArray(F, work, g);
+        FloatVector s1 = FloatVector.fromArray(F, work, g + L);
+        FloatVector s2 = FloatVector.fromArray(F, work, g + 2 * L);
+        FloatVector s3 = FloatVector.fromArray(F, work, g + 3 * L);
+        for (int p = 0; p < count; p += step) {
+            int j = (rows[p] + offset) & SimdQuads.INDEX;
+            FloatVector factor = FloatVector.broadcast(F, work[c + Bundle.alone(places[p])]);
+            s0 = FloatVector.fromArray(F, a, j).fma(factor, s0);
+            s1 = FloatVector.fromArray(F, a, j + L).fma(factor, s1);
+            s2 = FloatVector.fromArray(F, a, j + 2 * L).fma(factor, s2);
+            s3 = FloatVector.fromArray(F, a, j + 3 * L).fma(factor, s3);
+        }
+        ZERO.add(s0).intoArray(work, g);
+        ZERO.add(s1).intoArray(work, g + L);
+        ZERO.add(s2).intoArray(work, g + 2 * L);
+        ZERO.add(s3).intoArray(work, g + 3 * L);
+    }
+
     /** A word holds 2^log entries. A shift counts modulo 32. */
     static void multiply(int[] a, int log, int[] rows, Products state) {
         int n = state.length;

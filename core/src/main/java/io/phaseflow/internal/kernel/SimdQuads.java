@@ -13,7 +13,7 @@ final class SimdQuads {
     /** A cast to this class tells the compiler the exact type of a vector that a loop has carried. */
     private static final Class<? extends FloatVector> EXACT = ZERO.getClass();
 
-    private static final int INDEX = (1 << 30) - 1;
+    static final int INDEX = (1 << 30) - 1;
 
     /** Sixteen sums need more registers than the sixteen of 256-bit x86, which takes eight. */
     private static final boolean WIDE = L != 8;

@@ -117,11 +117,24 @@ final class SimdRowKernel implements RowKernel {
                         sum.at(v, j + strip));
             }
         }
-        for (int r = 0; c.count() > c.grouped() && r < rows.count(); r += Kernel.ROWS) {
+        if (c.count() > c.grouped()) {
+            accumulateAlone(rows, n, c, sum, j);
+        }
+    }
+
+    /** Long rows are read from end to end, eight at a time, which the processor can see coming. */
+    private static void accumulateAlone(Rows rows, int n, Bundle c, Bundle sum, int j) {
+        float[] work = c.work();
+        for (int strip = 0; n <= Products.SHORTEST_NARROW && strip < n; strip += 4 * L) {
+            for (int v = c.grouped(); v < c.count(); v++) {
+                SimdNarrowRows.accumulateStrip(
+                        rows.a(), rows.starts(), strip, rows.places(), rows.count(), 1, work, c.at(v, 0), sum.at(v, j + strip));
+            }
+        }
+        for (int r = 0; n > Products.SHORTEST_NARROW && r < rows.count(); r += Kernel.ROWS) {
             for (int v = c.grouped(); v < c.count(); v++) {
                 for (int k = 0, from = c.at(v, 0); k < Kernel.ROWS; k++) {
-                    int place = rows.places()[r + k];
-                    work[k] = work[from + (place & -L) / QUAD + (place & (L - 1))];
+                    work[k] = work[from + Bundle.alone(rows.places()[r + k])];
                 }
                 SimdNarrowRows.accumulate(rows.a(), rows.starts(), r, (n + L - 1) & -L, work, sum.at(v, j));
             }

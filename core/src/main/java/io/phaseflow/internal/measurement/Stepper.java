@@ -1,5 +1,9 @@
 package io.phaseflow.internal.measurement;
 
+import io.phaseflow.internal.linear.Vectors;
+
+import io.phaseflow.internal.pass.Sums;
+
 import io.phaseflow.internal.pass.FloatSteps;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowFunction;
@@ -32,6 +36,17 @@ public final class Stepper {
         FloatSteps steps =
                 new FloatSteps(system.rowPass(z, function), system.layout().rows(), count, keep, step / system.rows());
         return new Trip(reader.engine, steps, steps.first(), system.roughness(), system.roughness());
+    }
+
+    /** Takes such steps, and returns the last point. It is null if they cannot be taken, or leave the range of floats. */
+    public double @Nullable [] last(double[] z, RowFunction function, int count, double keep, double step) {
+        Trip trip = plan(z, function, count, keep, step);
+        FloatSteps steps = (FloatSteps) trip.pass();
+        Sums sums = trip.run();
+        charge(steps.taken(sums) ? count : 0);
+        double[] last = steps.iterate(sums, count);
+        double norm = Vectors.norm(last);
+        return norm > 1e-25 && norm < 1e25 ? last : null;
     }
 
     /** Counts so many of the steps that were taken. */

@@ -25,7 +25,10 @@ import java.util.function.UnaryOperator;
 /** The published starts, each as a point of the system that it is given. */
 public final class Starts {
     /** The steps of power iteration that a small matrix takes between two normalisations. */
-    private static final int LEAP = 25;
+    private static final int LEAP = 16;
+
+    /** A step of at most so many times the error of a product is rounding. */
+    private static final double SETTLED = 5;
 
     private final MeasurementSystem system;
     private final Settings settings;
@@ -61,27 +64,37 @@ public final class Starts {
         return Vectors.scale(direction, init == Init.RESHAPED ? reshapedNorm() : 1);
     }
 
-    /** Power iteration on (1/m)·Aᴴ diag(w) A + lift·I. */
+    /**
+     * Power iteration on (1/m)·Aᴴ diag(w) A + lift·I. In floats it ends once a step no longer moves the vector by more
+     * than their rounding does, since the steps that are left would not either.
+     */
     private double[] power(RowFunction weighting, double lift, double[] start, int steps) {
         UnaryOperator<double[]> once = v -> Vectors.add(system.rough(v, weighting).vector, lift, v);
-        Stepper stepper = Stepper.of(system);
-        if (stepper == null) {
+        if (system.roughness() == 0) {
             return Eigenvectors.power(once, start, steps, stop);
         }
-        // The first step of a leap finds the size of the eigenvalue, by which the others divide to stay within floats.
-        UnaryOperator<double[]> leap = v -> {
-            double[] image = once.apply(v);
-            double size = Vectors.norm(image);
-            Trip trip = stepper.plan(Vectors.times(image, 1 / size), weighting, LEAP - 1, lift / size, 1 / size);
-            double[] last = ((FloatSteps) trip.pass()).iterate(trip.run(), LEAP - 1);
-            double norm = Vectors.norm(last);
-            if (norm > 0 && Units.suitsFloats(norm)) {
-                stepper.charge(LEAP - 1);
-                return last;
+        Stepper stepper = Stepper.of(system);
+        double[] v = Vectors.resize(start.clone(), 1);
+        for (int left = steps; left-- > 0 && !stop.getAsBoolean(); ) {
+            double[] next = once.apply(v);
+            double size = Vectors.norm(next);
+            if (!(size > 0)) {
+                break;
             }
-            return Eigenvectors.power(once, image, LEAP - 1, stop);
-        };
-        return Eigenvectors.power(once, Eigenvectors.power(leap, start, steps / LEAP, stop), steps % LEAP, stop);
+            double moved = Vectors.norm(Vectors.sum(Vectors.scale(next, 1 / size), -1, v));
+            v = next;
+            if (moved < SETTLED * system.roughness()) {
+                break;
+            }
+            // Dividing by the size of the eigenvalue keeps the steps that follow within the range of floats.
+            int leap = Math.min(left, LEAP);
+            double[] far = stepper == null || leap == 0 ? null : stepper.last(v, weighting, leap, lift / size, 1 / size);
+            if (far != null) {
+                v = Vectors.resize(far, 1);
+                left -= leap;
+            }
+        }
+        return v;
     }
 
     private RowWeight weight(Init init) {
