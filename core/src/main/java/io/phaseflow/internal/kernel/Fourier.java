@@ -30,11 +30,19 @@ public final class Fourier<T> {
     }
 
     public static Fourier<double[]> ofDoubles(int[] shape) {
-        return new Fourier<>(
-                shape,
-                n -> StripTransform.suits(n, size(shape) / n)
-                        ? new StripTransform<>(n, Fourier.<double[]>butterflies("SimdButterflies"))
-                        : new LineTransform(n));
+        return new Fourier<>(shape, n -> axisOfDoubles(n, size(shape) / n));
+    }
+
+    private static AxisTransform<double[]> axisOfDoubles(int length, int lines) {
+        if (!Kernels.vectorised()) {
+            return new LineTransform(length);
+        }
+        Butterflies<double[]> butterflies = butterflies("SimdButterflies");
+        if (StripTransform.suits(length, lines)) {
+            return new StripTransform<>(length, butterflies);
+        }
+        SplitTransform split = lines == 1 ? SplitTransform.of(length, butterflies) : null;
+        return split != null ? split : new LineTransform(length);
     }
 
     /** Only for a shape that {@link #suitsFloats}. */

@@ -8,7 +8,7 @@ import java.util.Arrays;
  */
 public final class Products {
     /** Shorter rows stay scalar and unpadded: summing the lanes would cost more than the vectors save. */
-    static final int SHORTEST_PADDED = 32;
+    static final int SHORTEST_PADDED = 24;
 
     /** Rows from this length are padded for vectors of floats too. */
     public static final int SHORTEST_NARROW = 128;
@@ -37,12 +37,6 @@ public final class Products {
     final int gradient;
 
     private final int n;
-
-    /** {@code point} holds the vectors end to end. */
-    public Products(int n, double[] point, int tileRows) {
-        this(n, point.length / n, tileRows);
-        load(0, point, vectors);
-    }
 
     /** For vectors that are still to be {@link #load loaded}. */
     public Products(int n, int vectors, int tileRows) {
@@ -91,9 +85,7 @@ public final class Products {
         }
     }
 
-    /** Adds the gradient to vectors that lie end to end, and begins again from zero. */
-    public void drainInto(double[] total) {
-        addTo(total, 0, vectors);
+    public void clearGradients() {
         clear(gradient, gradient + vectors * length);
     }
 

@@ -10,7 +10,7 @@ import jdk.incubator.vector.VectorSpecies;
 final class SimdDoubleRows {
     private static final VectorSpecies<Double> D = SimdKernel.D;
     private static final int L = SimdKernel.LANES;
-    private static final DoubleVector ZERO = SimdKernel.ZERO;
+    private static final Class<? extends DoubleVector> EXACT = SimdKernel.EXACT;
 
     private SimdDoubleRows() {}
 
@@ -40,14 +40,14 @@ final class SimdDoubleRows {
             var a7 = DoubleVector.fromArray(D, a, r7 + j);
             s7 = a7.fma(z0, s7);
         }
-        ZERO.add(s0).intoArray(work, Products.LANES);
-        ZERO.add(s1).intoArray(work, Products.LANES + L);
-        ZERO.add(s2).intoArray(work, Products.LANES + 2 * L);
-        ZERO.add(s3).intoArray(work, Products.LANES + 3 * L);
-        ZERO.add(s4).intoArray(work, Products.LANES + 4 * L);
-        ZERO.add(s5).intoArray(work, Products.LANES + 5 * L);
-        ZERO.add(s6).intoArray(work, Products.LANES + 6 * L);
-        ZERO.add(s7).intoArray(work, Products.LANES + 7 * L);
+        EXACT.cast(s0).intoArray(work, Products.LANES);
+        EXACT.cast(s1).intoArray(work, Products.LANES + L);
+        EXACT.cast(s2).intoArray(work, Products.LANES + 2 * L);
+        EXACT.cast(s3).intoArray(work, Products.LANES + 3 * L);
+        EXACT.cast(s4).intoArray(work, Products.LANES + 4 * L);
+        EXACT.cast(s5).intoArray(work, Products.LANES + 5 * L);
+        EXACT.cast(s6).intoArray(work, Products.LANES + 6 * L);
+        EXACT.cast(s7).intoArray(work, Products.LANES + 7 * L);
     }
 
     static void accumulateOne(double[] a, int[] rows, Products state, int slot, int vector) {
@@ -122,22 +122,22 @@ final class SimdDoubleRows {
             s14 = a7.fma(z0, s14);
             s15 = a7.fma(z1, s15);
         }
-        ZERO.add(s0).intoArray(work, Products.LANES);
-        ZERO.add(s1).intoArray(work, Products.LANES + L);
-        ZERO.add(s2).intoArray(work, Products.LANES + 2 * L);
-        ZERO.add(s3).intoArray(work, Products.LANES + 3 * L);
-        ZERO.add(s4).intoArray(work, Products.LANES + 4 * L);
-        ZERO.add(s5).intoArray(work, Products.LANES + 5 * L);
-        ZERO.add(s6).intoArray(work, Products.LANES + 6 * L);
-        ZERO.add(s7).intoArray(work, Products.LANES + 7 * L);
-        ZERO.add(s8).intoArray(work, Products.LANES + 8 * L);
-        ZERO.add(s9).intoArray(work, Products.LANES + 9 * L);
-        ZERO.add(s10).intoArray(work, Products.LANES + 10 * L);
-        ZERO.add(s11).intoArray(work, Products.LANES + 11 * L);
-        ZERO.add(s12).intoArray(work, Products.LANES + 12 * L);
-        ZERO.add(s13).intoArray(work, Products.LANES + 13 * L);
-        ZERO.add(s14).intoArray(work, Products.LANES + 14 * L);
-        ZERO.add(s15).intoArray(work, Products.LANES + 15 * L);
+        EXACT.cast(s0).intoArray(work, Products.LANES);
+        EXACT.cast(s1).intoArray(work, Products.LANES + L);
+        EXACT.cast(s2).intoArray(work, Products.LANES + 2 * L);
+        EXACT.cast(s3).intoArray(work, Products.LANES + 3 * L);
+        EXACT.cast(s4).intoArray(work, Products.LANES + 4 * L);
+        EXACT.cast(s5).intoArray(work, Products.LANES + 5 * L);
+        EXACT.cast(s6).intoArray(work, Products.LANES + 6 * L);
+        EXACT.cast(s7).intoArray(work, Products.LANES + 7 * L);
+        EXACT.cast(s8).intoArray(work, Products.LANES + 8 * L);
+        EXACT.cast(s9).intoArray(work, Products.LANES + 9 * L);
+        EXACT.cast(s10).intoArray(work, Products.LANES + 10 * L);
+        EXACT.cast(s11).intoArray(work, Products.LANES + 11 * L);
+        EXACT.cast(s12).intoArray(work, Products.LANES + 12 * L);
+        EXACT.cast(s13).intoArray(work, Products.LANES + 13 * L);
+        EXACT.cast(s14).intoArray(work, Products.LANES + 14 * L);
+        EXACT.cast(s15).intoArray(work, Products.LANES + 15 * L);
     }
 
     static void accumulateTwo(double[] a, int[] rows, Products state, int slot, int vector) {

@@ -20,6 +20,7 @@ final class SimdFloatKernel implements FloatKernel {
 
     private static final int L = F.length();
     static final FloatVector ZERO = FloatVector.zero(F);
+    static final Class<? extends FloatVector> EXACT = ZERO.getClass();
     private static final IntVector NO_BITS = IntVector.zero(I);
     private static final IntVector MODULUS = IntVector.broadcast(I, Integer.MAX_VALUE);
 

@@ -10,7 +10,8 @@ import jdk.incubator.vector.VectorSpecies;
  * <p>In all these classes, a vector that a loop carries or a conversion returns is only ever an argument, if need be of
  * an addition to the constant {@link #ZERO}.
  * JDK 17 does not know its exact type, so a call on it depends on what the profiler happened to
- * see, and in some runs puts every vector on the heap.
+ * see, and in some runs puts every vector on the heap. In a long method it loses track even of that sum's type, so there
+ * the vector is cast to the class {@link #EXACT} instead.
  */
 final class SimdKernel implements Kernel {
     /** Rows are padded to eight numbers, so no wider vector is used. */
@@ -19,6 +20,7 @@ final class SimdKernel implements Kernel {
 
     static final int LANES = D.length();
     static final DoubleVector ZERO = DoubleVector.zero(D);
+    static final Class<? extends DoubleVector> EXACT = ZERO.getClass();
 
     private final Kernel scalar = new PlainKernel("short rows");
 

@@ -15,7 +15,7 @@ final class SimdNarrowRows {
     private static final VectorSpecies<Float> F = SimdFloatKernel.F;
     private static final VectorSpecies<Integer> I = F.withLanes(int.class);
     private static final int L = F.length();
-    private static final FloatVector ZERO = SimdFloatKernel.ZERO;
+    private static final Class<? extends FloatVector> EXACT = SimdFloatKernel.EXACT;
     private static final int RUN = FloatKernel.RUN;
 
     private SimdNarrowRows() {}
@@ -36,14 +36,14 @@ final class SimdNarrowRows {
             s6 = FloatVector.fromArray(F, a, r6 + j).fma(z0, s6);
             s7 = FloatVector.fromArray(F, a, r7 + j).fma(z0, s7);
         }
-        ZERO.add(s0).intoArray(work, partial);
-        ZERO.add(s1).intoArray(work, partial + L);
-        ZERO.add(s2).intoArray(work, partial + 2 * L);
-        ZERO.add(s3).intoArray(work, partial + 3 * L);
-        ZERO.add(s4).intoArray(work, partial + 4 * L);
-        ZERO.add(s5).intoArray(work, partial + 5 * L);
-        ZERO.add(s6).intoArray(work, partial + 6 * L);
-        ZERO.add(s7).intoArray(work, partial + 7 * L);
+        EXACT.cast(s0).intoArray(work, partial);
+        EXACT.cast(s1).intoArray(work, partial + L);
+        EXACT.cast(s2).intoArray(work, partial + 2 * L);
+        EXACT.cast(s3).intoArray(work, partial + 3 * L);
+        EXACT.cast(s4).intoArray(work, partial + 4 * L);
+        EXACT.cast(s5).intoArray(work, partial + 5 * L);
+        EXACT.cast(s6).intoArray(work, partial + 6 * L);
+        EXACT.cast(s7).intoArray(work, partial + 7 * L);
     }
 
     static void accumulate(float[] a, int[] rows, int first, int n, float[] work, int g) {
@@ -89,10 +89,10 @@ final class SimdNarrowRows {
             s2 = FloatVector.fromArray(F, a, j + 2 * L).fma(factor, s2);
             s3 = FloatVector.fromArray(F, a, j + 3 * L).fma(factor, s3);
         }
-        ZERO.add(s0).intoArray(work, g);
-        ZERO.add(s1).intoArray(work, g + L);
-        ZERO.add(s2).intoArray(work, g + 2 * L);
-        ZERO.add(s3).intoArray(work, g + 3 * L);
+        EXACT.cast(s0).intoArray(work, g);
+        EXACT.cast(s1).intoArray(work, g + L);
+        EXACT.cast(s2).intoArray(work, g + 2 * L);
+        EXACT.cast(s3).intoArray(work, g + 3 * L);
     }
 
     /** A word holds 2^log entries. A shift counts modulo 32. */
@@ -124,14 +124,14 @@ final class SimdNarrowRows {
             IntVector a7 = IntVector.fromArray(I, a, r7 + word).lanewise(LSHL, shift);
             s7 = z0.fma(a7.convertShape(I2F, F, 0), s7);
         }
-        ZERO.add(s0).intoArray(work, Products.FLOAT_LANES);
-        ZERO.add(s1).intoArray(work, Products.FLOAT_LANES + L);
-        ZERO.add(s2).intoArray(work, Products.FLOAT_LANES + 2 * L);
-        ZERO.add(s3).intoArray(work, Products.FLOAT_LANES + 3 * L);
-        ZERO.add(s4).intoArray(work, Products.FLOAT_LANES + 4 * L);
-        ZERO.add(s5).intoArray(work, Products.FLOAT_LANES + 5 * L);
-        ZERO.add(s6).intoArray(work, Products.FLOAT_LANES + 6 * L);
-        ZERO.add(s7).intoArray(work, Products.FLOAT_LANES + 7 * L);
+        EXACT.cast(s0).intoArray(work, Products.FLOAT_LANES);
+        EXACT.cast(s1).intoArray(work, Products.FLOAT_LANES + L);
+        EXACT.cast(s2).intoArray(work, Products.FLOAT_LANES + 2 * L);
+        EXACT.cast(s3).intoArray(work, Products.FLOAT_LANES + 3 * L);
+        EXACT.cast(s4).intoArray(work, Products.FLOAT_LANES + 4 * L);
+        EXACT.cast(s5).intoArray(work, Products.FLOAT_LANES + 5 * L);
+        EXACT.cast(s6).intoArray(work, Products.FLOAT_LANES + 6 * L);
+        EXACT.cast(s7).intoArray(work, Products.FLOAT_LANES + 7 * L);
     }
 
     static void accumulate(int[] a, int log, int[] rows, Products state) {
@@ -196,14 +196,14 @@ final class SimdNarrowRows {
             s6 = z0.fma(a3, s6);
             s7 = z1.fma(a3, s7);
         }
-        ZERO.add(s0).intoArray(work, Products.FLOAT_LANES);
-        ZERO.add(s1).intoArray(work, Products.FLOAT_LANES + L);
-        ZERO.add(s2).intoArray(work, Products.FLOAT_LANES + 2 * L);
-        ZERO.add(s3).intoArray(work, Products.FLOAT_LANES + 3 * L);
-        ZERO.add(s4).intoArray(work, Products.FLOAT_LANES + 4 * L);
-        ZERO.add(s5).intoArray(work, Products.FLOAT_LANES + 5 * L);
-        ZERO.add(s6).intoArray(work, Products.FLOAT_LANES + 6 * L);
-        ZERO.add(s7).intoArray(work, Products.FLOAT_LANES + 7 * L);
+        EXACT.cast(s0).intoArray(work, Products.FLOAT_LANES);
+        EXACT.cast(s1).intoArray(work, Products.FLOAT_LANES + L);
+        EXACT.cast(s2).intoArray(work, Products.FLOAT_LANES + 2 * L);
+        EXACT.cast(s3).intoArray(work, Products.FLOAT_LANES + 3 * L);
+        EXACT.cast(s4).intoArray(work, Products.FLOAT_LANES + 4 * L);
+        EXACT.cast(s5).intoArray(work, Products.FLOAT_LANES + 5 * L);
+        EXACT.cast(s6).intoArray(work, Products.FLOAT_LANES + 6 * L);
+        EXACT.cast(s7).intoArray(work, Products.FLOAT_LANES + 7 * L);
     }
 
     static void accumulateTwo(int[] a, int log, int[] rows, int first, Products state) {

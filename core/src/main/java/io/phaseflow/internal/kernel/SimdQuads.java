@@ -9,10 +9,7 @@ final class SimdQuads {
     private static final int L = F.length();
     private static final FloatVector ZERO = SimdFloatKernel.ZERO;
     private static final int QUAD = Bundle.QUAD;
-
-    /** A cast to this class tells the compiler the exact type of a vector that a loop has carried. */
-    private static final Class<? extends FloatVector> EXACT = ZERO.getClass();
-
+    private static final Class<? extends FloatVector> EXACT = SimdFloatKernel.EXACT;
     static final int INDEX = (1 << 30) - 1;
 
     /** Sixteen sums need more registers than the sixteen of 256-bit x86, which takes eight. */

@@ -16,7 +16,7 @@ final class SimdWidenedRows {
     private static final VectorSpecies<Float> F =
             VectorSpecies.of(float.class, VectorShape.forBitSize(D.vectorBitSize() / 2));
     private static final int L = SimdKernel.LANES;
-    private static final DoubleVector ZERO = SimdKernel.ZERO;
+    private static final Class<? extends DoubleVector> EXACT = SimdKernel.EXACT;
 
     private SimdWidenedRows() {}
 
@@ -46,14 +46,14 @@ final class SimdWidenedRows {
             var a7 = (DoubleVector) FloatVector.fromArray(F, a, r7 + j).convertShape(F2D, D, 0);
             s7 = z0.fma(a7, s7);
         }
-        ZERO.add(s0).intoArray(work, Products.LANES);
-        ZERO.add(s1).intoArray(work, Products.LANES + L);
-        ZERO.add(s2).intoArray(work, Products.LANES + 2 * L);
-        ZERO.add(s3).intoArray(work, Products.LANES + 3 * L);
-        ZERO.add(s4).intoArray(work, Products.LANES + 4 * L);
-        ZERO.add(s5).intoArray(work, Products.LANES + 5 * L);
-        ZERO.add(s6).intoArray(work, Products.LANES + 6 * L);
-        ZERO.add(s7).intoArray(work, Products.LANES + 7 * L);
+        EXACT.cast(s0).intoArray(work, Products.LANES);
+        EXACT.cast(s1).intoArray(work, Products.LANES + L);
+        EXACT.cast(s2).intoArray(work, Products.LANES + 2 * L);
+        EXACT.cast(s3).intoArray(work, Products.LANES + 3 * L);
+        EXACT.cast(s4).intoArray(work, Products.LANES + 4 * L);
+        EXACT.cast(s5).intoArray(work, Products.LANES + 5 * L);
+        EXACT.cast(s6).intoArray(work, Products.LANES + 6 * L);
+        EXACT.cast(s7).intoArray(work, Products.LANES + 7 * L);
     }
 
     static void accumulateOne(float[] a, int[] rows, Products state, int slot, int vector) {
@@ -128,22 +128,22 @@ final class SimdWidenedRows {
             s14 = z0.fma(a7, s14);
             s15 = z1.fma(a7, s15);
         }
-        ZERO.add(s0).intoArray(work, Products.LANES);
-        ZERO.add(s1).intoArray(work, Products.LANES + L);
-        ZERO.add(s2).intoArray(work, Products.LANES + 2 * L);
-        ZERO.add(s3).intoArray(work, Products.LANES + 3 * L);
-        ZERO.add(s4).intoArray(work, Products.LANES + 4 * L);
-        ZERO.add(s5).intoArray(work, Products.LANES + 5 * L);
-        ZERO.add(s6).intoArray(work, Products.LANES + 6 * L);
-        ZERO.add(s7).intoArray(work, Products.LANES + 7 * L);
-        ZERO.add(s8).intoArray(work, Products.LANES + 8 * L);
-        ZERO.add(s9).intoArray(work, Products.LANES + 9 * L);
-        ZERO.add(s10).intoArray(work, Products.LANES + 10 * L);
-        ZERO.add(s11).intoArray(work, Products.LANES + 11 * L);
-        ZERO.add(s12).intoArray(work, Products.LANES + 12 * L);
-        ZERO.add(s13).intoArray(work, Products.LANES + 13 * L);
-        ZERO.add(s14).intoArray(work, Products.LANES + 14 * L);
-        ZERO.add(s15).intoArray(work, Products.LANES + 15 * L);
+        EXACT.cast(s0).intoArray(work, Products.LANES);
+        EXACT.cast(s1).intoArray(work, Products.LANES + L);
+        EXACT.cast(s2).intoArray(work, Products.LANES + 2 * L);
+        EXACT.cast(s3).intoArray(work, Products.LANES + 3 * L);
+        EXACT.cast(s4).intoArray(work, Products.LANES + 4 * L);
+        EXACT.cast(s5).intoArray(work, Products.LANES + 5 * L);
+        EXACT.cast(s6).intoArray(work, Products.LANES + 6 * L);
+        EXACT.cast(s7).intoArray(work, Products.LANES + 7 * L);
+        EXACT.cast(s8).intoArray(work, Products.LANES + 8 * L);
+        EXACT.cast(s9).intoArray(work, Products.LANES + 9 * L);
+        EXACT.cast(s10).intoArray(work, Products.LANES + 10 * L);
+        EXACT.cast(s11).intoArray(work, Products.LANES + 11 * L);
+        EXACT.cast(s12).intoArray(work, Products.LANES + 12 * L);
+        EXACT.cast(s13).intoArray(work, Products.LANES + 13 * L);
+        EXACT.cast(s14).intoArray(work, Products.LANES + 14 * L);
+        EXACT.cast(s15).intoArray(work, Products.LANES + 15 * L);
     }
 
     static void accumulateTwo(float[] a, int[] rows, Products state, int slot, int vector) {

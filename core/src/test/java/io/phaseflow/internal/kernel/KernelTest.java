@@ -40,7 +40,8 @@ class KernelTest {
         IntStream.range(0, a.length).forEach(i -> floats[i] = (float) a[i]);
         double[] z = random.doubles((long) vectors * n).toArray();
         for (Kernel kernel : List.of(Kernels.BEST, PLAIN)) {
-            Products state = new Products(n, z, 16);
+            Products state = new Products(n, z.length / n, 16);
+state.load(0, z, state.vectors);
             Arrays.setAll(state.coefficients, k -> k - 2.5);
             if (single) {
                 kernel.multiply(floats, rows, state, 8 * vectors);
@@ -51,7 +52,7 @@ class KernelTest {
             }
             double[] gradient = z.clone();
             double[] total = z.clone();
-            state.drainInto(total);
+            state.addTo(total, 0, state.vectors);
             for (int k = 0; k < 8 * vectors; k++) {
                 double product = 0;
                 for (int j = 0; j < n; j++) {

@@ -1,5 +1,7 @@
 package io.phaseflow.internal.model.quadratic;
 
+import java.util.ArrayList;
+
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.kernel.Products;
 import io.phaseflow.internal.linear.Phase;
@@ -16,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * Some matrices of a system yᵢ = xᴴAᵢx. A row's product is zᴴAz, and its coefficient e adds ē·Az + e·Aᴴz to the
  * gradient; one read of the matrix gives both vectors.
  */
-public final class QuadraticRows implements RowOperator.Sampled {
+public final class QuadraticRows implements RowOperator.Sampled, RowOperator.Selective {
     private static final long serialVersionUID = 1;
 
     private final DenseRows[] matrices;
@@ -52,31 +54,68 @@ public final class QuadraticRows implements RowOperator.Sampled {
 
     @Override
     public void sweep(double[] z, Visitor visitor, double @Nullable [] gradient) {
+        sweep(null, z.length / layout().n(), List.of(new Lane(z, visitor, gradient)));
+    }
+
+    @Override
+    public void sweep(int @Nullable [] chosen, int vectors, List<Lane> lanes) {
         int n = layout().n();
-        boolean complexSignal = z.length > n;
+        boolean complexRows = layout().complex();
         // A complex matrix needs the imaginary part of Aᴴz even for a real signal.
-        double[] point = layout().complex() ? Phase.complex(z, n) : z;
-        double[] zRe = Arrays.copyOf(z, n);
-        double[] zIm = Arrays.copyOfRange(z, n, 2 * n);
-        double[] back = new double[2 * n];
-        Products state = new Products(n, point, matrices[0].paddedRows());
-        ComplexProducts complex = new ComplexProducts(layout().complex(), state.vectors == 2, 0, state.vectors);
-        complex.write(zRe, zIm, n, state.coefficients);
-        double[] re = new double[n];
-        double[] im = new double[n];
-        for (int i = 0; i < matrices.length; i++) {
+        int each = complexRows ? 2 : vectors;
+        Products state = new Products(n, each * lanes.size(), matrices[0].paddedRows());
+        List<Forms> forms = new ArrayList<>();
+        for (Lane lane : lanes) {
+            int first = forms.size() * each;
+            forms.add(new Forms(lane, n, new ComplexProducts(complexRows, each == 2, first, state.vectors), state));
+        }
+        double[][] room = {new double[n], new double[n], new double[2 * n]};
+        for (int i = 0; i < (chosen == null ? matrices.length : chosen.length); i++) {
+            matrices[chosen == null ? i : chosen[i]].bothProducts(state);
+            for (Forms one : forms) {
+                one.take(i, state, room[0], room[1], room[2]);
+            }
+            state.clearGradients();
+        }
+    }
+
+    /** Turns the vectors Az and Aᴴz of one lane into its product zᴴAz, and into a term of its gradient. */
+    private static final class Forms {
+        private final Lane lane;
+        private final int n;
+        private final ComplexProducts places;
+        private final int vectors;
+        private final double[] zRe;
+        private final double[] zIm;
+
+        /** Sets z both as the lane's point and as its coefficients. */
+        Forms(Lane lane, int n, ComplexProducts places, Products state) {
+            this.lane = lane;
+            this.n = n;
+            this.places = places;
+            vectors = places.complexSignal() ? 2 : 1;
+            zRe = Arrays.copyOf(lane.z(), n);
+            zIm = Arrays.copyOfRange(lane.z(), n, 2 * n);
+            state.load(places.at(), Arrays.copyOf(lane.z(), vectors * n), vectors);
+            places.write(zRe, zIm, n, state.coefficients);
+        }
+
+        /** The arrays are room for the two parts of Az, and for Aᴴz. */
+        void take(int row, Products state, double[] re, double[] im, double[] back) {
             Arrays.fill(back, 0);
-            matrices[i].bothProducts(state);
-            state.drainInto(back);
-            complex.read(state.products, n, re, im);
+            state.addTo(back, places.at(), vectors);
+            places.read(state.products, n, re, im);
             double[] eRe = {Vectors.dot(zRe, re) + Vectors.dot(zIm, im)};
             double[] eIm = {Vectors.dot(zRe, im) - Vectors.dot(zIm, re)};
-            visitor.visit(i, 1, eRe, eIm, 0);
+            lane.visitor().visit(row, 1, eRe, eIm, 0);
+            double[] gradient = lane.gradient();
+            double p = eRe[0];
+            double q = eIm[0];
             for (int j = 0; gradient != null && j < n; j++) {
-                gradient[j] += eRe[0] * (re[j] + back[j]) + eIm[0] * (im[j] - back[n + j]);
-                if (complexSignal) {
-                    gradient[n + j] += eRe[0] * (im[j] + back[n + j]) + eIm[0] * (back[j] - re[j]);
-                }
+                gradient[j] += p * (re[j] + back[j]) + q * (im[j] - back[n + j]);
+            }
+            for (int j = 0; gradient != null && gradient.length > n && j < n; j++) {
+                gradient[n + j] += p * (im[j] + back[n + j]) + q * (back[j] - re[j]);
             }
         }
     }

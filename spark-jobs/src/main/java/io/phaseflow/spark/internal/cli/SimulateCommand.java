@@ -75,6 +75,12 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
     private int columns = 1;
 
     @Option(
+            names = "--first-column",
+            paramLabel = "J",
+            description = "The number of the first of them (default: 0), to replay a trial on a shared matrix.")
+    private int firstColumn;
+
+    @Option(
             names = "--ensemble",
             paramLabel = "NAME",
             description =
@@ -150,7 +156,7 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
                     frames != null && lengths != null && lengths.length == 2 && lengths[0] == lengths[1],
                     "a scan needs --frames and a square --size");
             Settings.require(
-                    n == null && m == null && image == null && Double.isInfinite(snr),
+                    n == null && m == null && image == null && firstColumn == 0 && Double.isInfinite(snr),
                     "a scan takes --size, --frames, --photons, --position-error and --trouble");
             return wrote(
                     stdout,

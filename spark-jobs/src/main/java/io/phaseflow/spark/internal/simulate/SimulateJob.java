@@ -38,9 +38,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes a simulated problem a block at a time, as single files or as shards that are written in parallel.
  *
+ * @param firstColumn the number of the first random signal
  * @param shards 0 for single files
  */
-public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Precision precision, int shards)
+public record SimulateJob(Recipe recipe, @Nullable Scene scene, int firstColumn, int columns, Precision precision, int shards)
         implements Serializable {
     private static final Pattern OURS = Pattern.compile("(A|P|masks|b|y)(\\.npy)?|x\\.npy");
     private static final int MOST_NUMBERS = 1 << 21;
@@ -49,6 +50,9 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
         if (columns < 1 || shards < 0 || shards > recipe.units()) {
             throw new InputException("--columns must be at least 1, and --shards between 1 and the " + recipe.units()
                     + " rows or masks");
+        }
+        if (firstColumn < 0 || firstColumn > Integer.MAX_VALUE - columns) {
+            throw new InputException("--first-column must be the number of a signal, from 0; not " + firstColumn);
         }
         Memory.require(48.0 * recipe.n() * columns + 64.0 * recipe.unitEntries(), "the simulation");
     }
@@ -133,7 +137,7 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
     private List<double[]> signals() {
         return scene != null
                 ? scene.bands()
-                : IntStream.range(0, columns).mapToObj(recipe::signal).toList();
+                : IntStream.range(firstColumn, firstColumn + columns).mapToObj(recipe::signal).toList();
     }
 
     /** [units ×] shape [× bands], where a count of 0 units or 1 band has no axis. */
@@ -179,7 +183,7 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int columns, Pre
                 RowOperator operator = simulation.operator(entries, first, precision);
                 Slab measured = Slab.zeros(Math.toIntExact(operator.layout().rows() * columns), complexValues);
                 for (int k = 0; k < columns; k++) {
-                    double[][] b = simulation.measure(operator, first, signals.get(k), k);
+                    double[][] b = simulation.measure(operator, first, signals.get(k), firstColumn + k);
                     interleave(new Slab(b[0], complexValues ? b[1] : null), k, measured);
                 }
                 readingsOut.write(readingsEncoding.encode(measured));

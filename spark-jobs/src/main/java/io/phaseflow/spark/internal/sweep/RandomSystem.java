@@ -1,5 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
+import io.phaseflow.internal.solver.PublishedBatch;
+
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.calibration.Plan;
@@ -14,12 +16,6 @@ import java.util.List;
 
 /** A random system of equations. */
 record RandomSystem(Instance instance, Terms terms) implements Subject {
-    /** Numbers of a matrix that one core gets through in a second: a rough figure for a current server. */
-    private static final double NUMBERS_PER_SECOND = 3e9;
-
-    /** Drawing a number costs about as much as this many passes over it. */
-    private static final double DRAWING = 20;
-
     Recipe recipe() {
         return new Recipe(
                 Names.parse(Family.class, instance.model()),
@@ -53,31 +49,12 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
         return layout.bytes(terms.precision())
                 + layout.copyBytes(terms.precision() == Precision.SINGLE ? 8 : 16)
                 + 32.0 * layout.rows() * instance.columns() * terms.trialsPerMatrix()
-                + 8 * (44.0 * layout.width() + 2 * side * side);
+                + 8 * (44.0 * layout.width() * Math.min(terms.trialsPerMatrix(), PublishedBatch.SLOTS) + 2 * side * side);
     }
 
-    /** Passes fall with the ratio, and a method that fails uses all its iterations. */
     @Override
     public double seconds(List<Variant> variants) {
-        Layout layout = recipe().layout();
-        double numbers = recipe().model().patterns()
-                ? 100.0 * layout.rows()
-                : layout.bytes(terms.precision()) / 8 + 20.0 * layout.rows();
-        double supply =
-                (double) layout.rows() / layout.width() * (recipe().model().signed() ? 2 : 1);
-        double passes = DRAWING;
-        for (Variant variant : variants) {
-            Settings settings = variant.settings(terms, 0);
-            boolean auto = variant.method() == Method.AUTO;
-            double share = terms.tolerance() == 0 ? 1 : auto ? (supply < 1.3 ? 0.3 : 0.03) : Math.min(1, 1.5 / supply);
-            passes += (variant.method() == Method.RAF ? 200 : 40)
-                    + share * settings.iterationLimit() * (variant.method() == Method.TWF ? 2 : 1);
-        }
-        return instance.columns()
-                * (instance.troubles().strengths().isEmpty() ? 1 : 4)
-                * passes
-                * numbers
-                / NUMBERS_PER_SECOND;
+        return new TrialCost(recipe(), terms).seconds(variants, instance.columns());
     }
 
     @Override
