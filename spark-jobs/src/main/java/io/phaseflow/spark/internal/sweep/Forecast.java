@@ -11,7 +11,7 @@ import java.util.function.DoubleUnaryOperator;
  * The outcomes that a search is likely to meet, from which a dry run tells its cost. No result depends on them.
  *
  * <p>They follow the curve that the search has fitted. Before there is one they follow Gompertz's curve
- * p = exp(−ln 2·exp(−s·√n·(x/x₀ − 1))) in x = m/n, with x₀ and s from searches at n = 16 to 200.
+ * p = exp(−ln 2·exp(−s·√((n + 100)/2)·(x/x₀ − 1))) in x = m/n, with x₀, s and the 100 from searches at n = 16 to 200.
  */
 final class Forecast implements Search.Outcomes {
     private final int n;
@@ -28,7 +28,7 @@ final class Forecast implements Search.Outcomes {
                         Names.parse(Family.class, curve.problem().model()),
                         curve.variant().method())
                 : (search.trials().firstKey() + search.trials().lastKey()) / (2.0 * n);
-        double steepness = steepness(curve.variant().method()) * Math.sqrt(n);
+        double steepness = steepness(curve.variant().method()) * Math.sqrt((n + 100) / 2.0);
         rate = fitted != null ? fitted::rate : x -> Math.pow(0.5, Math.exp(-steepness * (x / middle - 1)));
     }
 
