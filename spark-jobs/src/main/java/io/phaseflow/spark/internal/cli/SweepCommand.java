@@ -59,8 +59,6 @@ final class SweepCommand implements Commands.Action, SparkOptions.User {
     /** The command, with the keys as flags. */
     static CommandSpec withKeys() {
         CommandSpec command = CommandSpec.forAnnotatedObject(new SweepCommand());
-        // No description has a variable, and looking for them is a tenth of a short sweep's time.
-        command.interpolateVariables(false);
         KEYS.forEach(key -> command.addOption(OptionSpec.builder("--" + key.get(0))
                 .type(String.class)
                 .paramLabel("LIST")

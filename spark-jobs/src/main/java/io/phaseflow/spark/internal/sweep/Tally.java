@@ -86,7 +86,9 @@ record Tally(int trials, int successes, int matrices, double spread, double squa
      * An end of the 95% Wilson interval at the effective number of trials: −1 for the lower, 1 for the upper.
      *
      * <p>Few effective trials would make it too short, so it has a continuity correction of half of what an effective
-     * trial counts beyond a single one. That is nothing where each trial has its own matrix.
+     * trial counts beyond a single one. And matrices on which all trials fail may be too rare to have been drawn, which
+     * no spread can show. So the lower end is at most the rate p with z²·p such matrices added, and the upper end is the
+     * mirror image. Neither changes the interval where each trial has its own matrix.
      */
     double wilson(int side) {
         if (successes == (side < 0 ? 0 : trials)) {
@@ -98,6 +100,8 @@ record Tally(int trials, int successes, int matrices, double spread, double squa
         double square = Z95 * Z95;
         double end = (solved + square / 2 + side * Z95 * Math.sqrt(solved * (size - solved) / size + square / 4))
                 / (size + square);
-        return Math.max(0, Math.min(1, end));
+        double p = side < 0 ? rate() : 1 - rate();
+        double diluted = p * matrices / (matrices + square * p);
+        return side < 0 ? Math.max(0, Math.min(end, diluted)) : Math.min(1, Math.max(end, 1 - diluted));
     }
 }
