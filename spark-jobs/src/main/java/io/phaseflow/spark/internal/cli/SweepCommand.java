@@ -22,7 +22,7 @@ import picocli.CommandLine.Spec;
 /** The flags of {@code sweep}. Each key of a sweep file is a flag too. */
 @Command(
         description =
-                "Runs a grid of random trials as Spark tasks, or searches for a threshold. Run again, it resumes or extends its folder. A list is 2,3,4 or FROM:TO:STEP.")
+                "Runs a grid of random trials, or searches for a threshold, on local threads or as Spark tasks. Run again, it resumes or extends its folder. A list is 2,3,4 or FROM:TO:STEP.")
 final class SweepCommand implements Commands.Action, SparkOptions.User {
     private static final List<List<String>> KEYS = List.of(
             List.of("model", "real, complex, cdp or quadratic; or ptycho, fpm, psf or cdi, with m frames of n x n."),

@@ -31,6 +31,9 @@ final class BatchRunner {
     /** A task that is given rows holds about so many copies of a row, a mask or a matrix of the quadratic model. */
     private static final int TASK_COPIES = 6;
 
+    /** A block is padded to several rows, however long they are, and spilling it takes about so many copies. */
+    private static final int BLOCK_COPIES = 4;
+
     /** Spark's own objects, with room for its buffers. */
     private static final double SPARK_BYTES = 150e6;
 
@@ -87,7 +90,8 @@ final class BatchRunner {
         }
         Layout layout = system.recipe().layout();
         double solver = Model.of(layout).solverBytes(layout, system.recipe().complex());
-        double task = 8.0 * TASK_COPIES * layout.storage().numbersEach(layout);
+        double block = layout.withRows(layout.rowsEach()).bytes(batch.terms().precision());
+        double task = Math.max(8.0 * TASK_COPIES * layout.storage().numbersEach(layout), BLOCK_COPIES * block);
         double matrix = layout.bytes(batch.terms().precision());
         if (workers.local()) {
             // The tasks and the cached rows are in the solver's heap too.

@@ -202,7 +202,7 @@ public final class SweepFile {
         } catch (NumberFormatException | ArithmeticException e) {
             throw new InputException(
                     value.origin().description() + ": " + key + " = " + value.unwrapped()
-                            + " is not a number of the kind needed; write it with a decimal point and no units, and put commas between the items of a list",
+                            + " is not a number of the kind needed; write it with a decimal point and no units, and put commas between the items of a list, with no quotes around it",
                     e);
         } catch (InputException e) {
             throw new InputException(value.origin().description() + ": " + key + ": " + e.getMessage(), e);
