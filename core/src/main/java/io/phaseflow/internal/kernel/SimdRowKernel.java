@@ -79,7 +79,8 @@ final class SimdRowKernel implements RowKernel {
         for (int k = 0; k < vectors; k++) {
             for (int part = 0; part < parts; part++) {
                 int to = u.at(v + k, j + part * (u.length() >> 1));
-                FloatVector.fromArray(F, work, Scratch.FIRST_FLOAT + k * PARTIALS + part * L).intoArray(work, to);
+                FloatVector.fromArray(F, work, Scratch.FIRST_FLOAT + k * PARTIALS + part * L)
+                        .intoArray(work, to);
             }
         }
     }
@@ -128,7 +129,15 @@ final class SimdRowKernel implements RowKernel {
         for (int strip = 0; n <= Products.SHORTEST_NARROW && strip < n; strip += 4 * L) {
             for (int v = c.grouped(); v < c.count(); v++) {
                 SimdNarrowRows.accumulateStrip(
-                        rows.a(), rows.starts(), strip, rows.places(), rows.count(), 1, work, c.at(v, 0), sum.at(v, j + strip));
+                        rows.a(),
+                        rows.starts(),
+                        strip,
+                        rows.places(),
+                        rows.count(),
+                        1,
+                        work,
+                        c.at(v, 0),
+                        sum.at(v, j + strip));
             }
         }
         for (int r = 0; n > Products.SHORTEST_NARROW && r < rows.count(); r += Kernel.ROWS) {
@@ -156,7 +165,9 @@ final class SimdRowKernel implements RowKernel {
     public void scale(Bundle u, int v, int j, int count, float[] factors, int from) {
         float[] work = u.work();
         for (int i = 0, at = u.at(v, j), step = L * u.spacing(v); i < count; i += L, at += step) {
-            FloatVector.fromArray(F, work, at).mul(FloatVector.fromArray(F, factors, from + i)).intoArray(work, at);
+            FloatVector.fromArray(F, work, at)
+                    .mul(FloatVector.fromArray(F, factors, from + i))
+                    .intoArray(work, at);
         }
     }
 

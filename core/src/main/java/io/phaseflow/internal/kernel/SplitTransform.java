@@ -40,9 +40,13 @@ final class SplitTransform implements AxisTransform<double[]> {
 
     /** With the table that is nearest to a square; null if the length has none that suits. */
     static @Nullable SplitTransform of(int length, Butterflies<double[]> butterflies) {
-        for (int rows = (int) Math.sqrt(length); length >= SHORTEST && length <= LONGEST && rows >= SHORTEST_SIDE; rows--) {
+        for (int rows = (int) Math.sqrt(length);
+                length >= SHORTEST && length <= LONGEST && rows >= SHORTEST_SIDE;
+                rows--) {
             int columns = length / rows;
-            if (rows * columns == length && StripTransform.suits(rows, columns) && StripTransform.suits(columns, rows)) {
+            if (rows * columns == length
+                    && StripTransform.suits(rows, columns)
+                    && StripTransform.suits(columns, rows)) {
                 return new SplitTransform(rows, columns, butterflies);
             }
         }

@@ -244,9 +244,14 @@ public final class MeasurementSystem {
         return ledger.reader.plan(rowPass(z, function), allowed);
     }
 
+    /** The same for the statistics alone. */
+    public Trip planMeasurement(double[] z, RowFunction function, double allowed) {
+        return ledger.reader.planMeasurement(new RowPass(view, whitening.apply(z), function, false), allowed);
+    }
+
     public Estimate finish(Trip trip, Sums sums) {
         Estimate found = ledger.reader.finish(trip, sums);
-        return new Estimate(pulledBack(found.sums()), found.error());
+        return trip.asked().gradient() ? new Estimate(pulledBack(found.sums()), found.error()) : found;
     }
 
     /** From now on uses the narrow copy of so many bits, if there is one of at most this roughness; else none. */

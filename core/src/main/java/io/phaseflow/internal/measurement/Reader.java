@@ -148,6 +148,14 @@ final class Reader {
         return exactTrip(pass, allowed);
     }
 
+    /** Plans a pass for statistics alone: in floats if those err by at most so much without an anchor, and else exact. */
+    Trip planMeasurement(RowPass pass, double allowed) {
+        double error = roughness * Vectors.norm(pass.point());
+        return inFloats() && anchor == null && error <= allowed
+                ? new Trip(engine, new QuantisedPass(pass, null, bits, false, null, false), pass, allowed, error)
+                : new Trip(engine, pass, pass, allowed, 0);
+    }
+
     private Trip exactTrip(RowPass pass, double allowed) {
         return new Trip(engine, sent(pass, 0, true, null, floatsServe(allowed)), pass, allowed, 0);
     }

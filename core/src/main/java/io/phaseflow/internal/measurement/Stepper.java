@@ -1,12 +1,10 @@
 package io.phaseflow.internal.measurement;
 
 import io.phaseflow.internal.linear.Vectors;
-
-import io.phaseflow.internal.pass.Sums;
-
 import io.phaseflow.internal.pass.FloatSteps;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.pass.Units;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,6 @@
 package io.phaseflow.internal.pass;
 
 import io.phaseflow.internal.kernel.Bundle;
-
 import java.util.Arrays;
 
 /** The rows of a block that a {@link RowFunction#selective} function keeps, and the factor on each one's product. */

@@ -124,7 +124,8 @@ public final class LocalEngine implements Engine {
     @Override
     public SharedPass.@Nullable Request shared(Pass pass) {
         FloatSteps steps = pass instanceof FloatSteps given ? given : null;
-        Pass inner = steps != null ? steps.first() : pass instanceof QuantisedPass trip && trip.plain() ? trip.pass() : pass;
+        Pass inner =
+                steps != null ? steps.first() : pass instanceof QuantisedPass trip && trip.plain() ? trip.pass() : pass;
         if (!(inner instanceof RowPass rows)
                 || rows.point().length == 0
                 || rows.selective()

@@ -62,7 +62,10 @@ public record RowPass(RowView view, double[] point, RowFunction function, boolea
         int vectors = point.length / rows.layout().n();
         if (selective()) {
             ChosenRows chosen = ChosenRows.of(function, view, block);
-            rows.sweep(chosen.rows, vectors, List.of(new RowOperator.Lane(point, chosen, null, sums.vector, track(steps, sums))));
+            rows.sweep(
+                    chosen.rows,
+                    vectors,
+                    List.of(new RowOperator.Lane(point, chosen, null, sums.vector, track(steps, sums))));
         } else {
             rows.sweep(null, vectors, List.of(lane(block, sums, steps)));
         }

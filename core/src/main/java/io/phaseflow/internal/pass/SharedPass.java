@@ -1,16 +1,20 @@
 package io.phaseflow.internal.pass;
 
-import org.jspecify.annotations.Nullable;
-
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** One read of a matrix for the passes of several systems that share it. */
 public final class SharedPass {
     /** A system's pass, its blocks, and where its result goes; with anchors to fill, if the pass makes them. */
-    public record Request(RowPass pass, List<Block> blocks, Sums sums, List<Anchor> made, @Nullable FloatSteps steps) {
+    public record Request(
+            RowPass pass,
+            List<Block> blocks,
+            Sums sums,
+            List<Anchor> made,
+            @Nullable FloatSteps steps) {
         private int count() {
             return steps == null ? 0 : steps.count();
         }
@@ -53,8 +57,7 @@ public final class SharedPass {
     }
 
     /**
-     * Runs each pass on its engine, and returns the sums that it would get alone. Passes that read the same rows, with
-     * signals of the same length and as many steps, share that read.
+     * Runs each pass on its engine, and returns the sums that it would get alone. Passes of one kind that read the same rows share that read.
      */
     public static List<Sums> run(List<Engine> engines, List<Pass> passes) {
         List<Sums> sums = new ArrayList<>(passes.size());
@@ -80,7 +83,9 @@ public final class SharedPass {
         for (int k = 0; k < groups.size(); k++) {
             Request first = groups.get(k).get(0);
             if (first.blocks.get(0).operator == request.blocks.get(0).operator
-                    && first.pass.point().length == request.pass.point().length && first.count() == request.count()) {
+                    && first.pass.point().length == request.pass.point().length
+                    && first.count() == request.count()
+                    && first.pass.gradient() == request.pass.gradient()) {
                 return groups.get(k);
             }
         }

@@ -6,6 +6,8 @@ import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.linear.Whitening;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.pass.RowFunction;
+import io.phaseflow.internal.pass.Tile;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.verdict.Conditioning;
@@ -49,7 +51,12 @@ public final class AmplitudePaper implements PublishedFlow.Paper {
     }
 
     @Override
-    public Misfit function(double[] z, double startSquare) {
+    public @Nullable RowFunction preliminary() {
+        return method == Method.TWF ? new IntensityMisfit() : null;
+    }
+
+    @Override
+    public Misfit function(double[] z, double startSquare, double mean) {
         if (constant != null) {
             return constant;
         }
@@ -60,11 +67,10 @@ public final class AmplitudePaper implements PublishedFlow.Paper {
             case WF -> new Rules.Wirtinger(startSquare);
             case TWF -> {
                 double norm = Vectors.norm(z);
-                double k = system.measure(z, new PublishedFlow.IntensityMisfit())[0] / system.rows();
                 yield new Rules.TruncatedWirtinger(
                         settings.parameter(Parameter.ALPHA_LOW, 0.3) * norm,
                         settings.parameter(Parameter.ALPHA_HIGH, 5) * norm,
-                        settings.parameter(Parameter.ALPHA_MISFIT, 5) * k / norm);
+                        settings.parameter(Parameter.ALPHA_MISFIT, 5) * mean / norm);
             }
         };
         Misfit function = new Misfit.OfAmplitudes(rule, settings.get(Key.BACKTRACKING));
@@ -108,5 +114,21 @@ public final class AmplitudePaper implements PublishedFlow.Paper {
             square = Vectors.dot(rest, rest);
         }
         return whitening.apply(sum);
+    }
+
+    /** Σ|y − |u|²|: TWF's mean misfit must be known before any row's gradient. */
+    private record IntensityMisfit() implements RowFunction {
+        @Override
+        public int statistics() {
+            return 1;
+        }
+
+        @Override
+        public void apply(Tile tile, double[] sums) {
+            double[] r = tile.moduli();
+            for (int i = 0; i < tile.count; i++) {
+                sums[0] += Math.abs((r[i] - tile.b[i]) * (r[i] + tile.b[i]));
+            }
+        }
     }
 }

@@ -1,25 +1,20 @@
 package io.phaseflow.internal.solver;
 
-import java.util.function.Supplier;
-
-import io.phaseflow.internal.pass.FloatSteps;
-
-import io.phaseflow.internal.measurement.Stepper;
-
 import io.phaseflow.Parameter;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.measurement.Stepper;
 import io.phaseflow.internal.measurement.Trip;
+import io.phaseflow.internal.pass.FloatSteps;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.Sums;
-import io.phaseflow.internal.pass.Tile;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Outcome.End;
-import java.util.DoubleSummaryStatistics;
 import java.util.Objects;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,7 +47,13 @@ public final class PublishedFlow {
         /** μ of step t = 1, 2, … */
         double step(int t);
 
-        Misfit function(double[] z, double startSquare);
+        /** What must be averaged over the rows at each point before its row function is known; null if nothing. */
+        default @Nullable RowFunction preliminary() {
+            return null;
+        }
+
+        /** {@code mean} is that of the preliminary function's statistic at z. */
+        Misfit function(double[] z, double startSquare, double mean);
 
         /** That of the signal, in the system's units. */
         double norm();
@@ -114,10 +115,12 @@ public final class PublishedFlow {
         stall = new Stall(settings.iterationLimit());
         Narrowing.choose(system, settings, 1);
         stepper = paper.steady() && !backtracks && shortest == 0 ? Stepper.of(system) : null;
-        finest = UNSEEN * tolerance >= system.roughness() ? exactLevel : Math.max(exactLevel, system.roughness() / SLACK);
+        finest = UNSEEN * tolerance >= system.roughness()
+                ? exactLevel
+                : Math.max(exactLevel, system.roughness() / SLACK);
         z = Objects.requireNonNull(run.requestedStart(system));
         startSquare = Vectors.dot(z, z);
-        trip = system.plan(z, paper.function(z, startSquare), SLACK);
+        trip = plan(SLACK);
     }
 
     Outcome solve() {
@@ -137,6 +140,11 @@ public final class PublishedFlow {
     /** Takes the result of that pass. Returns the outcome, whose point has had an exact pass; or null if it goes on. */
     @Nullable
     Outcome take(Sums sums) {
+        if (!trip.asked().gradient()) {
+            double mean = system.finish(trip, sums).sums().statistics[0] / system.rows();
+            trip = system.plan(z, paper.function(z, startSquare, mean), trip.allowed());
+            return null;
+        }
         Outcome outcome = trip.pass() instanceof FloatSteps steps ? takeSteps(steps, sums) : takePass(sums);
         return outcome == null ? null : new Outcome(confirmed(outcome.point()), outcome.end());
     }
@@ -266,30 +274,26 @@ public final class PublishedFlow {
 
     private void planAt(double[] next, double allowed) {
         z = next;
-        Misfit function = paper.function(z, startSquare);
-        trip = system.plan(z, function, allowed);
+        trip = plan(allowed);
         if (stepper != null && trip.error() > 0 && !system.anchored()) {
-            trip = stepper.plan(z, function, STRIDE, 1, -step);
+            trip = stepper.plan(z, trip.asked().function(), STRIDE, 1, -step);
         }
+    }
+
+    /** The first pass at z. */
+    private Trip plan(double allowed) {
+        RowFunction preliminary = paper.preliminary();
+        return preliminary != null
+                ? system.planMeasurement(z, preliminary, allowed)
+                : system.plan(z, paper.function(z, startSquare, Double.NaN), allowed);
     }
 
     private Point confirmed(Point rough) {
-        return rough.exact() ? rough : run.confirmed(rough, paper.function(rough.z(), startSquare));
-    }
-
-    /** Σ|y − |u|²|: TWF's mean misfit must be known before any row's gradient. */
-    record IntensityMisfit() implements RowFunction {
-        @Override
-        public int statistics() {
-            return 1;
+        if (rough.exact()) {
+            return rough;
         }
-
-        @Override
-        public void apply(Tile tile, double[] sums) {
-            double[] r = tile.moduli();
-            for (int i = 0; i < tile.count; i++) {
-                sums[0] += Math.abs((r[i] - tile.b[i]) * (r[i] + tile.b[i]));
-            }
-        }
+        RowFunction preliminary = paper.preliminary();
+        double mean = preliminary == null ? Double.NaN : system.measure(rough.z(), preliminary)[0] / system.rows();
+        return run.confirmed(rough, paper.function(rough.z(), startSquare, mean));
     }
 }

@@ -1,7 +1,5 @@
 package io.phaseflow.internal.solver;
 
-import java.util.function.Supplier;
-
 import io.phaseflow.Iteration;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Loss;
@@ -19,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The books of one solve: its iterations, their history, and the limits that end it. */
@@ -193,7 +192,9 @@ final class Run {
                 : model().start(view, settings, this::outOfTime);
     }
 
-    private record Seen(int index, String stage, int passes, double residual, MeasurementSystem view, Supplier<double[]> z) implements Iteration {
+    private record Seen(
+            int index, String stage, int passes, double residual, MeasurementSystem view, Supplier<double[]> z)
+            implements Iteration {
         @Override
         public Signal signal() {
             return Signals.of(view.toSignal(z.get()), view.n());

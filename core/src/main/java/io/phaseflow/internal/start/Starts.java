@@ -1,13 +1,5 @@
 package io.phaseflow.internal.start;
 
-import io.phaseflow.internal.pass.Units;
-
-import io.phaseflow.internal.pass.FloatSteps;
-
-import io.phaseflow.internal.measurement.Trip;
-
-import io.phaseflow.internal.measurement.Stepper;
-
 import io.phaseflow.Eigensolver;
 import io.phaseflow.Init;
 import io.phaseflow.Method;
@@ -16,6 +8,7 @@ import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Eigenvectors;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.MeasurementSystem;
+import io.phaseflow.internal.measurement.Stepper;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
@@ -88,7 +81,8 @@ public final class Starts {
             }
             // Dividing by the size of the eigenvalue keeps the steps that follow within the range of floats.
             int leap = Math.min(left, LEAP);
-            double[] far = stepper == null || leap == 0 ? null : stepper.last(v, weighting, leap, lift / size, 1 / size);
+            double[] far =
+                    stepper == null || leap == 0 ? null : stepper.last(v, weighting, leap, lift / size, 1 / size);
             if (far != null) {
                 v = Vectors.resize(far, 1);
                 left -= leap;

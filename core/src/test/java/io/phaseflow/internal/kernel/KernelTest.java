@@ -41,7 +41,7 @@ class KernelTest {
         double[] z = random.doubles((long) vectors * n).toArray();
         for (Kernel kernel : List.of(Kernels.BEST, PLAIN)) {
             Products state = new Products(n, z.length / n, 16);
-state.load(0, z, state.vectors);
+            state.load(0, z, state.vectors);
             Arrays.setAll(state.coefficients, k -> k - 2.5);
             if (single) {
                 kernel.multiply(floats, rows, state, 8 * vectors);

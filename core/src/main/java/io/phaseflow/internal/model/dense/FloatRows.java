@@ -1,7 +1,5 @@
 package io.phaseflow.internal.model.dense;
 
-import java.lang.ref.WeakReference;
-
 import io.phaseflow.internal.kernel.Bundle;
 import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Products;
@@ -10,6 +8,7 @@ import io.phaseflow.internal.kernel.Scratch;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.Units;
+import java.lang.ref.WeakReference;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -154,7 +153,8 @@ final class FloatRows implements RowOperator.Selective {
             round(row, values, Scratch.FIRST_FLOAT + row * parts * stride);
         }
         Arrays.setAll(resident.tiles, k -> copied(values, null, k * tile, Math.min(tile, rows - k * tile)));
-        Arrays.setAll(resident.columns, k -> transpose(resident.tiles[k / parts], k % parts, end + k * n * apart, apart));
+        Arrays.setAll(
+                resident.columns, k -> transpose(resident.tiles[k / parts], k % parts, end + k * n * apart, apart));
         resident.values = values;
         resident.owner = new WeakReference<>(this);
     }

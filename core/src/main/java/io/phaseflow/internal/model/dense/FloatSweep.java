@@ -1,19 +1,16 @@
 package io.phaseflow.internal.model.dense;
 
-import io.phaseflow.internal.pass.ChosenRows;
-
-import io.phaseflow.internal.pass.FloatSteps;
-
-import java.util.Objects;
-
 import io.phaseflow.internal.kernel.Bundle;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.kernel.RowKernel;
 import io.phaseflow.internal.kernel.Scratch;
+import io.phaseflow.internal.pass.ChosenRows;
 import io.phaseflow.internal.pass.FloatRule;
+import io.phaseflow.internal.pass.FloatSteps;
 import io.phaseflow.internal.pass.RowOperator.Lane;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -67,7 +67,7 @@ final class PackedRows extends GroupedRows {
                                     errors[2 * i + 1] = im[offset + i - from] / norm - errors[2 * i + 1];
                                 }
                             },
-null)));
+                            null)));
         }
         return Vectors.norm(errors) / Math.sqrt(sample.length);
     }

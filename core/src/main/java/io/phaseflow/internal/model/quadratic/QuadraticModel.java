@@ -244,7 +244,7 @@ public record QuadraticModel() implements ArrayModel {
         }
 
         @Override
-        public Misfit function(double[] z, double startSquare) {
+        public Misfit function(double[] z, double startSquare, double mean) {
             return new OfValues();
         }
 

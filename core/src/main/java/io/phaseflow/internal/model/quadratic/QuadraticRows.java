@@ -1,15 +1,13 @@
 package io.phaseflow.internal.model.quadratic;
 
-import java.util.ArrayList;
-
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.kernel.Products;
-import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.model.dense.ComplexProducts;
 import io.phaseflow.internal.model.dense.DenseRows;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

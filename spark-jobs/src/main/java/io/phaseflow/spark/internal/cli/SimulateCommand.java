@@ -177,7 +177,7 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
         if ((n == null) == (image == null && size == null)
                 || (m == null) == (maskCount == null)
                 || (maskCount != null && !model.patterns())
-                || (image != null && columns != 1)) {
+                || (image != null && (columns != 1 || firstColumn != 0))) {
             throw new InputException(
                     "give the signal as --n (or --size) or as --image, and the measurements as --m or, for --model cdp, as --mask-count");
         }
@@ -206,7 +206,12 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
                 Sparsity.parse(signal),
                 given);
         List<String> arguments = new SimulateJob(
-                        recipe, scene, scene == null ? columns : scene.bands().size(), precision, shards)
+                        recipe,
+                        scene,
+                        scene == null ? firstColumn : 0,
+                        scene == null ? columns : scene.bands().size(),
+                        precision,
+                        shards)
                 .run(Location.of(out), overwrite, spark.request());
         return wrote(
                 stdout, Stream.concat(Stream.of("solve"), arguments.stream()).toList());

@@ -41,7 +41,8 @@ import org.jspecify.annotations.Nullable;
  * @param firstColumn the number of the first random signal
  * @param shards 0 for single files
  */
-public record SimulateJob(Recipe recipe, @Nullable Scene scene, int firstColumn, int columns, Precision precision, int shards)
+public record SimulateJob(
+        Recipe recipe, @Nullable Scene scene, int firstColumn, int columns, Precision precision, int shards)
         implements Serializable {
     private static final Pattern OURS = Pattern.compile("(A|P|masks|b|y)(\\.npy)?|x\\.npy");
     private static final int MOST_NUMBERS = 1 << 21;
@@ -137,7 +138,9 @@ public record SimulateJob(Recipe recipe, @Nullable Scene scene, int firstColumn,
     private List<double[]> signals() {
         return scene != null
                 ? scene.bands()
-                : IntStream.range(firstColumn, firstColumn + columns).mapToObj(recipe::signal).toList();
+                : IntStream.range(firstColumn, firstColumn + columns)
+                        .mapToObj(recipe::signal)
+                        .toList();
     }
 
     /** [units ×] shape [× bands], where a count of 0 units or 1 band has no axis. */

@@ -1,7 +1,5 @@
 package io.phaseflow.spark.internal.sweep;
 
-import java.util.StringJoiner;
-
 import io.phaseflow.InputException;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
@@ -12,10 +10,9 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 

@@ -1,8 +1,5 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.internal.solver.PublishedBatch;
-
-import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.measurement.Gram;
@@ -12,6 +9,7 @@ import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Recipe;
+import io.phaseflow.internal.solver.PublishedBatch;
 import java.util.List;
 
 /** A random system of equations. */
@@ -49,7 +47,9 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
         return layout.bytes(terms.precision())
                 + layout.copyBytes(terms.precision() == Precision.SINGLE ? 8 : 16)
                 + 32.0 * layout.rows() * instance.columns() * terms.trialsPerMatrix()
-                + 8 * (44.0 * layout.width() * Math.min(terms.trialsPerMatrix(), PublishedBatch.SLOTS) + 2 * side * side);
+                + 8
+                        * (44.0 * layout.width() * Math.min(terms.trialsPerMatrix(), PublishedBatch.SLOTS)
+                                + 2 * side * side);
     }
 
     @Override

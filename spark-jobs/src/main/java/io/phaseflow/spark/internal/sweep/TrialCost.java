@@ -46,14 +46,17 @@ final class TrialCost {
     /** The list has a variant for each trial. */
     double seconds(List<Variant> variants, int columns) {
         double total = DRAW * numbers();
-        long published = variants.stream().filter(variant -> variant.method() != Method.AUTO).count();
+        long published = variants.stream()
+                .filter(variant -> variant.method() != Method.AUTO)
+                .count();
         boolean factorised = false;
         for (Variant variant : variants) {
             boolean auto = variant.method() == Method.AUTO;
             Settings settings = variant.settings(terms, 0);
             double solve = auto
                     ? defaultPasses(settings) * pass(false, variants.size() - published)
-                    : startPasses(variant.method()) * pass(true, 1) + steps(settings, variant.method()) * pass(true, published);
+                    : startPasses(variant.method()) * pass(true, 1)
+                            + steps(settings, variant.method()) * pass(true, published);
             total += columns * (recipe.troubles().strengths().isEmpty() ? 1 : 4) * (TRIAL + solve);
             factorised |= auto;
         }
@@ -89,7 +92,10 @@ final class TrialCost {
     /** In full passes. RAF's and TAF's starts read only the rows that they select. */
     private double startPasses(Method method) {
         boolean selects = method == Method.RAF || method == Method.TAF || method == Method.AF;
-        return recipe.model().signed() ? 2 : (method == Method.RAF ? 170 : 50) * (selects && !recipe.model().patterns() ? 0.2 : 1);
+        return recipe.model().signed()
+                ? 2
+                : (method == Method.RAF ? 170 : 50)
+                        * (selects && !recipe.model().patterns() ? 0.2 : 1);
     }
 
     /** A descent gains digits at a steady rate, which grows with the ratio, until it converges or stalls. */
