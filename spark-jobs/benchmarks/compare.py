@@ -5,11 +5,15 @@ Needs a JDK, Maven, NumPy and SciPy, about 12 GB of memory and 3 GB of scratch s
 """
 
 import argparse
+import csv
 import ctypes.util
+import functools
 import itertools
 import json
+import math
 import multiprocessing
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -33,6 +37,14 @@ LONG_SECONDS = 45
 # The mean count of a noisy measurement.
 PHOTONS = 300
 
+# A sweep is given by n, the first, last and step of its ratios m/n, and the number of trials at each ratio.
+SMALL_SWEEP = 100, (1, 3, 0.25), 600
+LARGE_SWEEP = 1000, (1.5, 3, 0.5), 32
+
+# Two counts of successes disagree if they are more standard errors apart than this. Chance alone does that about
+# once in 16,000 comparisons, and the four sweep rows make 60.
+STANDARD_ERRORS = 4
+
 
 def run(*words, cwd=None):
     done = subprocess.run([str(word) for word in words], capture_output=True, text=True, cwd=cwd,
@@ -43,11 +55,18 @@ def run(*words, cwd=None):
 
 
 def phaseflow(*words):
-    return run(HOME / "submit/phaseflow", *words)
+    return run(OPTIONS.launcher, *words)
+
+
+@functools.cache
+def compile_tests():
+    """Runs Maven once, and only for the measures that need the test classes."""
+    run("mvn", "-B", "-q", "-Dquick", "test-compile", "dependency:build-classpath", "-Dmdep.outputFile=target/test.classpath", cwd=HOME)
 
 
 def java(module, *words):
     """Runs a main class of a module's tests."""
+    compile_tests()
     target = HOME / module / "target"
     path = [target / "test-classes", target / "classes", HOME / "core/target/test-classes", (target / "test.classpath").read_text()]
     program = Path(os.environ["JAVA_HOME"], "bin/java") if "JAVA_HOME" in os.environ else "java"
@@ -114,7 +133,7 @@ def race(folder, label, role, a, x, fields):
     gain = PHOTONS / power.mean(axis=0 if by_column else None)
     np.save(folder / "A.npy", a)
     np.save(folder / "b.npy", np.sqrt(RNG.poisson(gain * power) / gain).astype(np.float32))
-    ours = (HOME / "submit/phaseflow", "solve", f"--{role}", folder / "A.npy", "--amplitudes", folder / "b.npy",
+    ours = (OPTIONS.launcher, "solve", f"--{role}", folder / "A.npy", "--amplitudes", folder / "b.npy",
             "--out", folder / "out", "--overwrite")
     other = (sys.executable, Path(__file__).with_name("skilled.py"), role, folder)
     times = {ours: [], other: []}
@@ -251,6 +270,78 @@ def trials(folder):
             f"{text.splitlines()[1].split()[5]} and {sum(solved)} solved")
 
 
+def cpu_timed(*words: object) -> tuple[float, str]:
+    """Returns the user and system seconds of a command with its children, and what it printed."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    text = run(*words)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, text
+
+
+def read_successes(table: str) -> dict[tuple[str, int], int]:
+    """Returns the successes of each method at each m, from the text of a CSV file."""
+    return {(line["method"], int(line["m"])): int(line["successes"]) for line in csv.DictReader(table.splitlines())}
+
+
+@functools.cache
+def numpy_sweep(n: int, ratios: tuple[float, float, float], count: int) -> tuple[float, str]:
+    """Runs the NumPy program once for each sweep, however many rows are compared with it."""
+    first, last, step = ratios
+    return cpu_timed(sys.executable, Path(__file__).with_name("monte_carlo.py"), n, count,
+                     *(first + k * step for k in range(round((last - first) / step) + 1)))
+
+
+def require_same_rates(ours: dict[tuple[str, int], int], other: dict[tuple[str, int], int], count: int) -> None:
+    """Exits unless the successes agree within sampling error, in each cell and in each method's total.
+
+    This is the pooled two-proportion z-test. The totals reveal a small loss that is spread over many cells.
+    Signals that share a Gaussian matrix are all but independent at these sizes, so the binomial variance serves them too.
+    """
+    if ours.keys() != other.keys():
+        sys.exit(f"The sweeps ran different cells: phaseflow {sorted(ours)}, and NumPy {sorted(other)}")
+    groups = {f"{method} at m = {m}": [(method, m)] for method, m in ours}
+    for cell in ours:
+        groups.setdefault(f"{cell[0]} over all ratios", []).append(cell)
+    for label, cells in groups.items():
+        rates = [(ours[cell] + other[cell]) / (2 * count) for cell in cells]
+        standard_error = math.sqrt(sum(2 * count * rate * (1 - rate) for rate in rates))
+        solved = [sum(side[cell] for cell in cells) for side in (ours, other)]
+        if abs(solved[0] - solved[1]) > STANDARD_ERRORS * standard_error:
+            sys.exit(f"The success rates disagree for {label}: of {count * len(cells)} trials, "
+                     f"phaseflow solved {solved[0]} and NumPy {solved[1]}")
+
+
+def sweep(folder: Path, n: int, ratios: tuple[float, float, float], count: int, per_matrix: int) -> None:
+    """Compares the CPU seconds of whole commands on one core. NumPy always draws a matrix for each trial."""
+    grid = ":".join(map(str, ratios))
+    other, table = numpy_sweep(n, ratios, count)
+    outs = [folder / str(repeat) for repeat in range(OPTIONS.repeats)]
+    ours = statistics.median(
+        cpu_timed(OPTIONS.launcher, "sweep", "--model", "real", "--methods", "raf,taf", "--precision", "single",
+                  "--tolerance", "1e-6", "--master", "local[1]", "--n", n, "--ratios", grid, "--trials", count,
+                  "--trials-per-matrix", per_matrix, "--out", out)[0] for out in outs)
+    solved = read_successes((outs[-1] / "summary.csv").read_text()), read_successes(table)
+    row(f"Sweep of raf and taf, n = {n:,}, ratios {grid}, {count} trials, {per_matrix} per matrix", ours, other, "CPU s",
+        f"{sum(solved[0].values())} and {sum(solved[1].values())} solved")
+    require_same_rates(*solved, count)
+
+
+def sweep_small(folder: Path) -> None:
+    sweep(folder, *SMALL_SWEEP, per_matrix=1)
+
+
+def sweep_small_shared(folder: Path) -> None:
+    sweep(folder, *SMALL_SWEEP, per_matrix=32)
+
+
+def sweep_large(folder: Path) -> None:
+    sweep(folder, *LARGE_SWEEP, per_matrix=1)
+
+
+def sweep_large_shared(folder: Path) -> None:
+    sweep(folder, *LARGE_SWEEP, per_matrix=32)
+
+
 def algebra(folder):
     """Without a native library, that column is left out."""
     times = {}
@@ -292,10 +383,12 @@ def small(folder):
 if __name__ == "__main__":
     MEASURES = {measure.__name__: measure for measure in (
         noisy_tall, noisy_complex, noisy_columns, noisy_image,
+        sweep_small, sweep_small_shared, sweep_large, sweep_large_shared,
         dense, papers, tall, phases, image, columns, trials, scan, passes, algebra, spark, partitions, small)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"some of {', '.join(MEASURES)} (default: all)")
     parser.add_argument("--image", help="a colour picture (default: three random bands)")
+    parser.add_argument("--launcher", default=HOME / "submit/phaseflow", help="the phaseflow command (default: this checkout's)")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--seed", type=int, default=0, help="of the noisy problems")
     OPTIONS = parser.parse_args()
@@ -303,7 +396,6 @@ if __name__ == "__main__":
     if set(OPTIONS.measures) - set(MEASURES):
         parser.error(f"the measures are {', '.join(MEASURES)}")
     phaseflow("--version")
-    run("mvn", "-B", "-q", "-Dquick", "test-compile", "dependency:build-classpath", "-Dmdep.outputFile=target/test.classpath", cwd=HOME)
     print("| Measure | phaseflow | Other | Other / phaseflow | Note |\n|---|---|---|---|---|", flush=True)
     for chosen in OPTIONS.measures or MEASURES:
         with tempfile.TemporaryDirectory() as scratch:
