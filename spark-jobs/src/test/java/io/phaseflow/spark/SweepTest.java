@@ -220,4 +220,37 @@ class SweepTest {
         }
         assertFalse(Files.exists(folder.resolve("w")));
     }
+
+    @ParameterizedTest
+    @CsvSource({
+        "real,raf,single,--matrix ~s/A.npy --amplitudes ~s/b.npy",
+        "complex,twf,double,--matrix ~s/A.npy --amplitudes ~s/b.npy",
+        "cdp,taf,double,--masks ~s/masks.npy --amplitudes ~s/b.npy",
+        "quadratic,wf,single,--quadratic ~s/A.npy --values ~s/y.npy"
+    })
+    void aTrialOnASharedMatrixReplaysAndDoesNotDependOnItsCompany(
+            String model, String method, String precision, String inputs) throws IOException {
+        String problem = " --model " + model + " --n 20 --m 120 --snr 30 --noise field --precision " + precision;
+        String sweep = "sweep" + problem + " --trials-per-matrix 4 --methods " + method;
+        Cli.ok(folder, sweep + " --trials 7 --out ~w");
+        List<String> seeds = Cli.column(folder.resolve("w/trials.csv"), "seed");
+        List<String> errors = Cli.column(folder.resolve("w/trials.csv"), "error");
+        assertEquals(Collections.nCopies(3, seeds.get(4)), seeds.subList(4, 7));
+        assertEquals(2, seeds.stream().distinct().count());
+        assertEquals(7, errors.stream().distinct().count());
+        Cli.ok(folder, "simulate" + problem + " --seed " + seeds.get(6) + " --first-column 2 --out ~s");
+        Cli.ok(
+                folder,
+                "solve " + inputs + " --seed " + seeds.get(6) + " --precision " + precision + " --method " + method
+                        + " --truth ~s/x.npy --threads 1 --out ~o");
+        assertEquals(Double.parseDouble(errors.get(6)), Cli.number(folder.resolve("o"), "error"));
+        Cli.ok(folder, sweep + ",auto --trials 2 --out ~grown");
+        Cli.ok(folder, sweep + ",auto --trials 7 --master local[2]" + ON_SPARK + " --out ~grown");
+        Cli.ok(folder, sweep + ",auto --trials 7 --out ~w");
+        assertEquals(trials("w"), trials("grown"));
+        Cli.refused(
+                folder,
+                sweep + " --trials 7 --columns 2 --out ~no",
+                model.equals("quadratic") ? "one column" : "either");
+    }
 }

@@ -25,7 +25,7 @@ public record Bundle(float[] work, int from, int length, int count, int grouped)
 
     /** The entry that lies at this place in a quad. */
     static int alone(int place) {
-        return (place & -RUN) >> 2 | place & (RUN - 1);
+        return ((place & -RUN) >> 2) | (place & (RUN - 1));
     }
 
     /** The distance from one run of vector v to the next, in runs. */

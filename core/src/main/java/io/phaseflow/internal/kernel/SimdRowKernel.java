@@ -13,6 +13,7 @@ final class SimdRowKernel implements RowKernel {
     private static final VectorSpecies<Float> F = SimdFloatKernel.F;
     private static final int L = F.length();
     private static final FloatVector ZERO = SimdFloatKernel.ZERO;
+    private static final Class<? extends FloatVector> EXACT = SimdFloatKernel.EXACT;
     private static final int QUAD = Bundle.QUAD;
     private static final int PARTIALS = SimdQuads.PARTIALS;
 
@@ -79,7 +80,7 @@ final class SimdRowKernel implements RowKernel {
         for (int k = 0; k < vectors; k++) {
             for (int part = 0; part < parts; part++) {
                 int to = u.at(v + k, j + part * (u.length() >> 1));
-                FloatVector.fromArray(F, work, Scratch.FIRST_FLOAT + k * PARTIALS + part * L)
+                EXACT.cast(FloatVector.fromArray(F, work, Scratch.FIRST_FLOAT + k * PARTIALS + part * L))
                         .intoArray(work, to);
             }
         }
@@ -154,10 +155,11 @@ final class SimdRowKernel implements RowKernel {
     public void combine(Bundle u, int v, int count, int out, float x, int p, float y, int q) {
         float[] work = u.work();
         for (int j = 0, spacing = u.spacing(v); j < count * spacing; j += L * spacing) {
-            FloatVector.fromArray(F, work, p + j)
-                    .mul(x)
-                    .add(FloatVector.fromArray(F, work, q + j).mul(y))
-                    .intoArray(work, out + j);
+            FloatVector first =
+                    EXACT.cast(FloatVector.fromArray(F, work, p + j)).mul(x);
+            FloatVector second =
+                    EXACT.cast(FloatVector.fromArray(F, work, q + j)).mul(y);
+            EXACT.cast(EXACT.cast(first).add(second)).intoArray(work, out + j);
         }
     }
 
@@ -165,8 +167,8 @@ final class SimdRowKernel implements RowKernel {
     public void scale(Bundle u, int v, int j, int count, float[] factors, int from) {
         float[] work = u.work();
         for (int i = 0, at = u.at(v, j), step = L * u.spacing(v); i < count; i += L, at += step) {
-            FloatVector.fromArray(F, work, at)
-                    .mul(FloatVector.fromArray(F, factors, from + i))
+            FloatVector products = EXACT.cast(FloatVector.fromArray(F, work, at));
+            EXACT.cast(products.mul(FloatVector.fromArray(F, factors, from + i)))
                     .intoArray(work, at);
         }
     }

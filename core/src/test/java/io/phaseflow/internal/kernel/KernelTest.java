@@ -86,7 +86,8 @@ class KernelTest {
     @ParameterizedTest
     @ValueSource(
             strings = {
-                "1", "17", "360", "8x8", "12x30", "109x8", "5x49", "3x503", "503x4", "2x3", "6x5x4", "3x1x37", "64x9"
+                "128", "187", "250", "1", "17", "360", "8x8", "12x30", "109x8", "5x49", "3x503", "503x4", "2x3",
+                "6x5x4", "3x1x37", "64x9"
             })
     void fourierMatchesANaiveDft(String text) {
         int[] shape = Arrays.stream(text.split("x")).mapToInt(Integer::parseInt).toArray();

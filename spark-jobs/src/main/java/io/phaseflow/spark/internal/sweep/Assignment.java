@@ -8,7 +8,7 @@ import io.phaseflow.spark.internal.format.text.Csv;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
@@ -65,7 +65,7 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
     /** The lines of the jobs, in order. Unless it {@code recordsFailures}, only bad input becomes a failed trial. */
     List<String> run(Subject.Drawn drawn, boolean recordsFailures) {
         long seed = instance.seed(terms.seed());
-        Map<Variant, Settings> settings = new IdentityHashMap<>();
+        Map<Variant, Settings> settings = new HashMap<>();
         List<Subject.Wanted> wanted = new ArrayList<>();
         for (Job job : jobs) {
             wanted.add(new Subject.Wanted(
