@@ -253,4 +253,14 @@ class SweepTest {
                 sweep + " --trials 7 --columns 2 --out ~no",
                 model.equals("quadratic") ? "one column" : "either");
     }
+
+    @Test
+    void aGridThatBoundsItsThresholdOnNeitherSideGivesNoRatio() throws IOException {
+        Cli.ok(
+                folder,
+                "sweep --model real --n 20 --ratios 0.5,8 --methods raf --trials 5 --trials-per-matrix 5 --out ~w");
+        assertEquals(List.of("0", "5"), Cli.column(folder.resolve("w/summary.csv"), "successes"));
+        assertEquals(List.of("undecided"), Cli.column(folder.resolve("w/thresholds.csv"), "status"));
+        assertEquals(List.of(""), Cli.column(folder.resolve("w/thresholds.csv"), "ratio"));
+    }
 }

@@ -20,7 +20,7 @@ public final class FloatRule {
     private Pull.@Nullable Rows room;
 
     /** The readings times a factor, in tiles of so many that are each filled up with zeros. */
-    record Amplitudes(double factor, int tile, float[] values) {}
+    record Amplitudes(double factor, int tile, int apart, float[] values) {}
 
     private FloatRule(RowPass pass, Pull pull, Block block, double[] statistics) {
         this.pass = pass;
@@ -56,8 +56,8 @@ public final class FloatRule {
     public float[] amplitudes(int tile, int apart) {
         double factor = gain * weight();
         Amplitudes known = block.amplitudes;
-        if (known == null || known.factor != factor || known.tile != tile) {
-            known = new Amplitudes(factor, tile, new float[(readings.size() + tile - 1) / tile * apart]);
+        if (known == null || known.factor != factor || known.tile != tile || known.apart != apart) {
+            known = new Amplitudes(factor, tile, apart, new float[(readings.size() + tile - 1) / tile * apart]);
             for (int i = 0; i < readings.size(); i++) {
                 known.values[i / tile * apart + i % tile] = (float) (readings.values[i] * factor);
             }

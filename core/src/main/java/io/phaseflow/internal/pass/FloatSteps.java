@@ -7,6 +7,9 @@ import java.util.Arrays;
  * a return to the solver after every pass would cost as much as the pass. The sums hold every iterate, and the row
  * function's statistics at each point that a step began from. Rows that cannot take steps leave the sums at 0.
  *
+ * <p>The statistics lie in groups of the function's size: one that the function adds to during a step, and then one
+ * for each step. A last number is 1 if the steps were taken.
+ *
  * @param first the pass at the point where the steps begin
  * @param rows those of the whole system, which must be one block
  */

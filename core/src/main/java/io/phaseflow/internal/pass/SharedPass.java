@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One read of a matrix for the passes of several systems that share it. */
 public final class SharedPass {
-    /** A system's pass, its blocks, and where its result goes; with anchors to fill, if the pass makes them. */
+    /** A system's pass, its blocks, and where its result goes; {@code made} has an empty anchor for each block if the pass is to fill them. */
     public record Request(
             RowPass pass,
             List<Block> blocks,
@@ -59,7 +59,7 @@ public final class SharedPass {
     /**
      * Runs each pass on its engine, and returns the sums that it would get alone. Passes of one kind that read the same rows share that read.
      */
-    public static List<Sums> run(List<Engine> engines, List<Pass> passes) {
+    public static List<Sums> runAll(List<Engine> engines, List<Pass> passes) {
         List<Sums> sums = new ArrayList<>(passes.size());
         List<List<Request>> groups = new ArrayList<>(2);
         for (int k = 0; k < passes.size(); k++) {

@@ -60,6 +60,6 @@ public final class PublishedBatch {
             engines.add(trip.engine());
             passes.add(trip.pass());
         }
-        return SharedPass.run(engines, passes);
+        return SharedPass.runAll(engines, passes);
     }
 }

@@ -33,10 +33,10 @@ public final class PublishedFlow {
     /** The error that a pass in floats may have, as a share of a step, so that the iterates stay the published ones. */
     private static final double SLACK = 1e-3;
 
-    /** An error of this share of the tolerance is allowed too, however short the step. */
+    /** A pass may always err by this share of the tolerance, which cannot keep the residual from reaching it. */
     private static final double UNSEEN = 1.0 / 3;
 
-    /** The steps that a small matrix takes on its own. Half of the last such stride is in vain. */
+    /** The steps that a small matrix takes on its own. More would waste more, since a descent may end at any of them. */
     private static final int STRIDE = 12;
 
     private static final double ARMIJO = 0.1;
@@ -165,7 +165,7 @@ public final class PublishedFlow {
      * floats no longer resolve, gets an exact pass, and from there the descent goes a step at a time.
      */
     private @Nullable Outcome takeSteps(FloatSteps steps, Sums sums) {
-        Stepper counter = Objects.requireNonNull(stepper);
+        Stepper taker = Objects.requireNonNull(stepper);
         if (!steps.taken(sums)) {
             stepper = null;
             planAt(z, trip.allowed());
@@ -182,7 +182,7 @@ public final class PublishedFlow {
         for (; k < steps.count() && !eventful && !blownUp; k++) {
             misfit = Math.sqrt(steps.statistic(sums, k, Misfit.IN_VIEW) / system.rows());
             blownUp = !(misfit <= BLOWN_UP * Math.max(1, least));
-            counter.charge(1);
+            taker.charge(1);
             if (!blownUp) {
                 int index = k;
                 Supplier<double[]> iterate = () -> steps.iterate(sums, index);
@@ -193,7 +193,7 @@ public final class PublishedFlow {
                 eventful = misfit <= finest || (tolerance > 0 && stall.reached()) || run.over();
             }
         }
-        counter.charge(steps.count() - k);
+        taker.charge(steps.count() - k);
         best = leastAt < 0 ? best : seen(steps.iterate(sums, leastAt), least, toResidual);
         if (blownUp) {
             return new Outcome(Objects.requireNonNull(best), End.DIVERGED);

@@ -52,7 +52,7 @@ final class Stall {
         }
     }
 
-    /** The start is a part of its own. */
+    /** Looks at the window that ends with this iterate. The first call, for the start, only notes where the window begins. */
     private void endPart(double residual, double[] z) {
         first = parts == 0 ? residual : first;
         int place = parts++ % PARTS;

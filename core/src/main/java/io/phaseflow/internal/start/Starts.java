@@ -74,7 +74,8 @@ public final class Starts {
             if (!(size > 0)) {
                 break;
             }
-            double moved = Vectors.norm(Vectors.sum(Vectors.scale(next, 1 / size), -1, v));
+            Vectors.scale(next, 1 / size);
+            double moved = Vectors.norm(Vectors.sum(next, -1, v));
             v = next;
             if (moved < SETTLED * system.roughness()) {
                 break;

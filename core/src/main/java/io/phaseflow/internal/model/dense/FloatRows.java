@@ -25,7 +25,7 @@ final class FloatRows implements RowOperator.Selective {
     /** A strip of so many short rows stays in the innermost cache. */
     private static final int SHORT_TILE = 128;
 
-    /** The latest small matrix that a thread has swept. Its array is large enough to be aligned as a scratch array is. */
+    /** The latest small matrix that a thread has swept. Its array is so large that it begins on a cache line; {@link Scratch} says why. */
     private static final class Resident {
         float[] values = new float[Scratch.FIRST_FLOAT + Units.SMALL_MATRIX + Bundle.STRIP];
         RowKernel.Rows[] tiles = {};
@@ -42,9 +42,10 @@ final class FloatRows implements RowOperator.Selective {
     final int parts;
     final int rows;
 
-    /** The rows of a tile, and the room for one part of their products. */
+    /** The rows of a tile. */
     final int tile;
 
+    /** The room for their products. A complex matrix needs two such halves, for its real and imaginary parts. */
     final int half;
 
     private final DenseRows exact;

@@ -47,7 +47,7 @@ final class FloatSweep {
         this.vectors = vectors;
         this.lanes = lanes;
         int count = vectors * lanes.size();
-        // One or two vectors are quicker alone than in a quad.
+        // Three vectors that are left over go into a quad with an empty place. One or two are quicker alone.
         int grouped = (count + 1) & -Bundle.QUAD;
         int length = FloatRows.roundUp(matrix.n, Bundle.STRIP);
         int products = matrix.parts * matrix.half;

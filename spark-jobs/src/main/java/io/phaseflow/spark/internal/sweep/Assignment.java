@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +26,7 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
     static final int TRACED = 5;
 
     private static final int TRACE_POINTS = 150;
+    private static final AtomicBoolean WARNED = new AtomicBoolean();
 
     /** The columns from the error to the expected error. */
     private static final int FIGURES = 9;
@@ -100,6 +102,9 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
             drawn.solveTogether(wanted, (k, scored) -> results[k] = result(scored));
         } catch (RuntimeException e) {
             // The solves that are left run one at a time, which shows whose failure it was.
+            if (!(e instanceof InputException) && !WARNED.getAndSet(true)) {
+                System.err.println("warning: some trials run one at a time, since together they failed: " + e);
+            }
             IntStream.range(0, results.length)
                     .filter(k -> results[k] == null)
                     .forEach(k -> wanted.get(k).trace().clear());

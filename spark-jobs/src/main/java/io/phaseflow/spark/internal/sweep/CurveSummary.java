@@ -31,7 +31,9 @@ record CurveSummary(List<CellSummary> cells, List<Threshold> thresholds) {
                 its.forEach(cell -> tallies.put(cell.ratio(), cell.tally()));
                 summaries.add(new CurveSummary(
                         its,
-                        rates.stream().map(rate -> Threshold.of(tallies, rate)).toList()));
+                        rates.stream()
+                                .map(rate -> Threshold.of(tallies, rate).ifBounded())
+                                .toList()));
             }
         });
         return summaries;

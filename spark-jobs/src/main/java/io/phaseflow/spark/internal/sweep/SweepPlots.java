@@ -112,7 +112,7 @@ final class SweepPlots {
                 true);
     }
 
-    /** The measured rates, with the thresholds and the curve that was fitted for the one nearest to the middle. */
+    /** The measured rates, with the thresholds and the transition that was fitted for them. */
     private static void success(Chart chart, String name, List<CellSummary> curve, List<Threshold> thresholds) {
         List<Chart.Point> points = curve.stream()
                 .map(cell -> new Chart.Point(
@@ -121,12 +121,11 @@ final class SweepPlots {
                         cell.tally().wilson(-1),
                         cell.tally().wilson(1)))
                 .toList();
-        Transition fitted = thresholds.stream()
-                .sorted(Comparator.comparingDouble(threshold -> Math.abs(threshold.rate() - 0.5)))
+        List<Transition> fitted = thresholds.stream()
                 .flatMap(threshold -> Stream.ofNullable(threshold.curve()))
-                .findFirst()
-                .orElse(null);
-        if (fitted == null) {
+                .sorted(Comparator.comparingDouble(Transition::ratio))
+                .toList();
+        if (fitted.isEmpty()) {
             chart.line(name, points, true);
             return;
         }
@@ -137,12 +136,25 @@ final class SweepPlots {
                 points,
                 IntStream.rangeClosed(0, PIECES)
                         .mapToDouble(k -> from + range * k / PIECES)
-                        .mapToObj(x -> Chart.Point.at(x, fitted.rate(x)))
+                        .mapToObj(x -> Chart.Point.at(x, blended(fitted, x)))
                         .toList(),
                 thresholds.stream()
                         .filter(threshold -> !Double.isNaN(threshold.margin()))
                         .map(threshold -> new Chart.Span(threshold.low(), threshold.high(), threshold.rate()))
                         .toList());
+    }
+
+    /** Each curve is fitted near its own threshold, so between two thresholds the rate passes from one curve to the next. */
+    private static double blended(List<Transition> curves, double x) {
+        Transition before = curves.get(0);
+        for (Transition after : curves) {
+            if (before.ratio() < x && x < after.ratio()) {
+                double share = (x - before.ratio()) / (after.ratio() - before.ratio());
+                return (1 - share) * before.rate(x) + share * after.rate(x);
+            }
+            before = after.ratio() <= x ? after : before;
+        }
+        return before.rate(x);
     }
 
     /** One chart for each rate. A threshold whose interval is open has no point. */

@@ -29,7 +29,7 @@ record Threshold(
         FOUND("found"),
         BELOW_RANGE("not crossed: exceeded already at the least ratio"),
         ABOVE_RANGE("not crossed: not reached at the greatest ratio"),
-        UNDECIDED("not crossed, but too few trials to be sure"),
+        UNDECIDED("not crossed for sure: too few trials"),
         SEARCHING("still searching"),
         TRIAL_LIMIT("wider than asked: stopped at --max-trials"),
         STEP_LIMIT("wider than asked: the rate jumps from one m to the next");
@@ -121,6 +121,13 @@ record Threshold(
             information += point.trials() * p * (1 - p);
         }
         return Tally.Z95 * Math.sqrt(1 + 1.5 / (2 + information));
+    }
+
+    /** If the interval is open at both ends, the ratio comes from the fit alone and not from the trials, so it is left out. */
+    Threshold ifBounded() {
+        return Double.isNaN(low) && Double.isNaN(high)
+                ? new Threshold(rate, Double.NaN, low, high, trials, Status.UNDECIDED, null)
+                : this;
     }
 
     Threshold with(Status other) {
