@@ -184,12 +184,6 @@ def full_rank(gram, v):
     return False
 
 
-def raf_trial(seed, n=1000, m=2000):
-    rng = np.random.default_rng(seed)
-    a, x = rng.standard_normal((m, n)), rng.standard_normal(n)
-    return error(raf(a, np.abs(a @ x), 1e-10, rng), x) < 1e-5
-
-
 def scan_pass(picture, probe, corners, b, workers):
     """The gradients of a ptychographic scan by object and probe, in batches that stay in cache."""
     by_picture, by_probe = np.zeros_like(picture), np.zeros_like(probe)

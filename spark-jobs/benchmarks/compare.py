@@ -8,7 +8,6 @@ import argparse
 import csv
 import ctypes.util
 import functools
-import itertools
 import json
 import math
 import multiprocessing
@@ -258,18 +257,6 @@ def columns(folder):
         row(f"The same, against {label}", ours, 4096 * float(seconds), "s", "scaled from 256 columns, warm")
 
 
-def trials(folder):
-    count, outs = 100 * CORES, itertools.count()
-    with one_thread_pool(CORES) as pool:
-        other, solved = timed(lambda: pool.map(baseline.raf_trial, range(count), chunksize=1))
-    converged("NumPy, in one trial of ten or more,", 1 - sum(solved) / count, 0.1)
-    for precision in ("double", "single"):
-        ours, text = timed(lambda: phaseflow("sweep", "--model", "real", "--n", 1000, "--ratios", 2, "--methods", "raf",
-                                             "--trials", count, "--precision", precision, "--out", folder / str(next(outs))))
-        row(f"{count} trials of raf, n = 1,000, m = 2n, {precision} storage, Spark's start included", ours, other, "s",
-            f"{text.splitlines()[1].split()[5]} and {sum(solved)} solved")
-
-
 def cpu_timed(*words: object) -> tuple[float, str]:
     """Returns the user and system seconds of a command with its children, and what it printed."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -384,7 +371,7 @@ if __name__ == "__main__":
     MEASURES = {measure.__name__: measure for measure in (
         noisy_tall, noisy_complex, noisy_columns, noisy_image,
         sweep_small, sweep_small_shared, sweep_large, sweep_large_shared,
-        dense, papers, tall, phases, image, columns, trials, scan, passes, algebra, spark, partitions, small)}
+        dense, papers, tall, phases, image, columns, scan, passes, algebra, spark, partitions, small)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"some of {', '.join(MEASURES)} (default: all)")
     parser.add_argument("--image", help="a colour picture (default: three random bands)")

@@ -1,5 +1,9 @@
 package io.phaseflow;
 
+import io.phaseflow.internal.settings.Key;
+
+import io.phaseflow.internal.settings.Settings;
+
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -141,5 +145,22 @@ class AutoTest {
                 tenths);
         Solution solution = solve(recipe, Options.builder());
         assertFalse(solution.status().usable() && solution.error(recipe.signal(0)) > 0.5, solution.explanation());
+    }
+
+    /** Message passing in floats once lost its way near the limit, and the descent then ended at a small residual. */
+    @Test
+    void singlePrecisionSolvesAsManyNearTheLimit() {
+        int[] solved = new int[Precision.values().length];
+        for (int seed = 0; seed < 12; seed++) {
+            Recipe recipe = Recipe.of(Family.REAL, 300, 375, seed);
+            LocalEngine engine = new LocalEngine(new Simulation(recipe).blocks(Precision.SINGLE));
+            for (Precision precision : Precision.values()) {
+                Settings settings = Settings.DEFAULTS.with(Key.PRECISION, precision);
+                double error = Solver.solve(engine, settings, iteration -> true).error(recipe.signal(0));
+                solved[precision.ordinal()] += error < 1e-5 ? 1 : 0;
+            }
+        }
+        assertTrue(solved[Precision.DOUBLE.ordinal()] >= 6);
+        assertEquals(solved[Precision.DOUBLE.ordinal()], solved[Precision.SINGLE.ordinal()], 1);
     }
 }

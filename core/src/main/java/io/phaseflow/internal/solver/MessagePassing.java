@@ -70,8 +70,8 @@ final class MessagePassing {
                 iteration < ITERATIONS && idle < PATIENCE && v > settled && !run.over();
                 iteration++, idle++) {
             RowPosterior posterior = new RowPosterior(gain, offset, v, rows);
-            // The ridge keeps books on the exact Gram matrix, which only floats follow closely enough.
-            boolean exact = system.roughness() > (ridge == null ? 0.2 * Math.sqrt(v) : 1e-6);
+            // The ridge keeps books on the exact Gram matrix, and with few rows the rounding of floats grows in them.
+            boolean exact = ridge != null || system.roughness() > 0.2 * Math.sqrt(v);
             Sums sums = exact ? system.pass(z, posterior) : system.rough(z, posterior);
             Point point = run.point(system, z, new Estimate(sums, exact ? 0 : system.roughness()));
             if (!point.finite() || point.misfit() > 10) {

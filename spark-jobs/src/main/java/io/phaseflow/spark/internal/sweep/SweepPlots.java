@@ -115,11 +115,7 @@ final class SweepPlots {
     /** The measured rates, with the thresholds and the transition that was fitted for them. */
     private static void success(Chart chart, String name, List<CellSummary> curve, List<Threshold> thresholds) {
         List<Chart.Point> points = curve.stream()
-                .map(cell -> new Chart.Point(
-                        cell.ratio(),
-                        cell.tally().rate(),
-                        cell.tally().wilson(-1),
-                        cell.tally().wilson(1)))
+                .map(cell -> measured(cell.ratio(), cell.tally()))
                 .toList();
         List<Transition> fitted = thresholds.stream()
                 .flatMap(threshold -> Stream.ofNullable(threshold.curve()))
@@ -142,6 +138,13 @@ final class SweepPlots {
                         .filter(threshold -> !Double.isNaN(threshold.margin()))
                         .map(threshold -> new Chart.Span(threshold.low(), threshold.high(), threshold.rate()))
                         .toList());
+    }
+
+    /** Where all trials on shared matrices agree, the interval tells only of the matrices' number, and would hide the curves. */
+    private static Chart.Point measured(double ratio, Tally tally) {
+        return tally.matrices() < tally.trials() && tally.successes() % tally.trials() == 0
+                ? Chart.Point.at(ratio, tally.rate())
+                : new Chart.Point(ratio, tally.rate(), tally.wilson(-1), tally.wilson(1));
     }
 
     /** Each curve is fitted near its own threshold, so between two thresholds the rate passes from one curve to the next. */

@@ -1,5 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
+import io.phaseflow.internal.pass.Units;
+
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.measurement.Gram;
@@ -16,12 +18,13 @@ final class TrialCost {
     /** Seconds for each number of the map: to draw it, and to read it in one signal's pass, alone or in company. */
     private static final double DRAW = 7e-9;
 
-    private static final double FLOAT_ALONE = 0.11e-9, FLOAT_SHARED = 0.045e-9;
+    private static final double FLOAT_ALONE = 0.12e-9, FLOAT_SHARED = 0.055e-9;
     private static final double DOUBLE_ALONE = 0.3e-9, DOUBLE_SHARED = 0.17e-9;
+    private static final double OUT_OF_CACHE = 1.3;
     private static final double QUADRATIC = 0.65e-9;
 
     /** Seconds for each row of a pass, which for coded diffraction include its share of two FFTs. */
-    private static final double FLOAT_ROW = 2e-9, DOUBLE_ROW = 7e-9, PATTERN_ROW = 25e-9, QUADRATIC_ROW = 1e-6;
+    private static final double FLOAT_ROW = 2e-9, DOUBLE_ROW = 7e-9, PATTERN_ROW = 38e-9, QUADRATIC_ROW = 1e-6;
 
     /** Seconds for a trial's survey and verdict, and for a multiplication of a factorisation. */
     private static final double TRIAL = 2e-4, FACTORISATION = 0.12e-9;
@@ -82,7 +85,7 @@ final class TrialCost {
             return QUADRATIC * numbers() + QUADRATIC_ROW * rows;
         }
         boolean floats = published && terms.precision() == Precision.SINGLE;
-        double alone = floats ? FLOAT_ALONE : DOUBLE_ALONE;
+        double alone = floats ? FLOAT_ALONE * (numbers() > Units.SMALL_MATRIX ? OUT_OF_CACHE : 1) : DOUBLE_ALONE;
         double shared = floats ? FLOAT_SHARED : DOUBLE_SHARED;
         double each = shared + (alone - shared) * Math.min(1, 3.0 / Math.max(1, company));
         return (recipe.complex() ? 1.3 : 1) * each * numbers()
@@ -114,7 +117,7 @@ final class TrialCost {
         double steps = Double.isFinite(recipe.snr())
                 ? 100 + (1 + Math.max(0, recipe.snr()) / 20) * perDigit
                 : -Math.log10(terms.tolerance()) * perDigit;
-        double failure = method == Method.WF || method == Method.TWF ? 0.8 : ratio < 1.9 ? STALLED : 0.6;
+        double failure = method == Method.WF || method == Method.TWF ? 0.9 : ratio < 1.9 ? STALLED : 0.6;
         int budget = settings.iterationLimit();
         return each * Math.min(steps, Math.min(budget, Math.max(300, failure * budget)));
     }
