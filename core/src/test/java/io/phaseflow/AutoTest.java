@@ -1,15 +1,13 @@
 package io.phaseflow;
 
-import io.phaseflow.internal.settings.Key;
-
-import io.phaseflow.internal.settings.Settings;
-
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.phaseflow.internal.pass.LocalEngine;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.OptionsAccess;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;

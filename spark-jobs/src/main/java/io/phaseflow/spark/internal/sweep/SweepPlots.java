@@ -114,9 +114,8 @@ final class SweepPlots {
 
     /** The measured rates, with the thresholds and the transition that was fitted for them. */
     private static void success(Chart chart, String name, List<CellSummary> curve, List<Threshold> thresholds) {
-        List<Chart.Point> points = curve.stream()
-                .map(cell -> measured(cell.ratio(), cell.tally()))
-                .toList();
+        List<Chart.Point> points =
+                curve.stream().map(cell -> measured(cell.ratio(), cell.tally())).toList();
         List<Transition> fitted = thresholds.stream()
                 .flatMap(threshold -> Stream.ofNullable(threshold.curve()))
                 .sorted(Comparator.comparingDouble(Transition::ratio))

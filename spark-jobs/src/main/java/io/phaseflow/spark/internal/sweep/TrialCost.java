@@ -1,11 +1,10 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.internal.pass.Units;
-
 import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.pass.Units;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Recipe;
 import java.util.List;
