@@ -264,6 +264,9 @@ final class JobHost implements Host, AutoCloseable {
 
     @Override
     public void close() {
-        engines.forEach(SparkEngine::close);
+        // A method reference would load Spark's classes even for an empty list, and a job on threads may have none.
+        for (SparkEngine engine : engines) {
+            engine.close();
+        }
     }
 }
