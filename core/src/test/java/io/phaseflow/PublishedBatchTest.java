@@ -20,6 +20,7 @@ import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.internal.solver.Solver;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import java.util.function.IntFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -68,6 +69,18 @@ class PublishedBatchTest {
             assertArrayEquals(alone.x(), together[k].x());
             assertEquals(alone.trace().history(), together[k].trace().history());
             assertEquals(alone.status(), together[k].status());
+        }
+    }
+
+    /** Rows end, and tiles fill up, at every place in a run, a panel and a strip. */
+    @Test
+    void theBitsAreTheSameInCompanyAtAnySize() {
+        Random random = new Random(11);
+        for (int trial = 0; trial < 24; trial++) {
+            int n = 2 + random.nextInt(150);
+            Family family = trial % 3 == 0 ? Family.COMPLEX : Family.REAL;
+            aSolveHasTheSameBitsAloneAndInCompany(
+                    family, n, 3 * n + random.nextInt(128), Precision.SINGLE, 1 + random.nextInt(2));
         }
     }
 

@@ -8,7 +8,7 @@ import jdk.incubator.vector.IntVector;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
- * Eight rows of floats or packed entries against one vector, in single precision. The coefficients are the first
+ * Eight rows of packed entries against one vector, in single precision. The coefficients are the first
  * eight floats of the working array.
  */
 final class SimdNarrowRows {
@@ -19,81 +19,6 @@ final class SimdNarrowRows {
     private static final int RUN = FloatKernel.RUN;
 
     private SimdNarrowRows() {}
-
-    /** Leaves a run of partial sums for each row. */
-    static void multiply(float[] a, int[] rows, int first, int n, float[] work, int z, int partial) {
-        int r0 = rows[first], r1 = rows[first + 1], r2 = rows[first + 2], r3 = rows[first + 3];
-        int r4 = rows[first + 4], r5 = rows[first + 5], r6 = rows[first + 6], r7 = rows[first + 7];
-        FloatVector s0 = FloatVector.zero(F), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0, s6 = s0, s7 = s0;
-        for (int j = 0; j < n; j += L) {
-            FloatVector z0 = FloatVector.fromArray(F, work, z + j);
-            s0 = FloatVector.fromArray(F, a, r0 + j).fma(z0, s0);
-            s1 = FloatVector.fromArray(F, a, r1 + j).fma(z0, s1);
-            s2 = FloatVector.fromArray(F, a, r2 + j).fma(z0, s2);
-            s3 = FloatVector.fromArray(F, a, r3 + j).fma(z0, s3);
-            s4 = FloatVector.fromArray(F, a, r4 + j).fma(z0, s4);
-            s5 = FloatVector.fromArray(F, a, r5 + j).fma(z0, s5);
-            s6 = FloatVector.fromArray(F, a, r6 + j).fma(z0, s6);
-            s7 = FloatVector.fromArray(F, a, r7 + j).fma(z0, s7);
-        }
-        EXACT.cast(s0).intoArray(work, partial);
-        EXACT.cast(s1).intoArray(work, partial + L);
-        EXACT.cast(s2).intoArray(work, partial + 2 * L);
-        EXACT.cast(s3).intoArray(work, partial + 3 * L);
-        EXACT.cast(s4).intoArray(work, partial + 4 * L);
-        EXACT.cast(s5).intoArray(work, partial + 5 * L);
-        EXACT.cast(s6).intoArray(work, partial + 6 * L);
-        EXACT.cast(s7).intoArray(work, partial + 7 * L);
-    }
-
-    static void accumulate(float[] a, int[] rows, int first, int n, float[] work, int g) {
-        int r0 = rows[first], r1 = rows[first + 1], r2 = rows[first + 2], r3 = rows[first + 3];
-        int r4 = rows[first + 4], r5 = rows[first + 5], r6 = rows[first + 6], r7 = rows[first + 7];
-        FloatVector c0 = FloatVector.broadcast(F, work[0]);
-        FloatVector c1 = FloatVector.broadcast(F, work[1]);
-        FloatVector c2 = FloatVector.broadcast(F, work[2]);
-        FloatVector c3 = FloatVector.broadcast(F, work[3]);
-        FloatVector c4 = FloatVector.broadcast(F, work[4]);
-        FloatVector c5 = FloatVector.broadcast(F, work[5]);
-        FloatVector c6 = FloatVector.broadcast(F, work[6]);
-        FloatVector c7 = FloatVector.broadcast(F, work[7]);
-        for (int j = 0; j < n; j += L) {
-            FloatVector g0 = FloatVector.fromArray(F, work, g + j);
-            g0 = FloatVector.fromArray(F, a, r0 + j).fma(c0, g0);
-            g0 = FloatVector.fromArray(F, a, r1 + j).fma(c1, g0);
-            g0 = FloatVector.fromArray(F, a, r2 + j).fma(c2, g0);
-            g0 = FloatVector.fromArray(F, a, r3 + j).fma(c3, g0);
-            g0 = FloatVector.fromArray(F, a, r4 + j).fma(c4, g0);
-            g0 = FloatVector.fromArray(F, a, r5 + j).fma(c5, g0);
-            g0 = FloatVector.fromArray(F, a, r6 + j).fma(c6, g0);
-            g0 = FloatVector.fromArray(F, a, r7 + j).fma(c7, g0);
-            g0.intoArray(work, g + j);
-        }
-    }
-
-    /**
-     * Adds four runs of the rows, times their coefficients, to a lone vector. Short rows then cost one call, and not one
-     * for each eight of them. The places of the coefficients are those in a quad, and the step is 1.
-     */
-    static void accumulateStrip(
-            float[] a, int[] rows, int offset, int[] places, int count, int step, float[] work, int c, int g) {
-        FloatVector s0 = FloatVector.fromArray(F, work, g);
-        FloatVector s1 = FloatVector.fromArray(F, work, g + L);
-        FloatVector s2 = FloatVector.fromArray(F, work, g + 2 * L);
-        FloatVector s3 = FloatVector.fromArray(F, work, g + 3 * L);
-        for (int p = 0; p < count; p += step) {
-            int j = (rows[p] + offset) & SimdQuads.INDEX;
-            FloatVector factor = FloatVector.broadcast(F, work[c + Bundle.alone(places[p])]);
-            s0 = FloatVector.fromArray(F, a, j).fma(factor, s0);
-            s1 = FloatVector.fromArray(F, a, j + L).fma(factor, s1);
-            s2 = FloatVector.fromArray(F, a, j + 2 * L).fma(factor, s2);
-            s3 = FloatVector.fromArray(F, a, j + 3 * L).fma(factor, s3);
-        }
-        EXACT.cast(s0).intoArray(work, g);
-        EXACT.cast(s1).intoArray(work, g + L);
-        EXACT.cast(s2).intoArray(work, g + 2 * L);
-        EXACT.cast(s3).intoArray(work, g + 3 * L);
-    }
 
     /** A word holds 2^log entries. A shift counts modulo 32. */
     static void multiply(int[] a, int log, int[] rows, Products state) {

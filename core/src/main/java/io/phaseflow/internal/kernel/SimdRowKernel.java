@@ -15,6 +15,7 @@ final class SimdRowKernel implements RowKernel {
     private static final FloatVector ZERO = SimdFloatKernel.ZERO;
     private static final Class<? extends FloatVector> EXACT = SimdFloatKernel.EXACT;
     private static final int QUAD = Bundle.QUAD;
+    private static final int STRIP = Bundle.STRIP;
     private static final int PARTIALS = SimdQuads.PARTIALS;
 
     /** Keeps a division by 0 away where u is 0, so that sgn 0 = 0. It is far below the last bit of any other modulus. */
@@ -33,38 +34,46 @@ final class SimdRowKernel implements RowKernel {
 
     @Override
     public void narrow(double[] from, int at, int count, Bundle to, int v, int j) {
-        SimdFloatKernel.narrow(from, at, 1, to.work(), to.at(v, j), to.spacing(v), count);
+        for (int done = 0; done < count; done += STRIP) {
+            int some = Math.min(STRIP, count - done);
+            SimdFloatKernel.narrow(from, at + done, 1, to.work(), to.at(v, j + done), to.spacing(v), some);
+        }
     }
 
     @Override
     public void widen(Bundle from, int v, int j, int count, double[] to, int at) {
-        SimdFloatKernel.addWidened(from.work(), from.at(v, j), from.spacing(v), to, at, count);
+        for (int done = 0; done < count; done += STRIP) {
+            int some = Math.min(STRIP, count - done);
+            SimdFloatKernel.addWidened(from.work(), from.at(v, j + done), from.spacing(v), to, at + done, some);
+        }
     }
 
     @Override
-    public void multiply(Rows rows, int n, int parts, Bundle z, Bundle u) {
-        int length = (n + L - 1) & -L;
+    public void multiply(Rows rows, Bundle z, Bundle u) {
+        int length = (rows.width() + L - 1) & -L;
+        int parts = rows.parts(), real = parts * rows.count();
         float[] work = z.work();
         for (int v = 0; v < z.grouped(); v += QUAD) {
-            for (int first = 0; first < rows.count(); first += parts * L) {
-                for (int r = first, end = Math.min(rows.count(), first + parts * L); r < end; r += SimdQuads.TOGETHER) {
+            for (int first = 0; first < real; first += parts * L) {
+                for (int r = first, end = Math.min(real, first + parts * L); r < end; r += SimdQuads.TOGETHER) {
                     int partial = Scratch.FIRST_FLOAT + (r - first) * L;
-                    SimdQuads.multiply(rows.a(), rows.starts(), r, length, L, work, z.at(v, 0), partial);
+                    SimdQuads.multiply(rows.a(), rows.starts(), r, length, SimdQuads.STEP, work, z.at(v, 0), partial);
                 }
                 fold(parts, u, v, QUAD, first / parts);
             }
         }
-        // Lone vectors take turns on eight rows, while those are in the innermost cache.
-        int alone = z.count() - z.grouped();
-        for (int first = 0; alone > 0 && first < rows.count(); first += parts * L) {
-            for (int r = first, end = Math.min(rows.count(), first + parts * L); r < end; r += Kernel.ROWS) {
-                for (int k = 0; k < alone; k++) {
-                    int partial = Scratch.FIRST_FLOAT + k * PARTIALS + (r - first) * L;
-                    SimdNarrowRows.multiply(
-                            rows.a(), rows.starts(), r, length, work, z.at(z.grouped() + k, 0), partial);
+        int v = z.grouped(), left = z.count() - v;
+        for (int first = 0; left > 0 && first < real; first += parts * L) {
+            for (int r = first, end = Math.min(real, first + parts * L); r < end; r += SimdFewVectors.ROWS) {
+                int partial = Scratch.FIRST_FLOAT + (r - first) * L;
+                if (left == 2) {
+                    SimdFewVectors.multiplyTwo(
+                            rows.a(), rows.starts(), r, length, L, work, z.at(v, 0), z.at(v + 1, 0), partial);
+                } else {
+                    SimdFewVectors.multiplyOne(rows.a(), rows.starts(), r, length, work, z.at(v, 0), partial);
                 }
             }
-            fold(parts, u, z.grouped(), alone, first / parts);
+            fold(parts, u, v, left, first / parts);
         }
     }
 
@@ -79,7 +88,7 @@ final class SimdRowKernel implements RowKernel {
         }
         for (int k = 0; k < vectors; k++) {
             for (int part = 0; part < parts; part++) {
-                int to = u.at(v + k, j + part * (u.length() >> 1));
+                int to = u.at(v + k, j + part * Bundle.HALF);
                 EXACT.cast(FloatVector.fromArray(F, work, Scratch.FIRST_FLOAT + k * PARTIALS + part * L))
                         .intoArray(work, to);
             }
@@ -103,70 +112,90 @@ final class SimdRowKernel implements RowKernel {
     }
 
     @Override
-    public void accumulate(Rows rows, int n, Bundle c, Bundle sum, int j) {
-        float[] work = c.work();
-        for (int strip = 0; strip < n; strip += SimdQuads.TOGETHER * L) {
-            for (int v = 0; v < c.grouped(); v += QUAD) {
-                SimdQuads.accumulate(
-                        rows.a(),
-                        rows.starts(),
-                        strip,
-                        rows.places(),
-                        rows.count(),
-                        1,
-                        work,
-                        c.at(v, 0),
-                        sum.at(v, j + strip));
+    public void accumulate(Rows rows, Bundle c, Bundle sum, int j) {
+        int grouped = c.grouped(), left = c.count() - grouped;
+        for (int part = 0; part < rows.parts(); part++) {
+            if (grouped > 0) {
+                addToQuads(rows, part, c, sum, j);
+            }
+            if (left > 0 && rows.width() <= STRIP) {
+                addShortRows(rows, part, left, c.work(), c.at(grouped, part * Bundle.HALF), sum.at(grouped, j));
             }
         }
-        if (c.count() > c.grouped()) {
-            accumulateAlone(rows, n, c, sum, j);
+        if (left > 0 && rows.width() > STRIP) {
+            addLongRows(rows, left, c, sum, j);
         }
     }
 
-    /** Long rows are read from end to end, eight at a time, which the processor can see coming. */
-    private static void accumulateAlone(Rows rows, int n, Bundle c, Bundle sum, int j) {
-        float[] work = c.work();
-        for (int strip = 0; n <= Products.SHORTEST_NARROW && strip < n; strip += 4 * L) {
-            for (int v = c.grouped(); v < c.count(); v++) {
-                SimdNarrowRows.accumulateStrip(
-                        rows.a(),
-                        rows.starts(),
-                        strip,
-                        rows.places(),
-                        rows.count(),
-                        1,
-                        work,
-                        c.at(v, 0),
-                        sum.at(v, j + strip));
+    /** A strip of the rows stays in the innermost cache while it serves all quads. */
+    private static void addToQuads(Rows rows, int part, Bundle c, Bundle sum, int j) {
+        int first = part * rows.count(), end = first + rows.count();
+        int from = c.at(0, part * Bundle.HALF), grouped = c.grouped();
+        for (int strip = 0; strip < rows.width(); strip += SimdQuads.TOGETHER * L) {
+            for (int v = 0, to = sum.at(0, j + strip); v < grouped; v += QUAD, to += QUAD * sum.length()) {
+                SimdQuads.accumulate(rows.a(), rows.byPart(), first, end, strip, c.work(), from + v * STRIP, to);
             }
         }
-        for (int r = 0; n > Products.SHORTEST_NARROW && r < rows.count(); r += Kernel.ROWS) {
-            for (int v = c.grouped(); v < c.count(); v++) {
-                for (int k = 0, from = c.at(v, 0); k < Kernel.ROWS; k++) {
-                    work[k] = work[from + Bundle.alone(rows.places()[r + k])];
-                }
-                SimdNarrowRows.accumulate(rows.a(), rows.starts(), r, (n + L - 1) & -L, work, sum.at(v, j));
+    }
+
+    /** For the one or two vectors that the quads leave over, of which the first has its coefficients at c. */
+    private static void addShortRows(Rows rows, int part, int vectors, float[] work, int c, int sum) {
+        int first = part * rows.count(), end = first + rows.count();
+        for (int strip = 0; strip < rows.width(); strip += Bundle.PANEL / vectors) {
+            if (vectors == 2) {
+                SimdFewVectors.accumulateShortTwo(rows.a(), rows.byPart(), first, end, 1, strip, work, c, sum + strip);
+            } else {
+                SimdFewVectors.accumulateShortOne(rows.a(), rows.byPart(), first, end, 1, strip, work, c, sum + strip);
+            }
+        }
+    }
+
+    /** The same for long rows. They are read from end to end, a few at a time, which the processor can see coming. */
+    private static void addLongRows(Rows rows, int vectors, Bundle c, Bundle sum, int j) {
+        float[] work = c.work();
+        int count = rows.count(), real = count * rows.parts(), length = (rows.width() + L - 1) & -L;
+        int together = SimdFewVectors.ROWS, from = c.at(c.grouped(), 0), to = sum.at(c.grouped(), j);
+        for (int first = 0; first < real; first += together) {
+            for (int k = 0; k < vectors * together; k++) {
+                int r = first + (k & (together - 1)), at = k < together ? from : from + STRIP;
+                work[k] = r >= real ? 0 : work[at + (r < count ? r : Bundle.HALF + r - count)];
+            }
+            if (vectors == 2) {
+                SimdFewVectors.accumulateTwo(rows.a(), rows.byPart(), first, length, work, to, to + sum.length());
+            } else {
+                SimdFewVectors.accumulateOne(rows.a(), rows.byPart(), first, length, work, to);
             }
         }
     }
 
     @Override
-    public void combine(Bundle u, int v, int count, int out, float x, int p, float y, int q) {
-        float[] work = u.work();
-        for (int j = 0, spacing = u.spacing(v); j < count * spacing; j += L * spacing) {
+    public void combine(Bundle u, int count, int out, float x, int p, float y, int q) {
+        combine(u.work(), count, out, x, p, 1, y, q);
+    }
+
+    @Override
+    public void step(Bundle z, int v, int count, float keep, float length, Bundle g) {
+        for (int j = 0; j < count; j += STRIP) {
+            int at = z.at(v, j);
+            combine(z.work(), Math.min(STRIP, count - j), at, keep, at, z.spacing(v), length, g.at(v, j));
+        }
+    }
+
+    /** The runs of p and of the result are {@code spacing} runs apart. */
+    private static void combine(float[] work, int count, int out, float x, int p, int spacing, float y, int q) {
+        for (int j = 0, at = 0; j < count; j += L, at += L * spacing) {
             FloatVector first =
-                    EXACT.cast(FloatVector.fromArray(F, work, p + j)).mul(x);
+                    EXACT.cast(FloatVector.fromArray(F, work, p + at)).mul(x);
             FloatVector second =
                     EXACT.cast(FloatVector.fromArray(F, work, q + j)).mul(y);
-            EXACT.cast(EXACT.cast(first).add(second)).intoArray(work, out + j);
+            EXACT.cast(EXACT.cast(first).add(second)).intoArray(work, out + at);
         }
     }
 
     @Override
     public void scale(Bundle u, int v, int j, int count, float[] factors, int from) {
         float[] work = u.work();
-        for (int i = 0, at = u.at(v, j), step = L * u.spacing(v); i < count; i += L, at += step) {
+        for (int i = 0, at = u.at(v, j); i < count; i += L, at += L) {
             FloatVector products = EXACT.cast(FloatVector.fromArray(F, work, at));
             EXACT.cast(products.mul(FloatVector.fromArray(F, factors, from + i)))
                     .intoArray(work, at);
@@ -176,17 +205,17 @@ final class SimdRowKernel implements RowKernel {
     @Override
     public void pull(Pull rule, float weight, Bundle u, int v, int im, int count, float[] b, int from, int squares) {
         if (im < 0) {
-            pullReal(rule, weight, u.work(), u.at(v, 0), L * u.spacing(v), b, from, from + count, squares);
+            pullReal(rule, weight, u.work(), u.at(v, 0), b, from, from + count, squares);
         } else {
-            pullComplex(rule, weight, u.work(), u.at(v, 0), im, L * u.spacing(v), b, from, from + count, squares);
+            pullComplex(rule, weight, u.work(), u.at(v, 0), im, b, from, from + count, squares);
         }
     }
 
     private static void pullReal(
-            Pull rule, float weight, float[] work, int re, int step, float[] b, int from, int to, int squares) {
+            Pull rule, float weight, float[] work, int re, float[] b, int from, int to, int squares) {
         float beta = rule.beta(), keep = rule.keep();
         FloatVector sum = FloatVector.fromArray(F, work, squares);
-        for (int j = from, at = re, end = re + (to - from + L - 1) / L * step; at < end; j += L, at += step) {
+        for (int j = from, at = re; j < to; j += L, at += L) {
             FloatVector measured = FloatVector.fromArray(F, b, j);
             FloatVector p = FloatVector.fromArray(F, work, at).mul(weight);
             FloatVector r = p.abs();
@@ -202,10 +231,10 @@ final class SimdRowKernel implements RowKernel {
     }
 
     private static void pullComplex(
-            Pull rule, float weight, float[] work, int re, int im, int step, float[] b, int from, int to, int squares) {
+            Pull rule, float weight, float[] work, int re, int im, float[] b, int from, int to, int squares) {
         float beta = rule.beta(), keep = rule.keep();
         FloatVector sum = FloatVector.fromArray(F, work, squares);
-        for (int j = from, at = 0, end = (to - from + L - 1) / L * step; at < end; j += L, at += step) {
+        for (int j = from, at = 0; j < to; j += L, at += L) {
             FloatVector measured = FloatVector.fromArray(F, b, j);
             FloatVector p = FloatVector.fromArray(F, work, re + at).mul(weight);
             FloatVector q = FloatVector.fromArray(F, work, im + at).mul(weight);

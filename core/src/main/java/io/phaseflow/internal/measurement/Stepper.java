@@ -32,7 +32,7 @@ public final class Stepper {
     /** So many steps z ← keep·z + step·(1/m)·Aᴴc. */
     public Trip plan(double[] z, RowFunction function, int count, double keep, double step) {
         FloatSteps steps =
-                new FloatSteps(system.rowPass(z, function), system.layout().rows(), count, keep, step / system.rows());
+                FloatSteps.of(system.rowPass(z, function), system.layout().rows(), count, keep, step / system.rows());
         return new Trip(reader.engine, steps, steps.first(), system.roughness(), system.roughness());
     }
 
@@ -42,7 +42,7 @@ public final class Stepper {
         FloatSteps steps = (FloatSteps) trip.pass();
         Sums sums = trip.run();
         charge(steps.taken(sums) ? count : 0);
-        double[] last = steps.iterate(sums, count);
+        double[] last = steps.iterate(count);
         double norm = Vectors.norm(last);
         return norm > 1e-25 && norm < 1e25 ? last : null;
     }

@@ -1,31 +1,39 @@
 package io.phaseflow.internal.pass;
 
-import java.util.Arrays;
+import io.phaseflow.internal.kernel.Kernels;
 
 /**
  * Several steps z ← keep·z + step·Aᴴc that a small matrix takes on its own, in floats. On a matrix that stays in cache,
- * a return to the solver after every pass would cost as much as the pass. The sums hold every iterate, and the row
- * function's statistics at each point that a step began from. Rows that cannot take steps leave the sums at 0.
+ * a return to the solver after every pass would cost as much as the pass. The steps never leave this JVM, so they write
+ * their iterates into this record, where few of them are ever read. The sums hold the row function's statistics at each
+ * point that a step began from. Rows that cannot take steps leave the sums at 0.
  *
  * <p>The statistics lie in groups of the function's size: one that the function adds to during a step, and then one
  * for each step. A last number is 1 if the steps were taken.
  *
  * @param first the pass at the point where the steps begin
  * @param rows those of the whole system, which must be one block
+ * @param size the number of the function's statistics
+ * @param iterates the point after each step, one after the other
  */
-public record FloatSteps(RowPass first, long rows, int count, double keep, double step) implements Pass {
+public record FloatSteps(RowPass first, long rows, int count, double keep, double step, int size, float[] iterates)
+        implements Pass {
     /** Where the results of one system's steps go. */
     public record Track(FloatSteps steps, Sums sums) {
         /** Moves the statistics that the row function has added up since the last step to the place of step k. */
         public void close(int k) {
             double[] statistics = sums.statistics;
-            int size = steps.first.statisticsSize();
-            for (int j = 0; j < size; j++) {
+            for (int j = 0, size = steps.size; j < size; j++) {
                 statistics[(k + 1) * size + j] = statistics[j];
                 statistics[j] = 0;
             }
             statistics[statistics.length - 1] = 1;
         }
+    }
+
+    public static FloatSteps of(RowPass first, long rows, int count, double keep, double step) {
+        float[] iterates = new float[count * first.point().length];
+        return new FloatSteps(first, rows, count, keep, step, first.statisticsSize(), iterates);
     }
 
     @Override
@@ -40,12 +48,12 @@ public record FloatSteps(RowPass first, long rows, int count, double keep, doubl
 
     @Override
     public int vectorSize() {
-        return count * point().length;
+        return 0;
     }
 
     @Override
     public int statisticsSize() {
-        return (count + 1) * first.statisticsSize() + 1;
+        return (count + 1) * size + 1;
     }
 
     boolean possible(Block block) {
@@ -64,13 +72,17 @@ public record FloatSteps(RowPass first, long rows, int count, double keep, doubl
     }
 
     /** The point after k steps. */
-    public double[] iterate(Sums sums, int k) {
-        int length = point().length;
-        return k == 0 ? point() : Arrays.copyOfRange(sums.vector, (k - 1) * length, k * length);
+    public double[] iterate(int k) {
+        if (k == 0) {
+            return point();
+        }
+        double[] z = new double[point().length];
+        Kernels.floats().widen(iterates, (k - 1) * z.length, z, 0, z.length);
+        return z;
     }
 
     /** A statistic at the point after k steps, for k below {@link #count}. */
     public double statistic(Sums sums, int k, int index) {
-        return sums.statistics[(k + 1) * first.statisticsSize() + index];
+        return sums.statistics[(k + 1) * size + index];
     }
 }

@@ -185,7 +185,7 @@ public final class PublishedFlow {
             taker.charge(1);
             if (!blownUp) {
                 int index = k;
-                Supplier<double[]> iterate = () -> steps.iterate(sums, index);
+                Supplier<double[]> iterate = () -> steps.iterate(index);
                 run.record(stage, misfit * toResidual, system, iterate);
                 stall.add(misfit, iterate);
                 leastAt = misfit < least ? k : leastAt;
@@ -194,16 +194,16 @@ public final class PublishedFlow {
             }
         }
         taker.charge(steps.count() - k);
-        best = leastAt < 0 ? best : seen(steps.iterate(sums, leastAt), least, toResidual);
+        best = leastAt < 0 ? best : seen(steps.iterate(leastAt), least, toResidual);
         if (blownUp) {
             return new Outcome(Objects.requireNonNull(best), End.DIVERGED);
         }
         if (eventful) {
             stepper = null;
-            return decide(confirmed(seen(steps.iterate(sums, k - 1), misfit, toResidual)));
+            return decide(confirmed(seen(steps.iterate(k - 1), misfit, toResidual)));
         }
-        double[] last = steps.iterate(sums, k);
-        planAt(last, allowed(Vectors.norm(Vectors.sum(last, -1, steps.iterate(sums, k - 1)))));
+        double[] last = steps.iterate(k);
+        planAt(last, allowed(Vectors.norm(Vectors.sum(last, -1, steps.iterate(k - 1)))));
         return null;
     }
 

@@ -4,39 +4,20 @@ import io.phaseflow.internal.kernel.Bundle;
 import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Products;
 import io.phaseflow.internal.kernel.RowKernel;
-import io.phaseflow.internal.kernel.Scratch;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.Units;
-import java.lang.ref.WeakReference;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Dense rows with products in single precision, as tiles for a {@link FloatSweep}. Long rows that are stored as floats
- * are read in place, and others are rounded a tile at a time. A small matrix is instead rounded once, into an array of
- * the thread that sweeps it, where its rows begin on cache lines. If those are short it is transposed there too, since
- * adding up the lanes of each row's product would cost as much as forming it.
+ * are read in place, and others are rounded a tile at a time. A small matrix is instead rounded once, into
+ * {@link ResidentRows}.
  */
 final class FloatRows implements RowOperator.Selective {
-    private static final long serialVersionUID = 2;
-
-    /** A strip of so many short rows stays in the innermost cache. */
-    private static final int SHORT_TILE = 128;
-
-    /** The latest small matrix that a thread has swept. Its array is so large that it begins on a cache line; {@link Scratch} says why. */
-    private static final class Resident {
-        float[] values = new float[Scratch.FIRST_FLOAT + Units.SMALL_MATRIX + Bundle.STRIP];
-        RowKernel.Rows[] tiles = {};
-
-        /** The transpose of each part of each tile. */
-        RowKernel.Rows[] columns = {};
-
-        WeakReference<FloatRows> owner = new WeakReference<>(null);
-    }
-
-    private static final ThreadLocal<Resident> RESIDENT = ThreadLocal.withInitial(Resident::new);
+    private static final long serialVersionUID = 3;
 
     final int n;
     final int parts;
@@ -45,15 +26,14 @@ final class FloatRows implements RowOperator.Selective {
     /** The rows of a tile. */
     final int tile;
 
-    /** The room for their products. A complex matrix needs two such halves, for its real and imaginary parts. */
-    final int half;
+    /** The room for their amplitudes, which are filled up with zeros. */
+    final int padded;
+
+    /** The floats of a rounded row, with the zeros that follow it. */
+    final int stride;
 
     private final DenseRows exact;
-    private final int stride;
     private final boolean small;
-
-    /** Where a vector has the coefficient of each real row of a tile. */
-    private final int[] places;
 
     FloatRows(DenseRows exact) {
         this.exact = exact;
@@ -62,10 +42,8 @@ final class FloatRows implements RowOperator.Selective {
         rows = exact.rows;
         stride = roundUp(n, 16);
         small = small(exact);
-        tile = transposed() ? Math.min(roundUp(rows, Bundle.STRIP), SHORT_TILE / parts) : exact.tile / parts;
-        half = roundUp(tile, transposed() ? Bundle.STRIP : 16);
-        places = new int[tile * parts];
-        Arrays.setAll(places, r -> Bundle.inQuad(r % parts * half + r / parts));
+        tile = (transposed() ? Bundle.STRIP : exact.tile) / parts;
+        padded = roundUp(tile, 16);
     }
 
     static boolean small(DenseRows exact) {
@@ -94,12 +72,8 @@ final class FloatRows implements RowOperator.Selective {
         return small || inPlace() ? 0 : tile * parts * stride + Bundle.STRIP;
     }
 
-    /** The real rows of the tile with so many rows from {@code first}, of those chosen or of all. */
+    /** The tile of a large matrix that has so many rows from {@code first}, of those chosen or of all. */
     RowKernel.Rows tile(int @Nullable [] chosen, int first, int count, float[] work, int room) {
-        if (small) {
-            Resident resident = resident();
-            return chosen == null ? resident.tiles[first / tile] : copied(resident.values, chosen, first, count);
-        }
         int real = count * parts;
         int[] starts = new int[roundUp(real, Kernel.ROWS)];
         if (inPlace()) {
@@ -108,85 +82,21 @@ final class FloatRows implements RowOperator.Selective {
                 exact.locate(chosen, first * parts + r, group);
                 System.arraycopy(group.starts(), 0, starts, r, Kernel.ROWS);
             }
-            return new RowKernel.Rows(exact.floats(), starts, places, real);
+            return RowKernel.Rows.of(exact.floats(), starts, count, parts, n);
         }
         Arrays.fill(starts, room);
-        for (int i = 0; i < count; i++) {
-            round(chosen == null ? first + i : chosen[first + i], work, room + i * parts * stride);
-            for (int r = i * parts; r < (i + 1) * parts; r++) {
+        for (int i = 0, r = 0; i < count; i++) {
+            for (int part = 0; part < parts; part++, r++) {
                 starts[r] += r * stride;
+                round(chosen == null ? first + i : chosen[first + i], part, work, starts[r]);
             }
         }
-        return new RowKernel.Rows(work, starts, places, real);
+        return RowKernel.Rows.of(work, starts, count, parts, n);
     }
 
-    /** Writes the parts of a row one after the other. */
-    private void round(int row, float[] to, int at) {
-        for (int part = 0; part < parts; part++) {
-            exact.round(exact.held(row)[part], 1, to, at + part * stride);
-        }
-    }
-
-    /** The columns of one part of the tile from this row, as rows of the transpose. */
-    RowKernel.Rows columns(int first, int part) {
-        return resident().columns[first / tile * parts + part];
-    }
-
-    @SuppressWarnings("ReferenceEquality")
-    private Resident resident() {
-        Resident resident = RESIDENT.get();
-        if (resident.owner.get() != this) {
-            copyInto(resident);
-        }
-        return resident;
-    }
-
-    private void copyInto(Resident resident) {
-        int end = Scratch.FIRST_FLOAT + rows * parts * stride + Bundle.STRIP;
-        // Columns that lay a power of two apart would crowd into a few cache sets.
-        int apart = half + 16;
-        resident.tiles = new RowKernel.Rows[(rows + tile - 1) / tile];
-        resident.columns = new RowKernel.Rows[transposed() ? resident.tiles.length * parts : 0];
-        int size = end + resident.columns.length * n * apart;
-        float[] values = resident.values.length < size ? new float[size] : resident.values;
-        Arrays.fill(values, 0, size, 0);
-        for (int row = 0; row < rows; row++) {
-            round(row, values, Scratch.FIRST_FLOAT + row * parts * stride);
-        }
-        Arrays.setAll(resident.tiles, k -> copied(values, null, k * tile, Math.min(tile, rows - k * tile)));
-        Arrays.setAll(
-                resident.columns, k -> transpose(resident.tiles[k / parts], k % parts, end + k * n * apart, apart));
-        resident.values = values;
-        resident.owner = new WeakReference<>(this);
-    }
-
-    /** Writes the columns of one part of a tile into the same array, from the index {@code first}. */
-    private RowKernel.Rows transpose(RowKernel.Rows source, int part, int first, int apart) {
-        float[] values = source.a();
-        int[] starts = new int[roundUp(n, Kernel.ROWS)];
-        int[] entries = new int[starts.length];
-        for (int j = 0; j < starts.length; j++) {
-            starts[j] = first + (j < n ? j : 0) * apart;
-            entries[j] = Bundle.inQuad(j);
-        }
-        for (int r = part; r < source.count(); r += parts) {
-            for (int j = 0, from = source.starts()[r], to = first + r / parts; j < n; j++) {
-                values[to + j * apart] = values[from + j];
-            }
-        }
-        return new RowKernel.Rows(values, starts, entries, n);
-    }
-
-    /** A tile of the copy of a small matrix. */
-    private RowKernel.Rows copied(float[] values, int @Nullable [] chosen, int first, int count) {
-        int[] starts = new int[roundUp(count * parts, Kernel.ROWS)];
-        for (int i = 0; i < count; i++) {
-            int start = Scratch.FIRST_FLOAT + (chosen == null ? first + i : chosen[first + i]) * parts * stride;
-            starts[i * parts] = start;
-            starts[i * parts + parts - 1] = start + (parts - 1) * stride;
-        }
-        Arrays.fill(starts, count * parts, starts.length, starts[0]);
-        return new RowKernel.Rows(values, starts, places, count * parts);
+    /** Writes the real or the imaginary part of a row as floats. */
+    void round(int row, int part, float[] to, int at) {
+        exact.round(exact.held(row)[part], 1, to, at);
     }
 
     @Override

@@ -36,6 +36,9 @@ final class FloatSweep {
     private final Bundle g;
     private final Bundle u;
 
+    /** The copy of a small matrix; null for a large one. */
+    private final @Nullable ResidentRows resident;
+
     /** A tile's products in doubles, for a visitor. */
     private double[] re = {};
 
@@ -47,15 +50,14 @@ final class FloatSweep {
         this.vectors = vectors;
         this.lanes = lanes;
         int count = vectors * lanes.size();
-        // Three vectors that are left over go into a quad with an empty place. One or two are quicker alone.
-        int grouped = (count + 1) & -Bundle.QUAD;
         int length = FloatRows.roundUp(matrix.n, Bundle.STRIP);
-        int products = matrix.parts * matrix.half;
         int from = SQUARES + FloatRows.roundUp(lanes.size() * Bundle.RUN, Bundle.STRIP);
-        work = Scratch.takeFloats(from + Math.max(count, grouped) * (2 * length + products) + matrix.room());
-        z = new Bundle(work, from, length, count, grouped);
-        g = z.next(length);
-        u = g.next(products);
+        int places = Math.max(count, Bundle.grouped(count));
+        work = Scratch.takeFloats(from + places * (2 * length + Bundle.STRIP) + matrix.room());
+        z = new Bundle(work, from, length, count, matrix.transposed() ? Bundle.STRIP : Bundle.RUN);
+        g = new Bundle(work, z.end(), length, count, Bundle.STRIP);
+        u = new Bundle(work, g.end(), Bundle.STRIP, count, Bundle.STRIP);
+        resident = matrix.steps() ? ResidentRows.of(matrix, chosen) : null;
     }
 
     void run() {
@@ -80,15 +82,23 @@ final class FloatSweep {
     }
 
     private void read(boolean gradients) {
-        for (int first = 0, total = chosen == null ? matrix.rows : chosen.length; first < total; first += matrix.tile) {
+        int total = chosen == null ? matrix.rows : chosen.length;
+        for (int tile = 0, first = 0; first < total; tile++, first += matrix.tile) {
             int count = Math.min(matrix.tile, total - first);
-            RowKernel.Rows rows = matrix.tile(chosen, first, count, work, u.end());
-            multiply(rows, first, count);
+            RowKernel.Rows[] panels = resident != null
+                    ? resident.rows[tile]
+                    : new RowKernel.Rows[] {matrix.tile(chosen, first, count, work, u.end())};
+            if (resident != null && matrix.transposed()) {
+                Arrays.fill(work, u.from(), u.end(), 0);
+                accumulate(resident.columns[tile], z, u);
+            } else {
+                multiply(panels[0]);
+            }
             for (int k = 0; k < lanes.size(); k++) {
-                toCoefficients(k, first, count);
+                toCoefficients(k, tile, count);
             }
             if (gradients) {
-                KERNEL.accumulate(rows, matrix.n, u, g, 0);
+                accumulate(panels, u, g);
             }
         }
         for (int k = 0; k < lanes.size(); k++) {
@@ -96,30 +106,30 @@ final class FloatSweep {
         }
     }
 
-    /** The products that follow the tile's, up to a multiple of 16, are left at 0. */
-    private void multiply(RowKernel.Rows rows, int first, int count) {
-        if (matrix.transposed() && chosen == null) {
-            Arrays.fill(work, u.from(), u.end(), 0);
-            for (int part = 0; part < matrix.parts; part++) {
-                KERNEL.accumulate(matrix.columns(first, part), count, z, u, part * matrix.half);
-            }
-            return;
+    private static void accumulate(RowKernel.Rows[] panels, Bundle coefficients, Bundle sum) {
+        for (int p = 0; p < panels.length; p++) {
+            KERNEL.accumulate(panels[p], coefficients, sum, p * Bundle.PANEL);
         }
-        KERNEL.multiply(rows, matrix.n, matrix.parts, z, u);
-        for (int v = 0; count % 16 != 0 && v < u.count(); v++) {
+    }
+
+    /** The products that follow the tile's, up to a multiple of 16, are left at 0. */
+    private void multiply(RowKernel.Rows rows) {
+        KERNEL.multiply(rows, z, u);
+        for (int v = 0; rows.count() % 16 != 0 && v < u.count(); v++) {
             for (int part = 0; part < matrix.parts; part++) {
-                u.clearToSixteen(v, part * matrix.half + count);
+                u.clearToSixteen(v, part * Bundle.HALF + rows.count());
             }
         }
     }
 
-    private void toCoefficients(int k, int first, int count) {
+    private void toCoefficients(int k, int tile, int count) {
         int v = k * vectors;
-        int half = matrix.half;
+        int first = tile * matrix.tile;
+        int half = Bundle.HALF;
         boolean both = vectors == 2 && matrix.parts == 2;
         if (both) {
-            KERNEL.combine(u, v, count, u.at(v, 0), 1, u.at(v, 0), -1, u.at(v + 1, half));
-            KERNEL.combine(u, v, count, u.at(v + 1, 0), 1, u.at(v + 1, 0), 1, u.at(v, half));
+            KERNEL.combine(u, count, u.at(v, 0), 1, u.at(v, 0), -1, u.at(v + 1, half));
+            KERNEL.combine(u, count, u.at(v + 1, 0), 1, u.at(v + 1, 0), 1, u.at(v, half));
         }
         // The imaginary parts are now in the second vector, or else in the second half of the first.
         int imaginary = v + vectors - 1;
@@ -134,8 +144,8 @@ final class FloatSweep {
                     v,
                     complex ? u.at(imaginary, from) : -1,
                     count,
-                    rule.amplitudes(matrix.tile, half),
-                    first / matrix.tile * half,
+                    rule.amplitudes(matrix.tile, matrix.padded),
+                    tile * matrix.padded,
                     SQUARES + k * Bundle.RUN);
         } else if (lanes.get(k).visitor() instanceof ChosenRows weights) {
             KERNEL.scale(u, v, 0, count, weights.inFloats(), first);
@@ -146,8 +156,8 @@ final class FloatSweep {
             visit(lanes.get(k), first, count, v, complex ? imaginary : -1, from);
         }
         if (both) {
-            KERNEL.combine(u, v, count, u.at(v, half), 1, u.at(v + 1, 0), 0, u.at(v, 0));
-            KERNEL.combine(u, v, count, u.at(v + 1, half), -1, u.at(v, 0), 0, u.at(v, 0));
+            KERNEL.combine(u, count, u.at(v, half), 1, u.at(v + 1, 0), 0, u.at(v, 0));
+            KERNEL.combine(u, count, u.at(v + 1, half), -1, u.at(v, 0), 0, u.at(v, 0));
         }
     }
 
@@ -197,9 +207,8 @@ final class FloatSweep {
             float keep = (float) track.steps().keep();
             float length = (float) track.steps().step();
             for (int part = 0, v = k * vectors; part < vectors; part++, v++) {
-                int at = z.at(v, 0);
-                KERNEL.combine(z, v, n, at, keep, at, length, at + g.from() - z.from());
-                KERNEL.widen(z, v, 0, n, track.sums().vector, (step * vectors + part) * n);
+                KERNEL.step(z, v, n, keep, length, g);
+                z.copy(v, n, track.steps().iterates(), (step * vectors + part) * n);
             }
             track.close(step);
         }

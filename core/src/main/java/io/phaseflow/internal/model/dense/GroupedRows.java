@@ -4,6 +4,7 @@ import io.phaseflow.InputException;
 import io.phaseflow.internal.kernel.Bundle;
 import io.phaseflow.internal.kernel.Kernel;
 import io.phaseflow.internal.kernel.Products;
+import io.phaseflow.internal.kernel.RowKernel;
 import io.phaseflow.internal.kernel.Scratch;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
@@ -54,7 +55,7 @@ abstract class GroupedRows implements RowOperator.Selective {
         tile = Math.max(ROWS, Math.min(128, TILE_BYTES / entryBytes / stride) / ROWS * ROWS);
         origin = Scratch.ALIGNMENT_BYTES / entryBytes;
         long numbers = (long) paddedRows() * stride;
-        if (numbers > Integer.MAX_VALUE - 128) {
+        if (numbers > RowKernel.LONGEST - 2 * Bundle.STRIP) {
             throw new InputException("rows of " + n + " entries are too long to hold");
         }
         gap = (int) (numbers / ROWS);
