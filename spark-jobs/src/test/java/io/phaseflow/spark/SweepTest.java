@@ -255,6 +255,15 @@ class SweepTest {
     }
 
     @Test
+    void aToleranceThatDecidesTheRateIsPointedOut() throws IOException {
+        String sweep = "sweep --model real --n 20 --ratios 1,6 --methods taf --trials 8 --tolerance ";
+        String advice = "a smaller --tolerance";
+        assertTrue(Cli.ok(folder, sweep + "1e-4 --out ~loose").err().contains(advice));
+        assertTrue(Files.readString(folder.resolve("loose/report.html")).contains(advice));
+        assertEquals(-1, Cli.ok(folder, sweep + "1e-7 --out ~tight").err().indexOf(advice));
+    }
+
+    @Test
     void aGridThatBoundsItsThresholdOnNeitherSideGivesNoRatio() throws IOException {
         Cli.ok(
                 folder,

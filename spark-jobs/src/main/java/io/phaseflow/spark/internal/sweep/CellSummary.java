@@ -130,6 +130,17 @@ final class CellSummary {
         });
     }
 
+    /**
+     * The failures that found the signal and were only stopped too soon. Near the limit of recovery the error is tens of
+     * times the residual, whereas a wrong answer that fits as well is far more than a thousand times away.
+     */
+    long stoppedShort(double tolerance) {
+        return trials.stream()
+                .filter(trial -> !trial.succeeded() && trial.has("status", "exact"))
+                .filter(trial -> trial.number("error") < 1000 * tolerance)
+                .count();
+    }
+
     /** How the verdicts of a cell compare with the errors. An answer is wrong above an error of 0.5, and right below 0.1. */
     private static final class Verdicts {
         int fitSuccesses, usable, wrong, wrongCalledUsable, right, rightCalledUnusable;

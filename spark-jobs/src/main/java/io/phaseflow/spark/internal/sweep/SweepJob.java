@@ -95,6 +95,7 @@ public final class SweepJob {
         SweepReport report = new SweepReport(grid, folder, rounds, false);
         report.write(output);
         out.print(report.brief());
+        report.caution().ifPresent(text -> err.println("note: " + text));
         out.println("ran " + (folder.size() - before) + " trials in " + Durations.text(seconds) + "; " + output.folder()
                 + " holds " + folder.size());
     }

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -99,12 +100,29 @@ final class SweepReport {
                                 ? ""
                                 : " Each matrix has " + terms.trialsPerMatrix()
                                         + " trials, and the intervals allow for the spread between matrices."));
+        caution().ifPresent(page::paragraph);
         if (showsThresholds()) {
             table(page, thresholdRows());
         }
         plots.values().forEach(page::figure);
         table(page, cellRows());
         return page.html();
+    }
+
+    /** Warns if the tolerance, and not the method, decides more than one trial in twenty of some cell. */
+    Optional<String> caution() {
+        double tolerance = grid.terms().tolerance();
+        if (cells.stream()
+                .noneMatch(cell ->
+                        20 * cell.stoppedShort(tolerance) > cell.trials().size())) {
+            return Optional.empty();
+        }
+        long count =
+                cells.stream().mapToLong(cell -> cell.stoppedShort(tolerance)).sum();
+        return Optional.of(count + " of the failures reached the tolerance " + Csv.number(tolerance)
+                + " close to the signal, with an error still above "
+                + Csv.number(grid.terms().threshold())
+                + "; a smaller --tolerance would raise the success rates.");
     }
 
     /** A grid in which no rate is crossed, such as one of noise levels, has its thresholds only in their file. */

@@ -56,7 +56,7 @@ final class TrialCost {
             boolean auto = variant.method() == Method.AUTO;
             Settings settings = variant.settings(terms, 0);
             double solve = auto
-                    ? defaultPasses(settings) * pass(false, variants.size() - published)
+                    ? defaultPasses(settings) * pass(false, nearLimit() ? 1 : variants.size() - published)
                     : startPasses(variant.method()) * pass(true, 1)
                             + steps(settings, variant.method()) * pass(true, published);
             total += columns * (recipe.troubles().strengths().isEmpty() ? 1 : 4) * (TRIAL + solve);
@@ -121,11 +121,15 @@ final class TrialCost {
         return each * Math.min(steps, Math.min(budget, Math.max(300, failure * budget)));
     }
 
-    /** Near the limit of recovery, the default method tries many starts. */
+    /** Near the limit of recovery, the default method tries many starts, for each signal on its own. */
+    private boolean nearLimit() {
+        return ratio < (recipe.complex() ? 1.55 : 1.27);
+    }
+
     private double defaultPasses(Settings settings) {
         double passes = recipe.model().patterns()
                 ? 25 + 130 / Math.pow(Math.max(0.3, ratio - 1), 2)
-                : ratio < (recipe.complex() ? 1.55 : 1.27) ? 1100 : 25 + 60 / Math.pow(ratio, 0.8);
+                : nearLimit() ? 1100 : 25 + 60 / Math.pow(ratio, 0.8);
         return Math.min(terms.tolerance() == 0 ? Double.POSITIVE_INFINITY : passes, 30.0 + settings.iterationLimit());
     }
 }
