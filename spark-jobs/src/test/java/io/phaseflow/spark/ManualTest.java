@@ -160,6 +160,28 @@ class ManualTest {
     }
 
     @ParameterizedTest
+    @ValueSource(strings = {"real,complex,cdp --methods auto,raf,taf,twf,wf", "quadratic --methods auto,wf"})
+    void everyMethodRunsWithoutTheVectorFlag(String models) throws Exception {
+        List<String> command = new ArrayList<>(List.of(
+                System.getProperty("java.home") + "/bin/java",
+                "-cp",
+                System.getProperty("java.class.path"),
+                Main.class.getName()));
+        command.addAll(List.of(("sweep --model " + models
+                        + " --n 16 --ratios 8 --trials 3 --trials-per-matrix 3 --precision single --out")
+                .split(" ")));
+        command.add(folder.resolve("plain").toString());
+        try (Processes processes = new Processes(folder)) {
+            processes.finish(processes.start(Map.of(), command), 0);
+        }
+        assertEquals(
+                List.of("0"),
+                Cli.column(folder.resolve("plain/summary.csv"), "failed").stream()
+                        .distinct()
+                        .toList());
+    }
+
+    @ParameterizedTest
     @ValueSource(strings = {"solve", "ptycho", "fpm", "psf", "cdi", "simulate", "sweep", "inspect", "convert", "demo"})
     void everyFlagIsInTheManual(String command) throws IOException {
         String manual = String.join("", found("(?s)(.+)"));

@@ -8,7 +8,7 @@ import java.util.Arrays;
  * of a quad take turns in blocks. Those that are left over lie alone.
  *
  * @param length that of each vector, a multiple of {@link #STRIP}
- * @param block {@link #RUN} for vectors that long rows are multiplied with, and else {@link #STRIP}
+ * @param block {@link #RUN} for the points of {@link RowKernel#multiply}, and else {@link #STRIP}
  */
 public record Bundle(float[] work, int from, int length, int count, int block) {
     public static final int QUAD = 4;
@@ -22,7 +22,7 @@ public record Bundle(float[] work, int from, int length, int count, int block) {
     /** The most that a panel may be. A kernel may read so many floats past the end of a row. */
     public static final int STRIP = 128;
 
-    /** Where a vector of products has those of the imaginary parts of complex rows. */
+    /** Where the products with the rows' imaginary parts begin in a vector. */
     public static final int HALF = STRIP / 2;
 
     /** How many of so many vectors go into quads. Three that are left over get one, but one or two are quicker alone. */

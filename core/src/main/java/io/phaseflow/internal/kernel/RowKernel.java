@@ -6,7 +6,7 @@ package io.phaseflow.internal.kernel;
  * products u and of coefficients c are one {@link Bundle#STRIP} long.
  */
 public interface RowKernel {
-    /** The floats from {@link Scratch#FIRST_FLOAT} of the working array that the kernel keeps for itself. */
+    /** The kernel keeps the working array for itself up to so many floats after {@link Scratch#FIRST_FLOAT}. */
     int RESERVED = 2048;
 
     /** No array that a kernel is given may be longer. */

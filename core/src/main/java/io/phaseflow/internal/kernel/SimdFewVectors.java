@@ -25,25 +25,27 @@ final class SimdFewVectors {
     private SimdFewVectors() {}
 
     /**
-     * Leaves a run of partial sums for each row. An address costs the processor more than a product, so each serves two
-     * runs. The second may lie beyond the row, where the vector has zeros.
+     * Leaves a run of partial sums for each row. An address costs the processor more than a product, so each serves the
+     * 16 floats to which rows are padded, even if those are two runs.
      */
     static void multiplyOne(float[] a, int[] starts, int first, int n, float[] work, int z, int partial) {
         int r0 = starts[first] & INDEX, r1 = starts[first + 1] & INDEX;
         int r2 = starts[first + 2] & INDEX, r3 = starts[first + 3] & INDEX;
         FloatVector s0 = FloatVector.zero(F), s1 = s0, s2 = s0, s3 = s0;
-        for (int p = 0, from = z & INDEX; p < n; p += 2 * L) {
+        for (int p = 0, from = z & INDEX; p < n; p += L < 16 ? 2 * L : L) {
             int j = p & COLUMN;
             FloatVector z0 = fromArray(F, work, from + j);
             s0 = fromArray(F, a, r0 + j).fma(z0, s0);
             s1 = fromArray(F, a, r1 + j).fma(z0, s1);
             s2 = fromArray(F, a, r2 + j).fma(z0, s2);
             s3 = fromArray(F, a, r3 + j).fma(z0, s3);
-            FloatVector z1 = fromArray(F, work, from + j + L);
-            s0 = fromArray(F, a, r0 + j + L).fma(z1, s0);
-            s1 = fromArray(F, a, r1 + j + L).fma(z1, s1);
-            s2 = fromArray(F, a, r2 + j + L).fma(z1, s2);
-            s3 = fromArray(F, a, r3 + j + L).fma(z1, s3);
+            if (L < 16) {
+                FloatVector z1 = fromArray(F, work, from + j + L);
+                s0 = fromArray(F, a, r0 + j + L).fma(z1, s0);
+                s1 = fromArray(F, a, r1 + j + L).fma(z1, s1);
+                s2 = fromArray(F, a, r2 + j + L).fma(z1, s2);
+                s3 = fromArray(F, a, r3 + j + L).fma(z1, s3);
+            }
         }
         EXACT.cast(s0).intoArray(work, partial);
         EXACT.cast(s1).intoArray(work, partial + L);
@@ -139,7 +141,7 @@ final class SimdFewVectors {
 
     /**
      * Adds eight runs of the rows from {@code first} to {@code end}, times their coefficients, to a lone vector. Short
-     * rows then cost one call, and not one for each eight of them.
+     * rows then cost one call, and not one for every few of them.
      */
     static void accumulateShortOne(
             float[] a, int[] starts, int first, int end, int step, int offset, float[] work, int c, int g) {

@@ -18,10 +18,10 @@ final class SimdQuads {
      */
     static final int INDEX = RowKernel.LONGEST - 1, COLUMN = INDEX >> 1;
 
-    /** Sixteen sums need more registers than the sixteen of 256-bit x86, which takes eight. */
+    /** Whether there are 32 registers, as with AVX-512 and on ARM, and so room for 16 sums. AVX2 has room for 8. */
     private static final boolean WIDE = L != 8;
 
-    /** The rows that {@link #multiply} takes, and the runs in a strip of {@link #accumulate}. */
+    /** The rows that {@link #multiply} takes, and the runs of each row that {@link #accumulate} takes. */
     static final int TOGETHER = WIDE ? 4 : 2;
 
     /** The floats of a row that {@link #multiply} takes at once. Fewer rows must share each address among two runs. */
@@ -109,7 +109,7 @@ final class SimdQuads {
     }
 
     /**
-     * Adds one strip of the rows from {@code first} to {@code end}, times their coefficients, to the same strip of a quad.
+     * Adds a few runs of the rows from {@code first} to {@code end}, times their coefficients, to the same runs of a quad.
      * The compiler drops the range checks of the coefficients only because they lie at constant distances from one index.
      */
     static void accumulate(float[] a, int[] starts, int first, int end, int offset, float[] work, int c, int sum) {

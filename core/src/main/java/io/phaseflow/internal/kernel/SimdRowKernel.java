@@ -127,13 +127,13 @@ final class SimdRowKernel implements RowKernel {
         }
     }
 
-    /** A strip of the rows stays in the innermost cache while it serves all quads. */
+    /** A few runs of each row stay in the innermost cache while they serve all quads. */
     private static void addToQuads(Rows rows, int part, Bundle c, Bundle sum, int j) {
         int first = part * rows.count(), end = first + rows.count();
         int from = c.at(0, part * Bundle.HALF), grouped = c.grouped();
-        for (int strip = 0; strip < rows.width(); strip += SimdQuads.TOGETHER * L) {
-            for (int v = 0, to = sum.at(0, j + strip); v < grouped; v += QUAD, to += QUAD * sum.length()) {
-                SimdQuads.accumulate(rows.a(), rows.byPart(), first, end, strip, c.work(), from + v * STRIP, to);
+        for (int column = 0; column < rows.width(); column += SimdQuads.TOGETHER * L) {
+            for (int v = 0, to = sum.at(0, j + column); v < grouped; v += QUAD, to += QUAD * sum.length()) {
+                SimdQuads.accumulate(rows.a(), rows.byPart(), first, end, column, c.work(), from + v * STRIP, to);
             }
         }
     }
@@ -141,11 +141,13 @@ final class SimdRowKernel implements RowKernel {
     /** For the one or two vectors that the quads leave over, of which the first has its coefficients at c. */
     private static void addShortRows(Rows rows, int part, int vectors, float[] work, int c, int sum) {
         int first = part * rows.count(), end = first + rows.count();
-        for (int strip = 0; strip < rows.width(); strip += Bundle.PANEL / vectors) {
+        for (int column = 0; column < rows.width(); column += Bundle.PANEL / vectors) {
             if (vectors == 2) {
-                SimdFewVectors.accumulateShortTwo(rows.a(), rows.byPart(), first, end, 1, strip, work, c, sum + strip);
+                SimdFewVectors.accumulateShortTwo(
+                        rows.a(), rows.byPart(), first, end, 1, column, work, c, sum + column);
             } else {
-                SimdFewVectors.accumulateShortOne(rows.a(), rows.byPart(), first, end, 1, strip, work, c, sum + strip);
+                SimdFewVectors.accumulateShortOne(
+                        rows.a(), rows.byPart(), first, end, 1, column, work, c, sum + column);
             }
         }
     }

@@ -1,10 +1,12 @@
 package io.phaseflow.internal.pass;
 
-import io.phaseflow.internal.kernel.Bundle;
 import java.util.Arrays;
 
 /** The rows of a block that a {@link RowFunction#selective} function keeps, and the factor on each one's product. */
 public final class ChosenRows implements RowOperator.Visitor {
+    /** The floats of the widest register. Asking the kernel would load the Vector API, which the JVM may not have. */
+    private static final int LONGEST_RUN = 16;
+
     final int[] rows;
 
     private final RowFunction function;
@@ -29,7 +31,7 @@ public final class ChosenRows implements RowOperator.Visitor {
         });
         rows = Arrays.copyOf(kept, count[0]);
         factors = Arrays.copyOf(found, count[0]);
-        rounded = new float[factors.length + Bundle.RUN];
+        rounded = new float[factors.length + LONGEST_RUN];
         for (int i = 0; i < factors.length; i++) {
             rounded[i] = (float) factors[i];
         }

@@ -54,8 +54,9 @@ final class FloatRows implements RowOperator.Selective {
         return (count + unit - 1) / unit * unit;
     }
 
+    /** The point is then a vector of coefficients, so it must fit in one {@link Bundle#STRIP}. */
     boolean transposed() {
-        return small && n < Products.SHORTEST_NARROW;
+        return small && n < Bundle.STRIP;
     }
 
     @Override

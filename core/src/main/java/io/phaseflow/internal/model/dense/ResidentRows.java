@@ -50,6 +50,8 @@ final class ResidentRows {
     }
 
     private void copy(FloatRows matrix, int @Nullable [] wanted) {
+        // A copy that fails halfway must not pass for the last one.
+        owner.clear();
         int total = wanted == null ? matrix.rows : wanted.length;
         int tiles = (total + matrix.tile - 1) / matrix.tile;
         int transposes = matrix.transposed() ? tiles * matrix.n * Bundle.STRIP : 0;

@@ -11,7 +11,7 @@ import java.util.function.DoubleUnaryOperator;
  * The outcomes that a search is likely to meet, from which a dry run tells its cost. No result depends on them.
  *
  * <p>They follow the curve that the search has fitted. Before there is one they follow Gompertz's curve
- * p = exp(−ln 2·exp(−s·√((n + 100)/2)·(x/x₀ − 1))) in x = m/n, with x₀, s and the 100 from searches at n = 16 to 200.
+ * p = exp(−ln 2·exp(−s·√((n + 100)/2)·(x/x₀ − 1))) in x = m/n, with x₀, s and the 100 from searches at n = 16 to 1,000.
  */
 final class Forecast implements Search.Outcomes {
     private final int n;
@@ -42,10 +42,10 @@ final class Forecast implements Search.Outcomes {
     /** The m/n at which half of the trials succeed. */
     private static double middle(Family family, Method method) {
         if (!family.real()) {
-            return family.signed() ? 1 : method == Method.AUTO ? 2.2 : 3.2;
+            return family.signed() ? 1 : method == Method.AUTO ? 2.05 : 3.2;
         }
         return switch (method) {
-            case AUTO -> 1.2;
+            case AUTO -> 1.18;
             case RAF -> 1.75;
             case TAF -> 1.95;
             case TWF -> 2.7;
@@ -55,7 +55,7 @@ final class Forecast implements Search.Outcomes {
 
     private static double steepness(Method method) {
         return switch (method) {
-            case AUTO -> 1.1;
+            case AUTO -> 1.6;
             case RAF -> 0.85;
             case TWF, WF -> 0.6;
             default -> 0.75;
