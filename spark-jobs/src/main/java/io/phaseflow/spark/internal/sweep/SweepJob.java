@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs the trials of a grid or a search that its folder does not have yet, and writes the tables and the report. */
 public final class SweepJob {
+    /** What the JVM's start and its compiler add to a sweep. */
+    private static final double WARM_UP_SECONDS = 2;
+
     private final Grid grid;
     private final SparkRequest spark;
     private final PrintWriter out;
@@ -52,8 +55,9 @@ public final class SweepJob {
                 + Memory.text(
                         pending.stream().mapToDouble(schedule::bytes).max().orElse(0)));
         int cores = Runtime.getRuntime().availableProcessors();
-        out.println("time: roughly " + Durations.text(seconds) + " of one core, or " + Durations.text(seconds / cores)
-                + " on the " + cores + " cores of this machine");
+        double warmUp = pending.isEmpty() ? 0 : WARM_UP_SECONDS;
+        out.println("time: roughly " + Durations.text(warmUp + seconds) + " of one core, or "
+                + Durations.text(warmUp + seconds / cores) + " on the " + cores + " cores of this machine");
     }
 
     /** {@code taskBytes} is the size beyond which an instance is spread over the cluster; null leaves it to the heap. */
