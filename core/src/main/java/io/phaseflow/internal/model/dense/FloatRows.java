@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Dense rows with products in single precision, as tiles for a {@link FloatSweep}. Long rows that are stored as floats
- * are read in place, and others are rounded a tile at a time. A small matrix is instead rounded once, into
+ * are read in place, and others are rounded a tile at a time. A small matrix may instead be rounded once, into
  * {@link ResidentRows}.
  */
 final class FloatRows implements RowOperator.Selective {
@@ -70,10 +70,10 @@ final class FloatRows implements RowOperator.Selective {
 
     /** The floats that {@link #tile} needs in a working array, which must hold zeros at first. */
     int room() {
-        return small || inPlace() ? 0 : tile * parts * stride + Bundle.STRIP;
+        return transposed() || inPlace() ? 0 : tile * parts * stride + Bundle.STRIP;
     }
 
-    /** The tile of a large matrix that has so many rows from {@code first}, of those chosen or of all. */
+    /** The tile that has so many rows from {@code first}, of those chosen or of all. */
     RowKernel.Rows tile(int @Nullable [] chosen, int first, int count, float[] work, int room) {
         int real = count * parts;
         int[] starts = new int[roundUp(real, Kernel.ROWS)];

@@ -36,7 +36,7 @@ final class FloatSweep {
     private final Bundle g;
     private final Bundle u;
 
-    /** The copy of a small matrix; null for a large one. */
+    /** The copy of a small matrix; null if the rows are read a tile at a time. */
     private final @Nullable ResidentRows resident;
 
     /** A tile's products in doubles, for a visitor. */
@@ -57,7 +57,10 @@ final class FloatSweep {
         z = new Bundle(work, from, length, count, matrix.transposed() ? Bundle.STRIP : Bundle.RUN);
         g = new Bundle(work, z.end(), length, count, Bundle.STRIP);
         u = new Bundle(work, g.end(), Bundle.STRIP, count, Bundle.STRIP);
-        resident = matrix.steps() ? ResidentRows.of(matrix, chosen) : null;
+        // Long rows give the same bits in place. Their copy pays only over several steps, since the next pass may
+        // be on another block.
+        boolean copied = matrix.transposed() || lanes.get(0).track() != null;
+        resident = copied ? ResidentRows.of(matrix, chosen) : null;
     }
 
     void run() {
