@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.Method;
+import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.pass.Layout;
@@ -19,8 +20,12 @@ final class TrialCost {
 
     private static final double FLOAT_ALONE = 0.12e-9, FLOAT_SHARED = 0.055e-9;
     private static final double DOUBLE_ALONE = 0.3e-9, DOUBLE_SHARED = 0.17e-9;
-    private static final double OUT_OF_CACHE = 1.3;
     private static final double QUADRATIC = 0.65e-9;
+
+    /** A lone pass is so much slower once the map has left a core's own cache, and again once it has left the last. */
+    private static final double OUT_OF_CACHE = 1.3, IN_MEMORY = 1.7;
+
+    private static final double LAST_CACHE_BYTES = 16e6;
 
     /** Seconds for each row of a pass, which for coded diffraction include its share of two FFTs. */
     private static final double FLOAT_ROW = 2e-9, DOUBLE_ROW = 7e-9, PATTERN_ROW = 38e-9, QUADRATIC_ROW = 1e-6;
@@ -57,7 +62,7 @@ final class TrialCost {
             Settings settings = variant.settings(terms, 0);
             double solve = auto
                     ? defaultPasses(settings) * pass(false, nearLimit() ? 1 : variants.size() - published)
-                    : startPasses(variant.method()) * pass(true, 1)
+                    : startPasses(settings, variant.method()) * pass(true, 1)
                             + steps(settings, variant.method()) * pass(true, published);
             total += columns * (recipe.troubles().strengths().isEmpty() ? 1 : 4) * (TRIAL + solve);
             factorised |= auto;
@@ -85,19 +90,22 @@ final class TrialCost {
         }
         boolean floats = published && terms.precision() == Precision.SINGLE;
         double alone = floats ? FLOAT_ALONE * (numbers() > Units.SMALL_MATRIX ? OUT_OF_CACHE : 1) : DOUBLE_ALONE;
+        alone *= layout.bytes(terms.precision()) > LAST_CACHE_BYTES ? IN_MEMORY : 1;
         double shared = floats ? FLOAT_SHARED : DOUBLE_SHARED;
         double each = shared + (alone - shared) * Math.min(1, 3.0 / Math.max(1, company));
         return (recipe.complex() ? 1.3 : 1) * each * numbers()
                 + (floats ? FLOAT_ROW * rows : DOUBLE_ROW * (rows + 300)) * (published ? 1 : 3);
     }
 
-    /** In full passes. RAF's and TAF's starts read only the rows that they select. */
-    private double startPasses(Method method) {
-        boolean selects = method == Method.RAF || method == Method.TAF || method == Method.AF;
-        return recipe.model().signed()
-                ? 2
-                : (method == Method.RAF ? 170 : 50)
-                        * (selects && !recipe.model().patterns() ? 0.2 : 1);
+    /** In full passes. The starts of RAF and TAF read only the rows that they select. */
+    private double startPasses(Settings settings, Method method) {
+        double share = switch (settings.chosenInit()) {
+            case RANDOM -> 0;
+            case WEIGHTED, MAX_CORRELATION, ORTHOGONAL -> recipe.model().patterns() ? 1 : 0.2;
+            default -> 1;
+        };
+        double iterations = settings.parameter(Parameter.START_ITERATIONS, method == Method.RAF ? 170 : 50);
+        return recipe.model().signed() ? 2 : share * iterations;
     }
 
     /** A descent gains digits at a steady rate, which grows with the ratio, until it converges or stalls. */
