@@ -160,7 +160,8 @@ class SweepReportTest {
                 .run(Location.of(folder.toString()), null);
         int third = run.get(0) + run.get(1) + run.get(2);
         assertEquals(List.of(0, 0), reported.subList(0, 2));
-        assertTrue(reported.get(2) > third - run.get(2) && reported.get(2) <= third, reported + " of " + run);
+        // The driver also looks at the clock while it waits, so the renewal may come before this round has a trial.
+        assertTrue(reported.get(2) >= third - run.get(2) && reported.get(2) <= third, reported + " of " + run);
         assertEquals(reported.get(2), reported.get(3));
         assertTrue(reported.get(4) > third, reported + " of " + run);
         assertFalse(Files.readString(folder.resolve("report.html")).contains("still"));
