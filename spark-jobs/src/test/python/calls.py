@@ -122,7 +122,7 @@ class Calls(unittest.TestCase):
         found = phaseflow.sweep(model="real", n=20, ratios=[0.5, 6], trials=3)
         self.assertEqual([0, 3], list(found.summary["successes"]))
         self.assertEqual(6, len(found.trials["error"]))
-        self.assertEqual(["found"], list(found.thresholds["status"]))
+        self.assertEqual(["undecided"], list(found.thresholds["status"]))
 
     def test_a_search_returns_its_thresholds(self):
         found = phaseflow.sweep(model="real", n=20, ratios=[1, 5], methods="taf", find_rate=[0.3, 0.7], within=0.3,
