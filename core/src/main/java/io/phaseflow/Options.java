@@ -1,10 +1,17 @@
 package io.phaseflow;
 
+import io.phaseflow.internal.plugin.FormulaPlugin;
+import io.phaseflow.internal.plugin.JavaObject;
+import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.MethodNames;
+import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.OptionsAccess;
 import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 
@@ -34,6 +41,8 @@ public final class Options implements Serializable {
     public static final class Builder {
         private Settings settings = Settings.DEFAULTS;
 
+        private final Map<String, Double> named = new TreeMap<>();
+
         private Builder() {}
 
         private <T> Builder set(Key<T> key, T value) {
@@ -42,10 +51,53 @@ public final class Options implements Serializable {
         }
 
         public Builder method(Method value) {
-            return set(Key.METHOD, value);
+            settings = MethodNames.withMethod(settings, value);
+            return this;
+        }
+
+        /**
+         * A method by the name that {@code --method} takes: also the baselines {@code kaczmarz}, {@code phasemax}, {@code fienup}
+         * and {@code phaselift}, or the name of a class.
+         */
+        public Builder method(String name) {
+            settings = MethodNames.withMethod(settings, name, Map.of());
+            return this;
+        }
+
+        private Builder own(Plugin method) {
+            settings = MethodNames.withMethod(settings, method);
+            return this;
+        }
+
+        /** A gradient method of your own. */
+        public Builder rule(RowRule value) {
+            return own(new JavaObject(value));
+        }
+
+        /** The same as a formula for the coefficient c, such as {@code u*(r - b)/(r + beta*b)}. */
+        public Builder coefficient(String formula) {
+            return own(FormulaPlugin.rule(formula));
+        }
+
+        /** A whole solver of your own. For several columns, it may be called from several threads at once. */
+        public Builder algorithm(Algorithm value) {
+            return own(new JavaObject(value));
+        }
+
+        /** A start of your own, instead of an {@link Init}. */
+        public Builder ownStart(Start value) {
+            settings = MethodNames.withStart(settings, new JavaObject(value));
+            return this;
+        }
+
+        /** The same as a formula for the weights of a spectral start, such as {@code (y - 1)/(y + 1)}. */
+        public Builder startWeight(String formula) {
+            settings = MethodNames.withStart(settings, FormulaPlugin.start(formula));
+            return this;
         }
 
         public Builder init(Init value) {
+            settings = settings.with(Key.OWN_START, null);
             return set(Key.INIT, value);
         }
 
@@ -166,7 +218,12 @@ public final class Options implements Serializable {
         }
 
         public Builder parameter(Parameter name, double value) {
-            settings = settings.with(name, value);
+            return parameter(Names.of(name), value);
+        }
+
+        /** A parameter by its name: also one of a formula, or a public field of a class that was given by name. */
+        public Builder parameter(String name, double value) {
+            named.put(name, value);
             return this;
         }
 
@@ -176,7 +233,7 @@ public final class Options implements Serializable {
          * @throws InputException if one is out of range, or does not belong to the chosen method
          */
         public Options build() {
-            return new Options(settings.validated());
+            return new Options(MethodNames.withParameters(settings, named).validated());
         }
     }
 }

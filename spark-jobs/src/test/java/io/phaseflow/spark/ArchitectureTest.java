@@ -38,6 +38,18 @@ class ArchitectureTest {
                 .check(PRODUCT);
     }
 
+    /** They prove that the public types are enough to write a method with. */
+    @Test
+    void theBaselinesUseOnlyThePublicTypes() {
+        noClasses()
+                .that()
+                .resideInAPackage("..internal.baseline..")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("io\\.phaseflow\\.internal\\.(?!baseline\\.).*")
+                .check(PRODUCT);
+    }
+
     @Test
     void theVectorApiStaysBehindTheKernelBoundary() {
         noClasses()
@@ -88,6 +100,9 @@ class ArchitectureTest {
                 "kernel",
                 "linear",
                 "pass",
+                "baseline",
+                "formula",
+                "plugin",
                 "settings",
                 "measurement",
                 "start",
@@ -110,6 +125,7 @@ class ArchitectureTest {
                 "array",
                 "format",
                 "report",
+                "python",
                 "cluster",
                 "input",
                 "checkpoint",

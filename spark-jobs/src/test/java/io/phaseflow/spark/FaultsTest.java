@@ -12,6 +12,9 @@ import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -175,8 +178,32 @@ class FaultsTest {
                     Double.parseDouble(Cli.column(fresh, "start_error").get(row)),
                     1e-5);
         }
-        // Release 1.1.0 can still extend it.
-        assertTrue(Files.readString(folder.resolve("sweep/sweep.json")).contains("\"format\": 2"));
+        // An earlier release would add rows without their limits, so the folder tells it to keep off.
+        assertTrue(Files.readString(folder.resolve("sweep/sweep.json")).contains("\"format\": 4"));
+    }
+
+    @Test
+    void theOneLimitOfAFolderOfFormat3BecomesAColumn() throws IOException {
+        restore("format-3");
+        Path sweep = folder.resolve("sweep");
+        Map<String, List<String>> before = new HashMap<>();
+        for (String table : List.of("trials.csv", "thresholds.csv")) {
+            before.put(table, Files.readAllLines(sweep.resolve(table)));
+        }
+        String grid =
+                "sweep --model real --n 8 --ratios 3,6 --methods taf --trials 2 --trials-per-matrix 2 --out ~sweep";
+        assertTrue(Cli.ok(folder, grid + " --max-iterations 30").out().contains("ran 0 trials"));
+        for (String table : before.keySet()) {
+            List<String> lines = before.get(table);
+            assertEquals(
+                    lines.stream()
+                            .map(line -> line + (line.equals(lines.get(0)) ? ",max_iterations,max_seconds" : ",30,"))
+                            .toList(),
+                    Files.readAllLines(sweep.resolve(table)));
+        }
+        assertTrue(Cli.ok(folder, grid).out().contains("ran 4 trials"));
+        assertTrue(Cli.ok(folder, grid + " --max-iterations 30,default").out().contains("ran 0 trials"));
+        assertEquals(List.of("30", "", "30", ""), Cli.column(sweep.resolve("summary.csv"), "max_iterations"));
     }
 
     @Test

@@ -3,7 +3,6 @@ package io.phaseflow.internal.calibration;
 import static io.phaseflow.internal.settings.Names.brief;
 
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
 import io.phaseflow.Status;
 import io.phaseflow.Term;
 import io.phaseflow.internal.detector.Form;
@@ -139,9 +138,7 @@ final class ColumnCheck {
                 tally -> tally.agreed() >= wanted
                         || (tally.rival() > 0 && tally.best().residual() <= Verdict.TIGHT));
         rivals = generic || !resampled || rivals.rival() > 0 ? rivals : twins(rivals, scatter);
-        Fit best = plain == null || (fitter.settings().get(Key.METHOD) == Method.AUTO && resampled)
-                ? rivals.best()
-                : first;
+        Fit best = plain == null || (fitter.settings().isAuto() && resampled) ? rivals.best() : first;
         return new Judged(best, verdict(rivals, best, best == first ? evidence : evidence(best), generic, plain));
     }
 

@@ -2,7 +2,6 @@ package io.phaseflow.internal.calibration;
 
 import io.phaseflow.IterationListener;
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
 import io.phaseflow.Status;
 import io.phaseflow.Term;
 import io.phaseflow.internal.calibration.ColumnCheck.Fit;
@@ -61,7 +60,7 @@ final class ColumnFit {
         Settings settings = fitter.settings();
         if (!terms.detected() || fitter.plain().survey().get(Sum.NONZERO) == 0) {
             boolean resumes = warm != null
-                    && settings.get(Key.METHOD) == Method.AUTO
+                    && settings.isAuto()
                     && settings.get(Key.LOSS) != Loss.ROBUST
                     && Vectors.norm(warm.z()) > 0;
             return scrutinised(Solver.solve(
@@ -94,7 +93,7 @@ final class ColumnFit {
         // A map with a valley of solutions uses up the default's iterations.
         boolean crawled = plain.status() == Status.BUDGET
                 && fitter.settings().find(Key.MAX_ITERATIONS) == null
-                && fitter.settings().get(Key.METHOD) == Method.AUTO
+                && fitter.settings().isAuto()
                 && plain.trace().iterations() >= fitter.settings().iterationLimit();
         if ((plain.status().compareTo(Status.BUDGET) >= 0 && !crawled)
                 || plain.residuals().energy() == 0

@@ -1,7 +1,6 @@
 package io.phaseflow.internal.calibration;
 
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.model.LinearModel;
@@ -57,14 +56,12 @@ public final class ManyColumns {
 
     private boolean batches(Settings settings) {
         return plan.plain()
-                && settings.get(Key.METHOD) == Method.AUTO
+                && settings.leavesStart()
                 && settings.get(Key.LOSS) == Loss.AMPLITUDE
                 && settings.get(Key.NARROW)
                 && settings.get(Key.HOLDOUT) == 0
-                && settings.find(Key.START) == null
-                && settings.find(Key.INIT) == null
                 && settings.find(Key.MAX_ITERATIONS) == null
-                && settings.get(Key.MAX_SECONDS) == Double.POSITIVE_INFINITY
+                && !settings.timed()
                 && !settings.hasPrior()
                 && !settings.asksForTerms();
     }

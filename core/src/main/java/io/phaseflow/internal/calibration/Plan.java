@@ -3,7 +3,6 @@ package io.phaseflow.internal.calibration;
 import io.phaseflow.Field;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
 import io.phaseflow.Signal;
 import io.phaseflow.Status;
 import io.phaseflow.Term;
@@ -144,9 +143,9 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
         return examined(plain, engine, tall == null ? null : tall.sample(), settings, listener);
     }
 
-    /** Whether a solve with these settings can be a member of a {@link PublishedBatch}. */
+    /** Whether a solve with these settings can be a member of a {@link PublishedBatch}. One with a time limit needs a clock of its own. */
     public static boolean stepsInCompany(Settings settings) {
-        return settings.get(Key.METHOD) != Method.AUTO && !settings.hasPrior();
+        return settings.isFlow() && !settings.hasPrior() && !settings.timed();
     }
 
     /** The member that ends with the solution that {@link #ALONE} would give. */

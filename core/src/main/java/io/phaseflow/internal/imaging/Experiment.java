@@ -1,7 +1,6 @@
 package io.phaseflow.internal.imaging;
 
 import io.phaseflow.Field;
-import io.phaseflow.Method;
 import io.phaseflow.Term;
 import io.phaseflow.internal.linear.Image;
 import io.phaseflow.internal.settings.Key;
@@ -48,11 +47,7 @@ public interface Experiment extends Serializable {
     /** Refuses what does not go with frames that each have so many numbers of geometry. */
     static void check(Camera camera, Settings settings, int numbersEach, double[] perFrame) {
         Settings.require(
-                settings.get(Key.METHOD) == Method.AUTO
-                        && settings.find(Key.INIT) == null
-                        && settings.find(Key.START) == null
-                        && settings.find(Key.SIGNAL) != Field.REAL
-                        && !settings.hasPrior(),
+                settings.leavesStart() && settings.find(Key.SIGNAL) != Field.REAL && !settings.hasPrior(),
                 "a scan is solved by method auto from its own start, as a complex signal with no prior");
         Settings.require(
                 !settings.terms().contains(Term.REFERENCE) && !settings.terms().contains(Term.STROKE),

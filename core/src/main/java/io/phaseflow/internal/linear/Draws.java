@@ -1,5 +1,6 @@
 package io.phaseflow.internal.linear;
 
+import java.util.random.RandomGenerator;
 import org.apache.commons.rng.UniformRandomProvider;
 import org.apache.commons.rng.core.source64.XoShiRo256PlusPlus;
 import org.apache.commons.rng.sampling.distribution.PoissonSampler;
@@ -38,6 +39,21 @@ public final class Draws {
 
     public double normal() {
         return normal.sample();
+    }
+
+    /** This stream as the JDK's type, for a user's code. */
+    public RandomGenerator generator() {
+        return new RandomGenerator() {
+            @Override
+            public long nextLong() {
+                return source.nextLong();
+            }
+
+            @Override
+            public double nextGaussian() {
+                return normal();
+            }
+        };
     }
 
     public double poisson(double mean) {

@@ -64,7 +64,7 @@ public final class Gram {
             }
             return lower;
         }
-        double[] rows = system.entries(MatrixPass.Product.GRAM, width * width, new double[0]);
+        double[] rows = entries(system, MatrixPass.Product.GRAM, width * width, new double[0]);
         for (int i = 0; i < lower.length; i++) {
             lower[i] = new double[i + 1];
             for (int j = 0; j <= i; j++) {
@@ -82,7 +82,7 @@ public final class Gram {
 
     /** The n diagonal entries of G. */
     public static double[] diagonal(MeasurementSystem system) {
-        return system.entries(MatrixPass.Product.COLUMN_SQUARES, system.n(), new double[0]);
+        return entries(system, MatrixPass.Product.COLUMN_SQUARES, system.n(), new double[0]);
     }
 
     /** How many unknowns are tied to the first by a chain of rows. */
@@ -93,9 +93,14 @@ public final class Gram {
         long count = 1;
         while (count > before && count < system.n()) {
             before = count;
-            reached = system.entries(MatrixPass.Product.REACH, system.n(), reached);
+            reached = entries(system, MatrixPass.Product.REACH, system.n(), reached);
             count = Arrays.stream(reached).filter(mark -> mark > 0).count();
         }
         return count;
+    }
+
+    /** One pass: the mean over rows of a product of their entries, with no whitening. */
+    private static double[] entries(MeasurementSystem system, MatrixPass.Product product, int size, double[] point) {
+        return system.mean(view -> new MatrixPass(view, product, size, point));
     }
 }

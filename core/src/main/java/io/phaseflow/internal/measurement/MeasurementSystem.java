@@ -219,6 +219,11 @@ public final class MeasurementSystem {
         return ledger.reader.passes;
     }
 
+    /** Counts passes that were not asked for one by one, such as the steps that a small matrix takes on its own. */
+    public void charge(int passes) {
+        ledger.reader.passes += passes;
+    }
+
     public Costs costs() {
         return engine.costs();
     }
@@ -327,11 +332,6 @@ public final class MeasurementSystem {
     /** Statistics of the measurements and row norms. This is no pass: A is not read. */
     public double[] scan(RowFunction function) {
         return engine.run(new RowPass(view, NOWHERE, function, false)).statistics;
-    }
-
-    /** One pass: the mean over rows of a product of their entries, with no whitening. */
-    double[] entries(MatrixPass.Product product, int size, double[] point) {
-        return mean(seen -> new MatrixPass(seen, product, size, point));
     }
 
     /** One pass of a model's own, divided by the rows in use. */

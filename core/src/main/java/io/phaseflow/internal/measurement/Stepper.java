@@ -41,14 +41,9 @@ public final class Stepper {
         Trip trip = plan(z, function, count, keep, step);
         FloatSteps steps = (FloatSteps) trip.pass();
         Sums sums = trip.run();
-        charge(steps.taken(sums) ? count : 0);
+        system.charge(steps.taken(sums) ? count : 0);
         double[] last = steps.iterate(count);
         double norm = Vectors.norm(last);
         return norm > 1e-25 && norm < 1e25 ? last : null;
-    }
-
-    /** Counts so many of the steps that were taken. */
-    public void charge(int steps) {
-        reader.passes += steps;
     }
 }

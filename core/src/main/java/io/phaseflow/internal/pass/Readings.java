@@ -112,6 +112,11 @@ public final class Readings implements Serializable {
         return signed[row];
     }
 
+    /** All rows as they were read: the real parts, and the imaginary parts or none. The arrays must not be changed. */
+    public double[][] asRead() {
+        return new double[][] {signed, imaginary == null ? new double[0] : imaginary};
+    }
+
     /** How many readings were negative. */
     public int negative() {
         int count = 0;

@@ -9,6 +9,7 @@ import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
 import io.phaseflow.Signal;
 import io.phaseflow.Term;
+import io.phaseflow.internal.plugin.Plugin;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,14 @@ import org.jspecify.annotations.Nullable;
 /** One setting and its default. Where that is null, the method chooses. */
 public record Key<T>(String name, @Nullable T preset) {
     public static final Key<Method> METHOD = new Key<>("method", Method.AUTO);
+
+    /** A method that takes the place of {@link #METHOD}, and a start that takes the place of {@link #INIT}. */
+    public static final Key<Plugin> OWN_METHOD = new Key<>("own-method", null),
+            OWN_START = new Key<>("own-start", null);
+
+    /** Whether the solve is one trial in a sweep's task, which a user's code must not hold up beyond its time limit. */
+    public static final Key<Boolean> TRIAL = new Key<>("trial", false);
+
     public static final Key<Init> INIT = new Key<>("init", null);
     public static final Key<Eigensolver> EIGENSOLVER = new Key<>("eigensolver", null);
     public static final Key<Signal> START = new Key<>("start", null);

@@ -1,5 +1,6 @@
 package io.phaseflow.internal.settings;
 
+import io.phaseflow.Algorithm;
 import io.phaseflow.Eigensolver;
 import io.phaseflow.Field;
 import io.phaseflow.Init;
@@ -7,18 +8,26 @@ import io.phaseflow.InputException;
 import io.phaseflow.Loss;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
+import io.phaseflow.RowRule;
 import io.phaseflow.Signal;
+import io.phaseflow.Start;
 import io.phaseflow.Term;
+import io.phaseflow.internal.formula.Formula;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.plugin.Answer;
+import io.phaseflow.internal.plugin.Plugin;
 import java.io.Serializable;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** How to solve: a value for each {@link Key} that was given. Immutable. */
@@ -64,9 +73,8 @@ public final class Settings implements Serializable {
         double tolerance = get(Key.TOLERANCE);
         double holdout = get(Key.HOLDOUT);
         int threads = get(Key.THREADS);
-        Method method = get(Key.METHOD);
         Signal start = find(Key.START);
-        Init init = find(Key.INIT);
+        boolean init = has(Key.INIT) || has(Key.OWN_START);
         require(tolerance >= 0 && tolerance < 1, "tolerance must be at least 0 and below 1, not " + tolerance);
         require(iterationLimit() >= 0, "max-iterations must not be negative");
         require(get(Key.MAX_SECONDS) > 0, "max-seconds must be positive, not " + get(Key.MAX_SECONDS));
@@ -76,27 +84,29 @@ public final class Settings implements Serializable {
         require(modes() >= 1 && modes() <= 8, "modes must be between 1 and 8, not " + modes());
 
         require(
-                !choosesSupport() || (method == Method.AUTO && modes() == 1 && init == null),
+                !choosesSupport() || (isAuto() && modes() == 1 && !init),
                 "nonnegative and sparse go with method auto, and with no init or modes");
         require(!get(Key.NONNEGATIVE) || find(Key.SIGNAL) != Field.COMPLEX, "a nonnegative signal is real");
         require(
                 Objects.requireNonNullElse(find(Key.SPARSE), 0) >= 0 && get(Key.STARTS) >= 1 && get(Key.STARTS) <= 4096,
                 "sparse must be at least 1, and starts between 1 and 4096");
-        require(start == null || init == null, "give either a start vector or an init, not both");
+        require(start == null || !init, "give either a start vector or an init, not both");
         require(
-                method == Method.AUTO || get(Key.LOSS) == Loss.AMPLITUDE,
-                "a published method has its own loss; use method auto with loss " + Names.of(get(Key.LOSS)));
-        require(method != Method.GS || !get(Key.BACKTRACKING), "gs takes whole steps, with no backtracking");
+                isAuto() || get(Key.LOSS) == Loss.AMPLITUDE,
+                (has(Key.OWN_METHOD) ? methodName() : "a published method")
+                        + " has its own loss; use method auto with loss " + Names.of(get(Key.LOSS)));
         require(
-                method != Method.AUTO || !get(Key.BACKTRACKING),
+                !has(Key.OWN_METHOD) || !get(Key.BACKTRACKING),
+                "backtracking needs the loss of a published method, which " + methodName() + " does not have");
+        require(get(Key.METHOD) != Method.GS || !get(Key.BACKTRACKING), "gs takes whole steps, with no backtracking");
+        require(
+                !isAuto() || !get(Key.BACKTRACKING),
                 "backtracking belongs to the published methods; auto has its own line search");
         require(
-                find(Key.EIGENSOLVER) == null || (start == null && (method != Method.AUTO || init != null)),
+                find(Key.EIGENSOLVER) == null || (start == null && !leavesStart()),
                 "an eigensolver needs a published method or an init");
         get(Key.PARAMETERS).forEach((name, value) -> {
-            require(
-                    start == null ? uses(method, init, name) : uses(method, Init.RANDOM, name),
-                    Names.of(name) + " is not a parameter of method " + Names.of(method) + " with this start");
+            require(uses(name), Names.of(name) + " is not a parameter of method " + methodName() + " with this start");
             boolean mayBeZero = EnumSet.of(
                             Parameter.BETA,
                             Parameter.GAMMA,
@@ -138,19 +148,67 @@ public final class Settings implements Serializable {
         }
     }
 
+    /** Whether the method is the default one. */
+    public boolean isAuto() {
+        return get(Key.METHOD) == Method.AUTO && !has(Key.OWN_METHOD);
+    }
+
+    /** Whether the method is a descent under a row rule: a published one, or the user's. */
+    public boolean isFlow() {
+        Plugin own = find(Key.OWN_METHOD);
+        return own == null ? !isAuto() : own.is(RowRule.class) && !own.is(Algorithm.class);
+    }
+
+    /** Whether the method runs outside this JVM, from a start of its own, and only its answer is judged here. */
+    public boolean isAnswered() {
+        Plugin own = find(Key.OWN_METHOD);
+        return own != null && own.is(Answer.class);
+    }
+
+    /** Whether the default method runs, and may choose its start. */
+    public boolean leavesStart() {
+        return isAuto() && !has(Key.START) && !has(Key.INIT) && !has(Key.OWN_START);
+    }
+
+    public String methodName() {
+        Plugin own = find(Key.OWN_METHOD);
+        return own != null ? own.name() : Names.of(get(Key.METHOD));
+    }
+
+    /** The user's start: one that was named, or else that of the user's method. Null if there is none, or another start was given. */
+    public @Nullable Plugin ownStart() {
+        Plugin own = has(Key.OWN_START) ? find(Key.OWN_START) : find(Key.OWN_METHOD);
+        return own != null && own.is(Start.class) && !has(Key.INIT) && !has(Key.START) ? own : null;
+    }
+
+    public List<Plugin> plugins() {
+        return !has(Key.OWN_METHOD) && !has(Key.OWN_START)
+                ? List.of()
+                : Stream.of(find(Key.OWN_METHOD), find(Key.OWN_START))
+                        .filter(Objects::nonNull)
+                        .toList();
+    }
+
+    /** What a plugin is told of this map. */
+    public Formula.Sizes sizes(Layout layout) {
+        return new Formula.Sizes(layout.rows(), layout.n(), layout.complex() || complexSignal(layout));
+    }
+
     /** Whether the parameter means anything to this method with this start. */
-    public static boolean uses(Method method, @Nullable Init init, Parameter name) {
-        boolean published = method != Method.AUTO;
-        Init start = init != null ? init : published ? publishedInit(method) : Init.RANDOM;
+    public boolean uses(Parameter name) {
+        Method method = get(Key.METHOD);
+        boolean own = ownStart() != null;
+        // None of the starts' parameters belongs to the random one.
+        Init start = own || has(Key.START) || leavesStart() || isAnswered() ? Init.RANDOM : chosenInit();
         return switch (name) {
-            case STEP, STEP_TOLERANCE -> published;
+            case STEP, STEP_TOLERANCE -> isFlow();
             case BETA -> method == Method.RAF;
             case GAMMA -> method == Method.TAF;
             case ALPHA_LOW, ALPHA_HIGH, ALPHA_MISFIT -> method == Method.TWF;
             case RAMP -> method == Method.WF;
-            case START_ITERATIONS -> start != Init.RANDOM;
+            case START_ITERATIONS -> own || start != Init.RANDOM;
             case START_FRACTION ->
-                EnumSet.range(Init.WEIGHTED, Init.ORTHOGONAL_SMALLEST).contains(start);
+                own || EnumSet.range(Init.WEIGHTED, Init.ORTHOGONAL_SMALLEST).contains(start);
             case START_EXPONENT -> start == Init.WEIGHTED;
             case START_ALPHA -> start == Init.TRUNCATED || start == Init.RESHAPED;
         };
@@ -168,28 +226,33 @@ public final class Settings implements Serializable {
     }
 
     public Init chosenInit() {
-        return Objects.requireNonNullElse(find(Key.INIT), publishedInit(get(Key.METHOD)));
+        Plugin own = find(Key.OWN_METHOD);
+        return Objects.requireNonNullElse(
+                find(Key.INIT), own != null ? own.defaults().init() : publishedInit(get(Key.METHOD)));
     }
 
     /** Lanczos where weights are negative, and otherwise the papers' power iteration. */
     public Eigensolver chosenEigensolver() {
-        boolean negative = chosenInit() == Init.OPTIMAL || chosenInit() == Init.ORTHOGONAL_SMALLEST;
+        boolean negative =
+                ownStart() != null || chosenInit() == Init.OPTIMAL || chosenInit() == Init.ORTHOGONAL_SMALLEST;
         return Objects.requireNonNullElse(find(Key.EIGENSOLVER), negative ? Eigensolver.LANCZOS : Eigensolver.POWER);
     }
 
     public int iterationLimit() {
+        Plugin own = find(Key.OWN_METHOD);
         int published = switch (get(Key.METHOD)) {
             case AUTO -> 5000;
             case RAF -> 2000;
             case WF -> 2500;
             case TAF, AF, RWF, TWF, GS -> 1000;
         };
-        return Objects.requireNonNullElse(find(Key.MAX_ITERATIONS), published);
+        return Objects.requireNonNullElse(
+                find(Key.MAX_ITERATIONS), own != null ? own.defaults().maxIterations() : published);
     }
 
     /** Whether the default method may end at the noise, which a tolerance that was given forbids. */
     public boolean stopsAtNoise() {
-        return get(Key.METHOD) == Method.AUTO && !given.containsKey(Key.TOLERANCE.name());
+        return isAuto() && !given.containsKey(Key.TOLERANCE.name());
     }
 
     /** The residual that counts as exact, which a tolerance of 0 leaves at its default. */
@@ -203,6 +266,14 @@ public final class Settings implements Serializable {
 
     public double parameter(Parameter name, double published) {
         return get(Key.PARAMETERS).getOrDefault(name, published);
+    }
+
+    /** The parameters that were given, by name: the published ones in their order, and then the plugins' own. */
+    public Map<String, Double> parameters() {
+        Map<String, Double> all = new LinkedHashMap<>();
+        get(Key.PARAMETERS).forEach((name, value) -> all.put(Names.of(name), value));
+        plugins().forEach(plugin -> all.putAll(plugin.given()));
+        return all;
     }
 
     public int modes() {
@@ -219,7 +290,7 @@ public final class Settings implements Serializable {
 
     /** Whether the default method may put right what it finds wrong with the data. */
     public boolean corrects() {
-        return get(Key.METHOD) == Method.AUTO && (find(Key.FIT) == null || asksForTerms());
+        return isAuto() && (find(Key.FIT) == null || asksForTerms());
     }
 
     /** Whether a prior leaves the solver to find which entries are 0. */
@@ -239,6 +310,15 @@ public final class Settings implements Serializable {
     /** With the time limit of other settings. */
     public Settings within(Settings other) {
         return with(Key.MAX_SECONDS, other.get(Key.MAX_SECONDS)).with(Key.BEGAN, other.find(Key.BEGAN));
+    }
+
+    public boolean timed() {
+        return get(Key.MAX_SECONDS) < Double.POSITIVE_INFINITY;
+    }
+
+    /** Whether a user's code must be watched, so that it keeps to the time limit. */
+    public boolean supervised() {
+        return get(Key.TRIAL) && timed() && plugins().stream().anyMatch(Plugin::runsUserCode);
     }
 
     public boolean outOfTime() {

@@ -23,7 +23,7 @@ public enum Ensemble {
     HADAMARD,
     /** Gaussian rows that one entry dominates. */
     WEAK_MIXING,
-    /** The first rows of the user's own matrix. */
+    /** The first rows of the user's own matrix, or those that the user's class draws. */
     GIVEN,
     HERMITIAN,
     /** Real matrices, and a real signal. */

@@ -3,6 +3,7 @@ package io.phaseflow.internal.simulation;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
@@ -17,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param m rows; for coded diffraction, masks times n
  * @param q the exponent of the full-rank ensemble
  * @param snr E‖Ax‖²/E‖η‖² in decibels; infinite for none
- * @param given the user's own matrix, for that ensemble
+ * @param given the user's own matrix, for the ensemble of that name
+ * @param drawnBy the user's class that draws the rows, which is the other form of that ensemble
  * @param outliers the share of readings replaced by a gross error
  */
 public record Recipe(
@@ -32,7 +34,8 @@ public record Recipe(
         long seed,
         Troubles troubles,
         Sparsity sparsity,
-        @Nullable Given given)
+        @Nullable Given given,
+        @Nullable Plugin drawnBy)
         implements Serializable {
     /** A matrix in C order; {@code im} is empty if it is real, or if {@code re} are its phases. */
     public record Given(int n, double[] re, double[] im, boolean phases) implements Serializable {}
@@ -47,7 +50,7 @@ public record Recipe(
             double snr,
             double outliers,
             long seed) {
-        this(model, ensemble, shape, m, q, noise, snr, outliers, seed, Troubles.NONE, Sparsity.NONE, null);
+        this(model, ensemble, shape, m, q, noise, snr, outliers, seed, Troubles.NONE, Sparsity.NONE, null, null);
     }
 
     public Recipe {
@@ -55,9 +58,13 @@ public record Recipe(
         Settings.require(Arrays.stream(shape).allMatch(length -> length >= 1) && m >= 1, "n and m must be at least 1");
         Settings.require(snr > -200, "snr must be a number of decibels above -200");
         Settings.require(outliers >= 0 && outliers < 1, "outliers must be a fraction of at least 0 and below 1");
+        Settings.require(
+                drawnBy == null || !(model.patterns() || model.signed()),
+                "an ensemble of your own draws the rows of model real or complex");
         model.check(n, m, ensemble, q, noise, outliers);
         Settings.require(
-                (ensemble == Ensemble.GIVEN) == (given != null),
+                (ensemble == Ensemble.GIVEN) == (given != null || drawnBy != null)
+                        && (given == null || drawnBy == null),
                 "ensemble given goes with a matrix of your own, and that with no other ensemble");
         Settings.require(
                 given == null || (n == given.n && m * n <= given.re.length),

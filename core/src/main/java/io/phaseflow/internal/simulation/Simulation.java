@@ -113,14 +113,19 @@ public final class Simulation {
                         precision);
     }
 
-    private RowOperator operator(long first, int count, Precision precision) {
+    /** The entries as a file in this precision would hold them. */
+    public double[][] entries(long first, int count, Precision precision) {
         double[][] entries = entries(first, count);
         for (int part = 0; precision == Precision.SINGLE && part < 2; part++) {
-            // Row norms must be those of a matrix read back from a file, or a replay differs in its last bits.
             double[] values = entries[part];
             Arrays.setAll(values, j -> (float) values[j]);
         }
-        return operator(entries, first, precision);
+        return entries;
+    }
+
+    /** Row norms must be those of a matrix read back from a file, or a replay differs in its last bits. */
+    private RowOperator operator(long first, int count, Precision precision) {
+        return operator(entries(first, count, precision), first, precision);
     }
 
     /** The units that were set while these frames were taken. */

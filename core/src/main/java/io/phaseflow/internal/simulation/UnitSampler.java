@@ -2,11 +2,13 @@ package io.phaseflow.internal.simulation;
 
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
+import io.phaseflow.internal.plugin.Plugin;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Draws the entries of any one row, mask or matrix of a recipe, as real parts and then any imaginary parts. */
 public final class UnitSampler {
@@ -20,11 +22,14 @@ public final class UnitSampler {
     private final List<double[]> angles = new ArrayList<>();
 
     private final double[] singularValues;
+    private final @Nullable OwnEnsemble own;
 
     public UnitSampler(Recipe recipe) {
         this.recipe = recipe;
         n = recipe.n();
         parts = recipe.complex() ? 2 : 1;
+        Plugin drawnBy = recipe.drawnBy();
+        own = drawnBy == null ? null : new OwnEnsemble(drawnBy, recipe);
         boolean ill = recipe.ensemble() == Ensemble.ILL_CONDITIONED;
         singularValues = IntStream.range(0, ill ? n : 0)
                 .mapToDouble(j -> Math.pow(CONDITION, -j / Math.max(1.0, n - 1)))
@@ -56,6 +61,9 @@ public final class UnitSampler {
     }
 
     double[] row(Draws draws, long index) {
+        if (own != null) {
+            return own.row(draws, index);
+        }
         Recipe.Given matrix = recipe.given();
         double turn = 2 * Math.PI;
         return matrix != null

@@ -3,14 +3,11 @@ package io.phaseflow.internal.solver;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.linear.Whitening;
-import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.Tile;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.internal.verdict.Conditioning;
 import org.jspecify.annotations.Nullable;
 
 /** The steps and row rules of the published methods for amplitudes. */
@@ -60,7 +57,7 @@ public final class AmplitudePaper implements PublishedFlow.Paper {
         if (constant != null) {
             return constant;
         }
-        RowRule rule = switch (method) {
+        TileRule rule = switch (method) {
             case RAF, AUTO -> new Rules.Reweighted(settings.parameter(Parameter.BETA, either(10, 5)));
             case TAF -> new Rules.Amplitude(1 / (1 + settings.parameter(Parameter.GAMMA, 0.7)));
             case AF, RWF, GS -> new Rules.Amplitude(0);
@@ -88,32 +85,10 @@ public final class AmplitudePaper implements PublishedFlow.Paper {
         return 1;
     }
 
-    /** GS is z ← A⁺(b·sgn u), a step along G⁻¹ times the gradient. Without a factor of G, conjugate gradients find that. */
+    /** GS is z ← A⁺(b·sgn u), a step along G⁻¹ times the gradient. */
     @Override
     public double[] direction(double[] gradient) {
-        if (method != Method.GS) {
-            return gradient;
-        }
-        Conditioning known = Gram.stored(system) && Gram.fits(system)
-                ? Conditioning.factored(system, true)
-                : Model.of(system.layout()).conditioning(system);
-        Whitening whitening = known.whitening();
-        double[] rest = whitening.applyTransposed(gradient);
-        if (known.white()) {
-            return whitening.apply(rest);
-        }
-        double[] sum = new double[rest.length];
-        double[] along = rest;
-        double first = Vectors.dot(rest, rest);
-        for (double square = first, steps = 0; square > 1e-16 * first && steps < 200; steps++) {
-            double[] image = Gram.times(system.whitened(whitening), along);
-            double length = square / Vectors.dot(along, image);
-            Vectors.add(sum, length, along);
-            rest = Vectors.sum(rest, -length, image);
-            along = Vectors.sum(rest, Vectors.dot(rest, rest) / square, along);
-            square = Vectors.dot(rest, rest);
-        }
-        return whitening.apply(sum);
+        return method == Method.GS ? GramInverse.times(system, gradient) : gradient;
     }
 
     /** Σ|y − |u|²|: TWF's mean misfit must be known before any row's gradient. */

@@ -31,7 +31,7 @@ public interface Misfit extends RowFunction {
     }
 
     /** Applies a rule to amplitudes, with sgn 0 = 0. */
-    record OfAmplitudes(RowRule rule, boolean withLoss) implements Misfit {
+    record OfAmplitudes(TileRule rule, boolean withLoss) implements Misfit {
         @Override
         public @Nullable Pull inFloats() {
             return withLoss ? null : rule.inFloats();
@@ -47,7 +47,7 @@ public interface Misfit extends RowFunction {
         public void apply(Tile tile, double[] sums) {
             double[] moduli = tile.moduli();
             add(tile, tile.squaredMisfit(moduli), false, sums);
-            if (withLoss && rule instanceof RowRule.Potential potential) {
+            if (withLoss && rule instanceof TileRule.Potential potential) {
                 for (int i = 0; i < tile.count; i++) {
                     sums[LOSS] += tile.weight[i] > 0 ? potential.loss(moduli[i], tile.b[i]) : 0;
                 }

@@ -11,7 +11,7 @@ public record Objective(Misfit function, double firstStep) {
     public static final Objective AMPLITUDES = of(new Rules.Amplitude(0), 1);
     public static final Objective POISSON = of(new Rules.Poisson(1e-3), 1);
 
-    static Objective of(RowRule rule, double firstStep) {
+    static Objective of(TileRule rule, double firstStep) {
         return new Objective(new Misfit.OfAmplitudes(rule, false), firstStep);
     }
 

@@ -9,8 +9,8 @@ import io.phaseflow.internal.measurement.Trip;
 import io.phaseflow.internal.pass.FloatSteps;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Key;
-import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Outcome.End;
 import java.util.Objects;
@@ -18,7 +18,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The descent that all published methods share, z ← z − (μ/m)·Aᴴc, with each paper's rule and constants. It names the
+ * The descent that all published methods share, z ← z − (μ/m)·Aᴴc, with a paper's rule and constants or the user's. It names the
  * pass that it wants and is given the result, so a {@link PublishedBatch} can step many on one read of the matrix.
  */
 public final class PublishedFlow {
@@ -106,8 +106,9 @@ public final class PublishedFlow {
         this.run = run;
         system = run.system;
         Settings settings = run.settings;
-        paper = run.model().paper(system, settings);
-        stage = Names.of(settings.get(Key.METHOD));
+        Plugin own = settings.find(Key.OWN_METHOD);
+        paper = own != null ? OwnRule.paper(own, system, settings) : run.model().paper(system, settings);
+        stage = settings.methodName();
         backtracks = settings.get(Key.BACKTRACKING);
         exactLevel = settings.exactLevel();
         tolerance = settings.get(Key.TOLERANCE);
@@ -165,7 +166,6 @@ public final class PublishedFlow {
      * floats no longer resolve, gets an exact pass, and from there the descent goes a step at a time.
      */
     private @Nullable Outcome takeSteps(FloatSteps steps, Sums sums) {
-        Stepper taker = Objects.requireNonNull(stepper);
         if (!steps.taken(sums)) {
             stepper = null;
             planAt(z, trip.allowed());
@@ -182,7 +182,7 @@ public final class PublishedFlow {
         for (; k < steps.count() && !eventful && !blownUp; k++) {
             misfit = Math.sqrt(steps.statistic(sums, k, Misfit.IN_VIEW) / system.rows());
             blownUp = !(misfit <= BLOWN_UP * Math.max(1, least));
-            taker.charge(1);
+            system.charge(1);
             if (!blownUp) {
                 int index = k;
                 Supplier<double[]> iterate = () -> steps.iterate(index);
@@ -193,7 +193,7 @@ public final class PublishedFlow {
                 eventful = misfit <= finest || (tolerance > 0 && stall.reached()) || run.over();
             }
         }
-        taker.charge(steps.count() - k);
+        system.charge(steps.count() - k);
         best = leastAt < 0 ? best : seen(steps.iterate(leastAt), least, toResidual);
         if (blownUp) {
             return new Outcome(Objects.requireNonNull(best), End.DIVERGED);

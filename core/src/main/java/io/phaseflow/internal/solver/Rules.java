@@ -14,7 +14,7 @@ final class Rules {
     private Rules() {}
 
     /** Reweighted amplitude flow: c = u(|u| − b)/(|u| + βb). */
-    record Reweighted(double beta) implements RowRule.Potential {
+    record Reweighted(double beta) implements TileRule.Potential {
         static Reweighted of(MeasurementSystem system) {
             return new Reweighted(system.complexProducts() ? 5 : 10);
         }
@@ -50,7 +50,7 @@ final class Rules {
     }
 
     /** Amplitude flow: c = u − b·sgn u where |u| ≥ keep·b. TAF has keep = 1/(1 + γ); AF and RWF have 0. */
-    record Amplitude(double keep) implements RowRule.Potential {
+    record Amplitude(double keep) implements TileRule.Potential {
         @Override
         public double factor(double r, double b) {
             return r >= keep * b ? (r - b) / r : 0;
@@ -69,7 +69,7 @@ final class Rules {
     }
 
     /** Wirtinger flow: c = (|u|² − y)·u/‖z₀‖². */
-    record Wirtinger(double startSquare) implements RowRule.Potential {
+    record Wirtinger(double startSquare) implements TileRule.Potential {
         @Override
         public double factor(double r, double b) {
             return (r - b) * (r + b) / startSquare;
@@ -83,7 +83,7 @@ final class Rules {
     }
 
     /** Truncated Wirtinger flow: c = 2(|u|² − y)/ū where low ≤ |u| ≤ high and |y − |u|²| ≤ slope·|u|. */
-    record TruncatedWirtinger(double low, double high, double slope) implements RowRule.Potential {
+    record TruncatedWirtinger(double low, double high, double slope) implements TileRule.Potential {
         @Override
         public double factor(double r, double b) {
             double e = (r - b) * (r + b);
@@ -97,7 +97,7 @@ final class Rules {
     }
 
     /** The Poisson likelihood of y at the rate |u|², both raised by a floor that keeps it finite at u = 0. */
-    record Poisson(double floor) implements RowRule.Potential {
+    record Poisson(double floor) implements TileRule.Potential {
         @Override
         public double factor(double r, double b) {
             return (r - b) * (r + b) / (2 * (r * r + floor));
@@ -112,7 +112,7 @@ final class Rules {
     }
 
     /** Another rule, faded out for misfits beyond a scale by the weight of Geman and McClure. */
-    record Robust(RowRule inner, double scale) implements RowRule {
+    record Robust(TileRule inner, double scale) implements TileRule {
         @Override
         public double factor(double r, double b) {
             double t = (r - b) / scale;

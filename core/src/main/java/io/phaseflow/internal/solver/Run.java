@@ -3,13 +3,14 @@ package io.phaseflow.internal.solver;
 import io.phaseflow.Iteration;
 import io.phaseflow.IterationListener;
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
 import io.phaseflow.Signal;
+import io.phaseflow.Start;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.measurement.Estimate;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.pass.Sums;
+import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.verdict.Conditioning;
@@ -55,7 +56,7 @@ final class Run {
         this.passes = passes;
         this.history = history;
         iterationLimit = settings.iterationLimit();
-        timed = settings.get(Key.MAX_SECONDS) < Double.POSITIVE_INFINITY;
+        timed = settings.timed();
     }
 
     /** The same books, kept on for more rows. */
@@ -176,9 +177,13 @@ final class Run {
     }
 
     String whyOver() {
-        return stopped
-                ? "Stopped by the listener"
-                : iterations() >= iterationLimit ? "Out of iterations" : "Out of time";
+        if (stopped) {
+            return "Stopped by the listener";
+        }
+        if (!over() && settings.has(Key.OWN_METHOD)) {
+            return "The method returned short of a minimum,";
+        }
+        return iterations() >= iterationLimit ? "Out of iterations" : "Out of time";
     }
 
     /** The user's start vector or init as a point of the view; null if the method may choose. */
@@ -187,9 +192,15 @@ final class Run {
         if (start != null) {
             return view.fromSignal(Arrays.copyOf(Signals.values(start), view.dimension()));
         }
-        return settings.find(Key.INIT) == null && settings.get(Key.METHOD) == Method.AUTO
-                ? null
-                : model().start(view, settings, this::outOfTime);
+        Plugin own = settings.ownStart();
+        if (own != null) {
+            Start code = own.as(Start.class, settings.sizes(view.layout()));
+            double[] z = new OwnEquations(this, view, own.name(), true).answerOf(code::start);
+            Settings.require(
+                    Vectors.norm(z) > 0, own.name() + " returned the start zero, where every gradient vanishes");
+            return z;
+        }
+        return settings.leavesStart() ? null : model().start(view, settings, this::outOfTime);
     }
 
     private record Seen(

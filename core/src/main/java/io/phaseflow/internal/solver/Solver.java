@@ -2,12 +2,13 @@ package io.phaseflow.internal.solver;
 
 import io.phaseflow.InputException;
 import io.phaseflow.IterationListener;
-import io.phaseflow.Method;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.measurement.Survey;
 import io.phaseflow.internal.measurement.Survey.Sum;
 import io.phaseflow.internal.pass.Engine;
+import io.phaseflow.internal.plugin.Plugin;
+import io.phaseflow.internal.plugin.TimeLimit;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Outcome.End;
@@ -27,7 +28,18 @@ public final class Solver {
             return dark;
         }
         return concluded(
-                run, settings.get(Key.METHOD) == Method.AUTO ? new Auto(run).solve() : new PublishedFlow(run).solve());
+                run,
+                settings.supervised()
+                        ? TimeLimit.within(settings.methodName(), settings.get(Key.MAX_SECONDS), () -> outcome(run))
+                        : outcome(run));
+    }
+
+    private static Outcome outcome(Run run) {
+        if (run.settings.isFlow()) {
+            return new PublishedFlow(run).solve();
+        }
+        Plugin own = run.settings.find(Key.OWN_METHOD);
+        return own != null ? OwnAlgorithm.solve(run, own) : new Auto(run).solve();
     }
 
     /** Checks the settings against the map, and surveys the measurements. */
@@ -84,7 +96,7 @@ public final class Solver {
 
     static Verdict judge(Run run, Outcome outcome) {
         Point point = outcome.point();
-        boolean auto = run.settings.get(Key.METHOD) == Method.AUTO;
+        boolean auto = run.settings.isAuto();
         if (outcome.end() == End.DIVERGED) {
             return Verdict.diverged(run.iterations() + 1);
         }

@@ -2,7 +2,6 @@ package io.phaseflow.internal.solver;
 
 import io.phaseflow.IterationListener;
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
@@ -80,11 +79,9 @@ public final class Subsampled {
         return layout.storage().separable()
                 && (double) layout.rows() * layout.width() >= FEWEST_NUMBERS
                 && stride(layout, settings) >= SHORTEST_STRIDE
-                && settings.get(Key.METHOD) == Method.AUTO
+                && settings.leavesStart()
                 && settings.get(Key.LOSS) != Loss.ROBUST
                 && settings.get(Key.TOLERANCE) > 0
-                && settings.find(Key.START) == null
-                && settings.find(Key.INIT) == null
                 && settings.find(Key.MAX_ITERATIONS) == null
                 && !settings.choosesSupport()
                 && !settings.asksForTerms();

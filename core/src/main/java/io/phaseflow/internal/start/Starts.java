@@ -4,6 +4,7 @@ import io.phaseflow.Eigensolver;
 import io.phaseflow.Init;
 import io.phaseflow.Method;
 import io.phaseflow.Parameter;
+import io.phaseflow.Start;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Eigenvectors;
 import io.phaseflow.internal.linear.Vectors;
@@ -12,6 +13,7 @@ import io.phaseflow.internal.measurement.Stepper;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
+import java.util.Objects;
 import java.util.function.BooleanSupplier;
 import java.util.function.UnaryOperator;
 
@@ -36,25 +38,43 @@ public final class Starts {
     /** The start that the settings name. */
     public double[] chosen() {
         Init init = settings.chosenInit();
-        double[] random = new Draws(settings.get(Key.SEED), "start", 0).direction(system.dimension());
-
         if (init == Init.RANDOM) {
-            return random;
+            return random();
         }
-        RowFunction weighting = new Weights.Weighting(weight(init));
-        UnaryOperator<double[]> matrix = v -> system.rough(v, weighting).vector;
-        int steps =
-                (int) settings.parameter(Parameter.START_ITERATIONS, settings.get(Key.METHOD) == Method.RAF ? 200 : 50);
-        double[] direction;
-        if (settings.chosenEigensolver() == Eigensolver.LANCZOS) {
-            direction = Eigenvectors.lanczos(matrix, random, steps, 1e-8, stop).vector();
-        } else {
-            // Power iteration follows the largest modulus, so negative weights need the spectrum moved up.
-            double lowest = init == Init.OPTIMAL ? 1 / shift(system) : init == Init.ORTHOGONAL_SMALLEST ? 1 : 0;
-            double lift = lowest * Math.pow(1 + Math.sqrt((double) system.n() / system.rows()), 2);
-            direction = power(weighting, lift, random, steps);
-        }
+        // Power iteration follows the largest modulus, so negative weights need the spectrum moved up.
+        double lowest = init == Init.OPTIMAL ? 1 / shift(system) : init == Init.ORTHOGONAL_SMALLEST ? 1 : 0;
+        // A user's method takes a start with the steps of the paper that it comes from.
+        boolean ofRaf = settings.has(Key.OWN_METHOD)
+                ? init == Init.WEIGHTED || init == Init.MAX_CORRELATION
+                : settings.get(Key.METHOD) == Method.RAF;
+        double[] direction = leading(weight(init), settings.chosenEigensolver(), ofRaf ? 200 : 50, lowest);
         return Vectors.scale(direction, init == Init.RESHAPED ? reshapedNorm() : 1);
+    }
+
+    /** The start of a user's weights, on the rows that {@code start-fraction} keeps. They may be negative, so Lanczos is the default. */
+    public double[] own(String name, Start.Weight weight) {
+        long kept = kept(system.rows(), false);
+        return leading(
+                new Weights.Own(name, weight, kept < system.rows() ? Selection.largest(system, kept, false) : null),
+                Objects.requireNonNullElse(settings.find(Key.EIGENSOLVER), Eigensolver.LANCZOS),
+                50,
+                0);
+    }
+
+    private double[] random() {
+        return new Draws(settings.get(Key.SEED), "start", 0).direction(system.dimension());
+    }
+
+    /** The leading eigenvector, for weights of at least −{@code lowest}. */
+    private double[] leading(RowWeight weight, Eigensolver solver, int usualSteps, double lowest) {
+        RowFunction weighting = new Weights.Weighting(weight);
+        int steps = (int) settings.parameter(Parameter.START_ITERATIONS, usualSteps);
+        if (solver == Eigensolver.LANCZOS) {
+            return Eigenvectors.lanczos(v -> system.rough(v, weighting).vector, random(), steps, 1e-8, stop)
+                    .vector();
+        }
+        double lift = lowest * Math.pow(1 + Math.sqrt((double) system.n() / system.rows()), 2);
+        return power(weighting, lift, random(), steps);
     }
 
     /**

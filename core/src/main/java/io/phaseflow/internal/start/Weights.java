@@ -1,9 +1,13 @@
 package io.phaseflow.internal.start;
 
+import io.phaseflow.InputException;
+import io.phaseflow.Start;
 import io.phaseflow.internal.kernel.Pull;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.pass.RowFunction;
 import io.phaseflow.internal.pass.Tile;
+import io.phaseflow.internal.plugin.UserCode;
+import io.phaseflow.internal.settings.Names;
 import org.jspecify.annotations.Nullable;
 
 /** The published weights, in units where λ = 1.
@@ -35,7 +39,7 @@ final class Weights {
 
         @Override
         public boolean selective() {
-            return weight instanceof Weighted || weight instanceof Orthogonal;
+            return weight instanceof Weighted || weight instanceof Orthogonal || weight instanceof Own;
         }
     }
 
@@ -55,6 +59,18 @@ final class Weights {
         @Override
         public double at(double b, double norm, long row) {
             return cut.keeps(b, norm, row) == smallest ? 0 : (smallest ? -1 : 1) / (norm * norm);
+        }
+    }
+
+    /** A user's function of b, on the selected rows if there is a cut. */
+    record Own(String name, Start.Weight function, Selection.@Nullable Cut cut) implements RowWeight {
+        @Override
+        public double at(double b, double norm, long row) {
+            double weight = cut == null || cut.keeps(b, norm, row) ? UserCode.call(name, () -> function.at(b)) : 0;
+            if (!Double.isFinite(weight)) {
+                throw new InputException("the start-weight of " + name + " is " + weight + " at b = " + Names.brief(b));
+            }
+            return weight;
         }
     }
 

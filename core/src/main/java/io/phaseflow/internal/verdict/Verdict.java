@@ -3,7 +3,6 @@ package io.phaseflow.internal.verdict;
 import static io.phaseflow.internal.settings.Names.brief;
 
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
 import io.phaseflow.Status;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.settings.Key;
@@ -80,7 +79,7 @@ public record Verdict(Status status, String explanation, double expectedError, b
                     + ", and another start fits much better; use method auto.");
         }
         if (!evidence.rightBasin()) {
-            String remedy = settings.get(Key.METHOD) != Method.AUTO
+            String remedy = !settings.isAuto()
                     ? "try method auto"
                     : evidence.equationsPerUnknown() < 4
                             ? "more rows would help most"

@@ -17,7 +17,7 @@ class RulesTest {
             @ForAll @IntRange(min = 1, max = 300) int modulus, @ForAll @IntRange(min = 0, max = 300) int amplitude) {
         double r = modulus / 100.0 + 1e-3;
         double b = amplitude / 100.0;
-        for (RowRule.Potential rule : List.of(
+        for (TileRule.Potential rule : List.of(
                 new Rules.Reweighted(10),
                 new Rules.Amplitude(0),
                 new Rules.Amplitude(1 / 1.7),

@@ -3,7 +3,6 @@ package io.phaseflow.internal.model.cdi;
 import static io.phaseflow.internal.settings.Names.brief;
 
 import io.phaseflow.Field;
-import io.phaseflow.Method;
 import io.phaseflow.Status;
 import io.phaseflow.internal.imaging.BadPixels;
 import io.phaseflow.internal.imaging.Camera;
@@ -100,13 +99,11 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
     public Solution solve(Host host, Settings settings) {
         Shape grid = new Shape(shape);
         Settings.require(
-                settings.get(Key.METHOD) == Method.AUTO
+                settings.leavesStart()
                         && !settings.asksForTerms()
                         && !settings.get(Key.POSITIONS)
                         && settings.get(Key.HOLDOUT) == 0
-                        && settings.find(Key.SPARSE) == null
-                        && settings.find(Key.INIT) == null
-                        && settings.find(Key.START) == null,
+                        && settings.find(Key.SPARSE) == null,
                 "a single pattern has its own method and starts, and takes no terms, modes, holdout or sparsity");
         host.reserve(16.0 * grid.size() * (3 * settings.get(Key.STARTS) + 12 * Parallel.threads()));
         double[] b = amplitudes(host.camera(), settings);

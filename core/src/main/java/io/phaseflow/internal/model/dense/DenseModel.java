@@ -1,6 +1,5 @@
 package io.phaseflow.internal.model.dense;
 
-import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.kernel.FloatKernel;
 import io.phaseflow.internal.kernel.Kernel;
@@ -168,7 +167,7 @@ public record DenseModel(boolean tunable, boolean floats) implements LinearModel
     @Override
     public List<Integer> widths(Layout layout, Settings settings, Narrowing.Place place) {
         boolean batched = place == Narrowing.Place.BATCH;
-        boolean auto = settings.get(Key.METHOD) == Method.AUTO;
+        boolean auto = settings.isAuto();
         boolean single = settings.get(Key.PRECISION) == Precision.SINGLE;
         if (!auto
                 || batched

@@ -1,6 +1,5 @@
 package io.phaseflow.internal.model.diffraction;
 
-import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.Signal;
 import io.phaseflow.internal.kernel.Fourier;
@@ -21,7 +20,6 @@ import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.Units;
-import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.AmplitudePaper;
 import io.phaseflow.internal.solver.Narrowing;
@@ -140,7 +138,7 @@ public record DiffractionModel(int[] shape, int[] pattern) implements LinearMode
 
     @Override
     public List<Integer> widths(Layout layout, Settings settings, Narrowing.Place place) {
-        return settings.get(Key.METHOD) == Method.AUTO && layout.n() >= SMALLEST_PATTERN ? List.of(32) : List.of();
+        return settings.isAuto() && layout.n() >= SMALLEST_PATTERN ? List.of(32) : List.of();
     }
 
     @Override

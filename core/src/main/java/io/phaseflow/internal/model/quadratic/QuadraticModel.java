@@ -22,7 +22,6 @@ import io.phaseflow.internal.pass.RowOperator;
 import io.phaseflow.internal.pass.Tile;
 import io.phaseflow.internal.pass.Units;
 import io.phaseflow.internal.settings.Key;
-import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Misfit;
 import io.phaseflow.internal.solver.Objective;
@@ -126,14 +125,15 @@ public record QuadraticModel() implements ArrayModel {
 
     @Override
     public void check(Layout layout, Settings settings) {
-        Method method = settings.get(Key.METHOD);
         Init init = settings.find(Key.INIT);
         Settings.require(
-                method == Method.AUTO || method == Method.WF,
-                "a quadratic system is solved by method auto or wf, not " + Names.of(method));
+                settings.isAuto() || settings.get(Key.METHOD) == Method.WF || settings.isAnswered(),
+                "a quadratic system is solved by method auto or wf, not " + settings.methodName());
         Settings.require(
-                init == null
-                        || EnumSet.of(Init.SPECTRAL, Init.OPTIMAL, Init.RANDOM).contains(init),
+                !settings.has(Key.OWN_START)
+                        && (init == null
+                                || EnumSet.of(Init.SPECTRAL, Init.OPTIMAL, Init.RANDOM)
+                                        .contains(init)),
                 "a quadratic system starts from init spectral, optimal or random");
         Settings.require(
                 settings.get(Key.LOSS) == Loss.AMPLITUDE && Double.isInfinite(settings.get(Key.SATURATION)),

@@ -13,6 +13,12 @@ public record UserModel() implements LinearModel {
         return "operator";
     }
 
+    /** An operator cannot be cut into blocks. */
+    @Override
+    public int perBlock(Layout layout, long units) {
+        return Math.toIntExact(layout.units());
+    }
+
     @Override
     public double bytes(Layout layout, Precision precision) {
         return 0;

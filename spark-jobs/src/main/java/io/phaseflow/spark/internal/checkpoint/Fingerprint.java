@@ -29,24 +29,26 @@ public final class Fingerprint {
     private static final int SAMPLE = 1 << 16;
     private static final int SAMPLES = 16;
 
-    /** The classes that have moved, by their names below the internal package, and where they were. */
+    /** The classes that have moved, by their names below the internal package, and their names in format 1. */
     private static final Map<String, String> MOVED = Map.of(
             "pass.RowPass",
-            "measurement",
+            "measurement.RowPass",
             "pass.RowView",
-            "measurement",
+            "measurement.RowView",
             "pass.RowFunction",
-            "measurement",
+            "measurement.RowFunction",
+            "solver.TileRule",
+            "solver.RowRule",
             "model.ptycho.Ptychography",
-            "model.scan",
+            "model.scan.Ptychography",
             "model.fpm.FourierPtychography",
-            "model.scan",
+            "model.scan.FourierPtychography",
             "model.psf.FocalStack",
-            "model.scan",
+            "model.scan.FocalStack",
             "model.cdi.SinglePattern",
-            "model.scan",
+            "model.scan.SinglePattern",
             "optics.Microscope",
-            "model.scan");
+            "model.scan.Microscope");
 
     private Fingerprint() {}
 
@@ -96,6 +98,7 @@ public final class Fingerprint {
                         inputs.known.dark() == null ? "null" : "dark")
                 .filter(value -> !value.endsWith("null"))
                 .forEach(value -> text(digest, value));
+        s.plugins().forEach(plugin -> text(digest, plugin.name() + " " + plugin.identity() + " " + plugin.given()));
         return finished(digest, inputs.arrays());
     }
 
@@ -106,12 +109,12 @@ public final class Fingerprint {
         return finished(digest, arrays);
     }
 
-    /** The serial form, with each class in the package that it had in format 1. */
+    /** The serial form, with each class under the name that it had in format 1. */
     static byte[] serialForm(Serializable value) {
         String form = new String(Shipped.bytes(value), StandardCharsets.ISO_8859_1);
         for (Map.Entry<String, String> moved : MOVED.entrySet()) {
             String own = "io.phaseflow.internal." + moved.getKey();
-            String old = "io.phaseflow.internal." + moved.getValue() + own.substring(own.lastIndexOf('.'));
+            String old = "io.phaseflow.internal." + moved.getValue();
             form = form.replace(counted(own), counted(old))
                     .replace(counted("L" + own.replace('.', '/') + ";"), counted("L" + old.replace('.', '/') + ";"));
         }

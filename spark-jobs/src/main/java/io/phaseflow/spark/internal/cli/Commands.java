@@ -2,16 +2,12 @@ package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.Eigensolver;
 import io.phaseflow.Field;
-import io.phaseflow.Init;
 import io.phaseflow.InputException;
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
-import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
 import io.phaseflow.Status;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.internal.simulation.Ensemble;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.spark.internal.cluster.Deployment;
@@ -92,6 +88,11 @@ public final class Commands {
     }
 
     public static int run(String[] args, PrintWriter out, PrintWriter err) {
+        return run(args, null, out, err);
+    }
+
+    /** With {@code lent}, the command runs on the caller's own Spark. */
+    static int run(String[] args, @Nullable SparkRequest lent, PrintWriter out, PrintWriter err) {
         if (args.length > 0 && args[0].equals("solve")) {
             Role.warmEarly();
         }
@@ -108,15 +109,11 @@ public final class Commands {
             }
         }
         Stream.<Class<? extends Enum<?>>>of(
-                        Method.class,
-                        Parameter.class,
-                        Init.class,
                         Eigensolver.class,
                         Field.class,
                         Loss.class,
                         Precision.class,
                         Family.class,
-                        Ensemble.class,
                         Noise.class,
                         Formats.Output.class,
                         Transposed.class,
@@ -137,11 +134,12 @@ public final class Commands {
             Action action = (Action) parsed.subcommand().commandSpec().userObject();
             if (action instanceof SparkOptions.User user) {
                 user.spark().verbose = root.verbose;
+                user.spark().lent = lent;
                 user.spark().warnings = warning -> err.println("warning: " + warning);
             }
             SparkRequest.configureStores(parsed.subcommand().matchedOptionValue("--conf", Map.<String, String>of()));
             String folder = action.output(parsed.subcommand());
-            if (!folder.isEmpty()) {
+            if (!folder.isEmpty() && lent == null) {
                 Deployment.checkLasting(folder, warning -> err.println("warning: " + warning));
                 Integer earlier = earlierAttempt(Location.of(folder), out);
                 if (earlier != null) {

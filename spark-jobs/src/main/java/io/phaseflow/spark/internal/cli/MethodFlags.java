@@ -2,18 +2,18 @@ package io.phaseflow.spark.internal.cli;
 
 import io.phaseflow.Eigensolver;
 import io.phaseflow.Field;
-import io.phaseflow.Init;
 import io.phaseflow.Loss;
-import io.phaseflow.Method;
-import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
+import io.phaseflow.internal.plugin.FormulaPlugin;
 import io.phaseflow.internal.settings.Key;
+import io.phaseflow.internal.settings.MethodNames;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The flags that become {@link Settings}. */
@@ -23,24 +23,40 @@ final class MethodFlags {
     private Settings settings = Settings.DEFAULTS;
 
     Settings settings() {
-        parameters.forEach((name, value) -> settings = settings.with(name, value));
-        return settings.validated();
+        return settings(null, null, null);
     }
 
-    @Option(names = "--method", order = 1, paramLabel = "auto|raf|taf|af|rwf|twf|wf|gs", description = "Default: auto.")
-    void method(Method value) {
-        settings = settings.with(Key.METHOD, value);
+    /** With the formulas for a rule and a start, and the step, where those are given. */
+    Settings settings(@Nullable String coefficient, @Nullable String startWeight, @Nullable Double step) {
+        Settings.require(method == null || coefficient == null, "give either --method or --coefficient, not both");
+        Settings.require(init == null || startWeight == null, "give either --init or --start-weight, not both");
+        Settings all = method == null ? settings : MethodNames.withMethod(settings, method, Map.of());
+        Settings.require(
+                !all.has(Key.OWN_START) || (init == null && startWeight == null),
+                "--method names a start, so give no other");
+        all = coefficient == null ? all : MethodNames.withMethod(all, FormulaPlugin.rule(coefficient));
+        all = init == null ? all : MethodNames.withStart(all, init, Map.of());
+        all = startWeight == null ? all : MethodNames.withStart(all, FormulaPlugin.start(startWeight));
+        Map<String, Double> values = new LinkedHashMap<>(parameters);
+        Settings.require(step == null || values.put("step", step) == null, "the step is given twice");
+        return MethodNames.withParameters(all, values).validated();
     }
+
+    @Option(
+            names = "--method",
+            order = 1,
+            paramLabel = "NAME",
+            description =
+                    "auto (default), raf, taf, af, rwf, twf, wf, gs, kaczmarz, phasemax, fienup, phaselift, or your own class.")
+    private @Nullable String method;
 
     @Option(
             names = "--init",
             order = 2,
             paramLabel = "NAME",
             description =
-                    "optimal, weighted, max-correlation, orthogonal, orthogonal-smallest, reshaped, truncated, spectral or random.")
-    void init(Init value) {
-        settings = settings.with(Key.INIT, value);
-    }
+                    "optimal, weighted, max-correlation, orthogonal, orthogonal-smallest, reshaped, truncated, spectral, random, or your own class.")
+    private @Nullable String init;
 
     @Option(names = "--eigensolver", order = 3, paramLabel = "power|lanczos", description = "How the start is found.")
     void eigensolver(Eigensolver value) {
@@ -167,6 +183,6 @@ final class MethodFlags {
             order = 16,
             paramLabel = "NAME=VALUE",
             description =
-                    "A constant of a published method or start: step, beta, gamma, alpha-low, alpha-high, alpha-misfit, ramp, step-tolerance, start-iterations, start-fraction, start-exponent or start-alpha.")
-    private Map<Parameter, Double> parameters = new LinkedHashMap<>();
+                    "A constant of your own method, or of a published method or start: step, beta, gamma, alpha-low, alpha-high, alpha-misfit, ramp, step-tolerance, start-iterations, start-fraction, start-exponent or start-alpha.")
+    private Map<String, Double> parameters = new LinkedHashMap<>();
 }

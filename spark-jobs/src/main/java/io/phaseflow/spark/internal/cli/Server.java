@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.cli;
 
+import io.phaseflow.spark.internal.cluster.SparkRequest;
 import java.io.BufferedReader;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -10,7 +11,9 @@ import java.nio.charset.StandardCharsets;
 import java.util.Base64;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs one command after another for the Python package, which so pays for the JVM once. Each line of input is a command, as its
@@ -27,29 +30,34 @@ public final class Server {
         ExecutorService worker = Executors.newSingleThreadExecutor();
         new BufferedReader(new InputStreamReader(in, StandardCharsets.US_ASCII))
                 .lines()
-                .forEach(line -> worker.execute(() -> {
-                    int code = 1;
-                    try {
-                        code = Commands.run(
-                                Stream.of(line.split(" ", -1))
-                                        .map(word ->
-                                                new String(Base64.getDecoder().decode(word), StandardCharsets.UTF_8))
-                                        .toArray(String[]::new),
-                                marked("out", out),
-                                marked("err", out));
-                    } finally {
-                        send(out, "end", Integer.toString(code));
-                    }
-                }));
+                .forEach(line -> worker.execute(() -> answer(line, null, text -> {
+                    out.writeBytes(text.getBytes(StandardCharsets.UTF_8));
+                    out.flush();
+                })));
         System.exit(0);
     }
 
-    private static void send(PrintStream out, String kind, String line) {
-        out.writeBytes((MARK + kind + line + "\n").getBytes(StandardCharsets.UTF_8));
-        out.flush();
+    /** Runs the command of one line, on the caller's Spark if that is lent, and gives the lines of its output. */
+    static void answer(String line, @Nullable SparkRequest lent, Consumer<String> out) {
+        int code = 1;
+        try {
+            code = Commands.run(
+                    Stream.of(line.split(" ", -1))
+                            .map(word -> new String(Base64.getDecoder().decode(word), StandardCharsets.UTF_8))
+                            .toArray(String[]::new),
+                    lent,
+                    marked("out", out),
+                    marked("err", out));
+        } finally {
+            send(out, "end", Integer.toString(code));
+        }
     }
 
-    private static PrintWriter marked(String kind, PrintStream out) {
+    private static void send(Consumer<String> out, String kind, String line) {
+        out.accept(MARK + kind + line + "\n");
+    }
+
+    private static PrintWriter marked(String kind, Consumer<String> out) {
         return new PrintWriter(
                 new StringWriter() {
                     @Override

@@ -5,6 +5,7 @@ import io.phaseflow.Precision;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.EnsembleChoice;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Recipe;
@@ -84,8 +85,12 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
             names = "--ensemble",
             paramLabel = "NAME",
             description =
-                    "gaussian, binary, ill-conditioned, uneven-rows, heavy-tailed, zero-rows, phases, mirrors, fourier, hadamard or weak-mixing; for the quadratic model gaussian, hermitian or real.")
-    private Ensemble ensemble = Ensemble.GAUSSIAN;
+                    "gaussian, binary, ill-conditioned, uneven-rows, heavy-tailed, zero-rows, phases, mirrors, fourier, hadamard, weak-mixing or your own class; for the quadratic model gaussian, hermitian or real.")
+    void ensemble(String name) {
+        ensemble = EnsembleChoice.named(name);
+    }
+
+    private EnsembleChoice ensemble = EnsembleChoice.named("gaussian");
 
     @Option(names = "--q", paramLabel = "Q", description = "The exponent of the full-rank ensemble, from -1 to 0.")
     private double q;
@@ -192,9 +197,10 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
                 ? m
                 : Objects.requireNonNull(maskCount) * Math.min(1L << 31, Shapes.size(Shapes.longs(shape)));
         Recipe.Given given = OwnMatrix.read(matrix, phases);
+        Ensemble kind = ensemble.kind();
         Recipe recipe = new Recipe(
                 model,
-                given != null && ensemble == Ensemble.GAUSSIAN ? Ensemble.GIVEN : ensemble,
+                given != null && kind == Ensemble.GAUSSIAN ? Ensemble.GIVEN : kind,
                 shape,
                 rows,
                 q,
@@ -204,7 +210,8 @@ final class SimulateCommand implements Commands.Action, SparkOptions.User {
                 seed,
                 Troubles.parse(trouble),
                 Sparsity.parse(signal),
-                given);
+                given,
+                ensemble.drawnBy());
         List<String> arguments = new SimulateJob(
                         recipe,
                         scene,

@@ -40,6 +40,10 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
     @Option(names = "--quadratic", paramLabel = "AS", description = "The m x n x n matrices of y = x'Ax.")
     private @Nullable String quadratic;
 
+    /** The Python package passes a SciPy operator so: see {@link Role#OPERATOR}. */
+    @Option(names = "--python-operator", hidden = true)
+    private @Nullable String operator;
+
     @Option(names = "--amplitudes", paramLabel = "B", description = "|Ax|: m, or m x k for k systems that share A.")
     private @Nullable String amplitudes;
 
@@ -100,6 +104,27 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
     @Mixin
     private MethodFlags method;
 
+    @Option(
+            names = "--coefficient",
+            order = 17,
+            paramLabel = "FORMULA",
+            description = "Your own method, as the coefficient c of its step, such as 'u*(r - b)/(r + 10*b)'.")
+    private @Nullable String coefficient;
+
+    @Option(
+            names = "--step",
+            order = 18,
+            paramLabel = "MU",
+            description = "Its step (default: 1), or that of a published method.")
+    private @Nullable Double step;
+
+    @Option(
+            names = "--start-weight",
+            order = 19,
+            paramLabel = "FORMULA",
+            description = "Your own spectral start, as the weight of a row, such as '(y - 1)/(y + 1)'.")
+    private @Nullable String startWeight;
+
     @Mixin
     private SparkOptions spark;
 
@@ -113,7 +138,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
 
     @Override
     public int run(PrintWriter stdout, PrintWriter stderr) throws IOException {
-        List<String> maps = Stream.of(matrix, phases, masks, quadratic)
+        List<String> maps = Stream.of(matrix, phases, masks, quadratic, operator)
                 .filter(Objects::nonNull)
                 .toList();
         List<String> readings = Stream.of(amplitudes, intensities, values)
@@ -141,8 +166,9 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
             stderr.println(
                     "note: --partitions, and any --conf but spark.hadoop.*, apply to Spark; without --master the solve runs in this JVM");
         }
-        Role role = matrix != null
-                ? Role.MATRIX
+        Settings.require(operator == null || !request.wanted(), "a LinearOperator runs in Python, and not on Spark");
+        Role role = matrix != null || operator != null
+                ? (operator == null ? Role.MATRIX : Role.OPERATOR)
                 : phases != null ? Role.PHASES : masks != null ? Role.MASKS : Role.QUADRATIC;
         Inputs inputs = new Inputs(
                 role,
@@ -151,7 +177,11 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
                 intensities != null,
                 output.start(),
                 new Inputs.Arrangement(
-                        transposed, stackAxis, centered, Commands.lengths(shape, "--shape"), text.options()),
+                        operator != null ? Transposed.NONE : transposed,
+                        stackAxis,
+                        centered,
+                        Commands.lengths(shape, "--shape"),
+                        text.options()),
                 new Inputs.Known(
                         sensor.dark(),
                         sensor.badPixels(),
@@ -162,7 +192,7 @@ final class SolveCommand implements Commands.Action, SparkOptions.User {
         return SolveJob.run(
                 new SolveRequest(
                         inputs,
-                        method.settings()
+                        method.settings(coefficient, startWeight, step)
                                 .with(Key.NONNEGATIVE, prior.nonnegative)
                                 .with(Key.SPARSE, sparse == null ? null : Names.sparsity(sparse))
                                 .validated(),

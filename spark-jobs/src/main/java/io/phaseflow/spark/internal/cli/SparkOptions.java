@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.cli;
 
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,8 +35,14 @@ final class SparkOptions {
     boolean verbose;
     Consumer<String> warnings = warning -> {};
 
+    @Nullable
+    SparkRequest lent;
+
     SparkRequest request() {
-        return new SparkRequest(master, partitions, conf.values, verbose, warnings);
+        Settings.require(
+                lent == null || (master == null && conf.values.isEmpty()),
+                "a Spark session has its master and settings already; leave out master and conf");
+        return new SparkRequest(master, partitions, conf.values, verbose, warnings, lent == null ? null : lent.lent());
     }
 
     /** The same flags for another command. */

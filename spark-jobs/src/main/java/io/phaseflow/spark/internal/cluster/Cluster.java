@@ -25,6 +25,7 @@ import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.jspecify.annotations.Nullable;
 
 /** A Spark context with this program's defaults, and what is known of its executors. */
 public final class Cluster implements AutoCloseable {
@@ -63,14 +64,36 @@ public final class Cluster implements AutoCloseable {
     private static final String QUIET = "phaseflow.quiet";
 
     private final JavaSparkContext context;
-    private final ExecutorLosses losses;
 
-    private Cluster(JavaSparkContext context, ExecutorLosses losses) {
+    /** Null for a context that is the caller's. */
+    private final @Nullable ExecutorLosses losses;
+
+    private Cluster(JavaSparkContext context, @Nullable ExecutorLosses losses) {
         this.context = context;
         this.losses = losses;
+        Map<String, String> hadoop = new HashMap<>();
+        context.hadoopConfiguration().forEach(entry -> hadoop.put(entry.getKey(), entry.getValue()));
+        HadoopSettings.use(hadoop);
+    }
+
+    /** The request to run on a context that the caller has started, and will stop. */
+    public static SparkRequest lentBy(SparkContext context) {
+        if (context.isStopped()) {
+            throw new InputException("the Spark session has been stopped");
+        }
+        return new SparkRequest(
+                null,
+                null,
+                Map.of(),
+                false,
+                warning -> {},
+                () -> new Cluster(JavaSparkContext.fromSparkContext(context), null));
     }
 
     public static Cluster start(SparkRequest request) throws IOException {
+        if (request.lent() != null) {
+            return request.lent().get();
+        }
         Level level = request.verbose() ? Level.INFO : Level.OFF;
         Configurator.setAllLevels("", level);
         SparkConf conf = new SparkConf();
@@ -103,9 +126,6 @@ public final class Cluster implements AutoCloseable {
                 VECTOR_FLAGS + " -D" + QUIET + "=" + quiet + " " + conf.get("spark.executor.extraJavaOptions", ""));
         ExecutorLosses losses = new ExecutorLosses(request.warnings());
         Cluster cluster = new Cluster(losses.watch(() -> new JavaSparkContext(conf)), losses);
-        Map<String, String> hadoop = new HashMap<>();
-        cluster.context.hadoopConfiguration().forEach(entry -> hadoop.put(entry.getKey(), entry.getValue()));
-        HadoopSettings.use(hadoop);
         // With dynamic allocation, none comes before there is work.
         if (!local && !dynamic(cluster.context)) {
             cluster.awaitExecutors(request.warnings());
@@ -277,7 +297,9 @@ public final class Cluster implements AutoCloseable {
 
     @Override
     public void close() {
-        losses.end(context.sc().isStopped());
-        context.close();
+        if (losses != null) {
+            losses.end(context.sc().isStopped());
+            context.close();
+        }
     }
 }

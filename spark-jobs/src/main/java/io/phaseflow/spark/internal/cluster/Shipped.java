@@ -57,7 +57,10 @@ public final class Shipped<T extends Serializable> implements Serializable {
             }
             try (ObjectInputStream in = new Unpacking(bytes)) {
                 value = (T) in.readObject();
-            } catch (IOException | ClassNotFoundException e) {
+            } catch (ClassNotFoundException e) {
+                throw new IllegalStateException(
+                        "an executor lacks the class " + e.getMessage() + "; give Spark its jar", e);
+            } catch (IOException e) {
                 throw new IllegalStateException("an executor runs another version of the job", e);
             }
         }

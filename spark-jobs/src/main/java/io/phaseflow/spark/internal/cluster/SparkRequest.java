@@ -11,18 +11,24 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Properties;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** What the command line asks of Spark. It names no Spark class, so that a local run loads none. */
+/**
+ * What the command line asks of Spark. It names no Spark class, so that a local run loads none.
+ *
+ * @param lent gives the caller's own Spark, which is used as it is and left running
+ */
 public record SparkRequest(
         @Nullable String master,
         @Nullable Integer partitions,
         Map<String, String> conf,
         boolean verbose,
-        Consumer<String> warnings) {
+        Consumer<String> warnings,
+        @Nullable Supplier<Cluster> lent) {
     private static final String HADOOP = "spark.hadoop.";
     private static final Pattern LOCAL = Pattern.compile("local(?:\\[(\\*|[1-9]\\d{0,3})])?");
 
@@ -35,6 +41,15 @@ public record SparkRequest(
         }
     }
 
+    public SparkRequest(
+            @Nullable String master,
+            @Nullable Integer partitions,
+            Map<String, String> conf,
+            boolean verbose,
+            Consumer<String> warnings) {
+        this(master, partitions, conf, verbose, warnings, null);
+    }
+
     public static boolean submitted() {
         return System.getProperty("spark.master") != null;
     }
@@ -42,6 +57,7 @@ public record SparkRequest(
     /** Whether a job that can run either way is to run on Spark. The launcher may use spark-submit for its connectors alone. */
     public boolean wanted() {
         return master != null
+                || lent != null
                 || (submitted() && !Boolean.getBoolean("phaseflow.alone"))
                 || conf.containsKey("spark.master");
     }
@@ -53,6 +69,7 @@ public record SparkRequest(
     public @Nullable Integer plainThreads() throws IOException {
         Matcher local = LOCAL.matcher(master == null ? "local[*]" : master);
         if (!local.matches()
+                || lent != null
                 || verbose
                 || !conf.isEmpty()
                 || System.getProperties().stringPropertyNames().stream().anyMatch(key -> key.startsWith("spark."))

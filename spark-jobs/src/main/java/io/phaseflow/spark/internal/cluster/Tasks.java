@@ -45,11 +45,18 @@ public final class Tasks {
                     stores.value().get();
                     task.get().run().forEach(inbox::add);
                 });
-        for (boolean over = false; !over; ) {
-            try {
-                over = ended(job, what);
-            } finally {
-                receiver.take(inbox.drain());
+        try {
+            for (boolean over = false; !over; ) {
+                try {
+                    over = ended(job, what);
+                } finally {
+                    receiver.take(inbox.drain());
+                }
+            }
+        } finally {
+            // A caller's own context lives on, and must not keep running tasks that nobody waits for.
+            if (!job.isDone() && !cluster.context().sc().isStopped()) {
+                job.cancel(true);
             }
         }
     }

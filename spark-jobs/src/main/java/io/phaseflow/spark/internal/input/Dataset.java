@@ -1,7 +1,6 @@
 package io.phaseflow.spark.internal.input;
 
 import io.phaseflow.InputException;
-import io.phaseflow.Method;
 import io.phaseflow.Precision;
 import io.phaseflow.internal.linear.Image;
 import io.phaseflow.internal.linear.Parallel;
@@ -190,7 +189,7 @@ public final class Dataset implements Closeable {
         return map.mappable() != null
                 && (map.mappable() == Precision.SINGLE || settings.get(Key.PRECISION) == Precision.DOUBLE)
                 && columns == 1
-                && settings.get(Key.METHOD) == Method.AUTO
+                && settings.isAuto()
                 && settings.get(Key.NARROW)
                 && !settings.hasPrior()
                 && (double) layout.rows() * layout.width() >= Units.WORTH_PACKING;

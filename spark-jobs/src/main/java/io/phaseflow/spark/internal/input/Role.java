@@ -7,11 +7,13 @@ import io.phaseflow.internal.model.diffraction.DiffractionModel;
 import io.phaseflow.internal.model.quadratic.QuadraticModel;
 import io.phaseflow.internal.model.sparse.SparseModel;
 import io.phaseflow.internal.model.sparse.SparseRows;
+import io.phaseflow.internal.model.user.UserRows;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.spark.internal.array.NdArray;
 import io.phaseflow.spark.internal.array.Shapes;
 import io.phaseflow.spark.internal.array.SparseArray;
 import io.phaseflow.spark.internal.array.Views;
+import io.phaseflow.spark.internal.python.PythonOperator;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +22,13 @@ public enum Role {
     MATRIX,
     PHASES,
     MASKS,
-    QUADRATIC;
+    QUADRATIC,
+
+    /**
+     * A linear operator in the Python process that called. Its array is a sparse stand-in of the same shape and type, beside which
+     * lie the pipes. The stand-in holds one product of the operator, by which a checkpoint tells it from another.
+     */
+    OPERATOR;
 
     /** Has the commonest loops compiled while the arguments are read. */
     public static void warmEarly() {
@@ -47,7 +55,7 @@ public enum Role {
     @Nullable
     Orientation orient(Inputs.Arrangement way, NdArray map, NdArray readings) {
         return switch (this) {
-            case MATRIX, PHASES -> Orientation.rows(map, readings, way);
+            case MATRIX, PHASES, OPERATOR -> Orientation.rows(map, readings, way);
             case MASKS -> Orientation.masks(map, readings, way.stackAxis());
             case QUADRATIC -> Orientation.matrices(map, readings, way.stackAxis());
         };
@@ -110,6 +118,10 @@ public enum Role {
                         map,
                         false);
             case QUADRATIC -> MapArray.of(name, new QuadraticModel(), n, map.complex(), map, false);
+            case OPERATOR -> {
+                UserRows rows = new UserRows(new PythonOperator(name, Math.toIntExact(units), n, map.complex()));
+                yield new MapArray(rows.layout(), 0, null, (first, count, precision, mapped) -> rows);
+            }
         };
     }
 }

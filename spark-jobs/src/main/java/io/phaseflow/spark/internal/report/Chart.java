@@ -45,6 +45,7 @@ public final class Chart {
     private boolean logY;
     private boolean fraction;
     private boolean sizes;
+    private boolean logX;
 
     public Chart(String title, String xLabel, String yLabel) {
         this.title = title;
@@ -55,6 +56,11 @@ public final class Chart {
     /** Puts a line of smaller text under the title. */
     public Chart note(String text) {
         note = text;
+        return this;
+    }
+
+    public Chart logX() {
+        logX = true;
         return this;
     }
 
@@ -114,7 +120,7 @@ public final class Chart {
         Svg svg = new Svg(
                 width, top + HEIGHT + 50 + (longest > 0 ? 18 * ((series.size() + across - 1) / across) + 6 : 0));
         double[] xs = points().mapToDouble(Point::x).sorted().toArray();
-        Axis x = sizes ? Axis.around(xs[0], xs[xs.length - 1]) : Axis.covering(DoubleStream.of(xs), false);
+        Axis x = sizes ? Axis.around(xs[0], xs[xs.length - 1]) : Axis.covering(DoubleStream.of(xs), logX);
         Axis y = Axis.covering(
                 fraction
                         ? DoubleStream.of(0, 1)

@@ -4,8 +4,6 @@ import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.RowOperator;
-import io.phaseflow.internal.settings.Key;
-import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.solver.Fitted;
 import io.phaseflow.internal.solver.Model;
 import io.phaseflow.internal.solver.Solution;
@@ -51,8 +49,7 @@ record SolveReport(Finished solve, List<Solution> shown) {
                 page,
                 pairs != null ? fromPairs(pairs) : firstRows(),
                 pairs != null ? ", with the fitted terms" : solve.data().columns > 1 ? ", " + name(0) : "");
-        Chart convergence =
-                new Chart("Convergence of " + Names.of(solve.settings().get(Key.METHOD)), "passes", "residual").logY();
+        Chart convergence = new Chart("Convergence of " + solve.settings().methodName(), "passes", "residual").logY();
         for (int k = 0; k < shown.size(); k++) {
             List<Step> history = shown.get(k).trace().history();
             convergence.line(
@@ -163,7 +160,9 @@ record SolveReport(Finished solve, List<Solution> shown) {
                         .sweep(
                                 shown.get(0).x(),
                                 (from, count, re, im, offset) -> {
-                                    for (int i = Math.floorMod(-block.first - from, stride); i < count; i += stride) {
+                                    // A user's operator shows all its rows, however few were asked for.
+                                    int wanted = Math.min(count, block.readings.size() - from);
+                                    for (int i = Math.floorMod(-block.first - from, stride); i < wanted; i += stride) {
                                         found.add(new Reading(
                                                 block.first + from + i,
                                                 block.readings.amplitude(from + i),

@@ -5,6 +5,7 @@ import io.phaseflow.Status;
 import io.phaseflow.internal.kernel.Kernels;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
@@ -142,9 +143,8 @@ public final class Summary {
     Json.Builder fields(Finished solve, PartFiles parts, ResultFolder folder, Outcome outcome) {
         Settings s = solve.settings();
         Layout layout = solve.data().layout;
-
-        Map<String, Double> parameters = new LinkedHashMap<>();
-        s.get(Key.PARAMETERS).forEach((name, value) -> parameters.put(Names.of(name), value));
+        Plugin ownStart = s.ownStart();
+        String init = ownStart != null ? ownStart.name() : Names.of(s.chosenInit());
         return folder.fields(
                         outcome,
                         Map.of(
@@ -180,8 +180,8 @@ public final class Summary {
                 .put("warnings", warnings(solve))
                 .put("notes", solve.data().notes())
                 .put("inputs", solve.request().inputs().describe())
-                .put("method", s.get(Key.METHOD))
-                .put("init", solve.request().inputs().start != null ? "given" : Names.of(s.chosenInit()))
+                .put("method", s.methodName())
+                .put("init", solve.request().inputs().start != null ? "given" : init)
                 .put("eigensolver", s.chosenEigensolver())
                 .put("signal", parts.complexSignal() ? Field.COMPLEX : Field.REAL)
                 .put("nonnegative", s.get(Key.NONNEGATIVE))
@@ -198,7 +198,8 @@ public final class Summary {
                 .put("backtracking", s.get(Key.BACKTRACKING))
                 .put("narrow", s.get(Key.NARROW))
                 .put("centered", solve.request().inputs().arrangement.centered())
-                .put("parameters", parameters);
+                .put("parameters", s.parameters())
+                .put("definitions", s.plugins().stream().map(Plugin::identity).toList());
     }
 
     Outcome outcome(Finished solve, PartFiles parts) {

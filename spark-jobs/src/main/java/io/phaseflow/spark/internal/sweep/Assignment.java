@@ -1,11 +1,14 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
 import io.phaseflow.spark.internal.format.text.Csv;
+import io.phaseflow.spark.internal.python.PythonFunction;
 import java.io.Serializable;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -13,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +30,7 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
     static final int TRACED = 5;
 
     private static final int TRACE_POINTS = 150;
+    private static final int LONGEST_MESSAGE = 400;
     private static final AtomicBoolean WARNED = new AtomicBoolean();
 
     /** The columns from the error to the expected error. */
@@ -46,8 +51,12 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
         return assignments;
     }
 
+    /** A whole solver may get a copy of the map in doubles, and so does a Python function. */
     double bytes() {
-        return instance.subject(terms).bytes();
+        boolean copied = jobs.stream()
+                .anyMatch(job -> !job.variant().choices().isAuto()
+                        && !job.variant().choices().isFlow());
+        return (copied ? 2 : 1) * instance.subject(terms).bytes();
     }
 
     double seconds() {
@@ -81,6 +90,9 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
         double secondsPerPass = together(drawn, wanted, results);
         List<String> lines = new ArrayList<>();
         for (int k = 0; k < results.length; k++) {
+            if (wanted.get(k).settings().find(Key.OWN_METHOD) instanceof PythonFunction function) {
+                function.prepare();
+            }
             long began = System.nanoTime();
             Result result = results[k] != null ? results[k] : alone(drawn, wanted.get(k), recordsFailures);
             double seconds = results[k] != null ? secondsPerPass * result.passes : (System.nanoTime() - began) * 1e-9;
@@ -99,7 +111,7 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
     private double together(Subject.Drawn drawn, List<Subject.Wanted> wanted, @Nullable Result[] results) {
         long began = System.nanoTime();
         try {
-            drawn.solveTogether(wanted, (k, scored) -> results[k] = result(scored));
+            drawn.solveTogether(wanted, (k, scored) -> results[k] = result(scored, true));
         } catch (RuntimeException e) {
             // The solves that are left run one at a time, which shows whose failure it was.
             if (!(e instanceof InputException) && !WARNED.getAndSet(true)) {
@@ -118,19 +130,27 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
 
     private Result alone(Subject.Drawn drawn, Subject.Wanted wanted, boolean recordsFailures) {
         try {
-            return result(drawn.solve(wanted));
+            return result(drawn.solve(wanted), !wanted.settings().isAnswered());
+        } catch (UncheckedIOException | CancellationException e) {
+            // The machine has failed, or the job is being stopped, which says nothing of the trial.
+            throw e;
         } catch (RuntimeException e) {
             if (!recordsFailures && !(e instanceof InputException)) {
                 throw e;
             }
             List<String> cells = new ArrayList<>(List.of("failed", "0", "0"));
             cells.addAll(Collections.nCopies(FIGURES, ""));
-            cells.add(("failed: " + e.getMessage()).replaceAll("[,\"\\s]+", " "));
+            String message = ("failed: " + e.getMessage()).replaceAll("[,\"\\s\\p{Cc}\\p{Zl}\\p{Zp}]+", " ");
+            cells.add(message.codePoints()
+                    .limit(LONGEST_MESSAGE)
+                    .collect(StringBuilder::new, StringBuilder::appendCodePoint, StringBuilder::append)
+                    .toString());
             return new Result(cells, 0);
         }
     }
 
-    private Result result(Subject.Scored scored) {
+    /** Unless it is {@code counted}, the method's passes and iterations are not known. */
+    private Result result(Subject.Scored scored, boolean counted) {
         Solution s = scored.solution();
         List<String> cells = new ArrayList<>(FIGURES + 4);
         cells.add(Names.of(s.status()));
@@ -143,8 +163,8 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
             scored.loss(),
             scored.startError(),
             scored.oracleError(),
-            s.passes(),
-            s.trace().iterations(),
+            counted ? s.passes() : Double.NaN,
+            counted ? s.trace().iterations() : Double.NaN,
             s.verdict().expectedError()
         }) {
             cells.add(Double.isNaN(figure) ? "" : Csv.number(figure));

@@ -88,6 +88,9 @@ final class BatchRunner {
         if (!(cell.subject(batch.terms()) instanceof RandomSystem system) || cell.columns() > 1) {
             throw new InputException("an instance of several columns or of frames" + tooLarge + taskRemedy);
         }
+        if (batch.variants().stream().anyMatch(variant -> variant.choices().isAnswered())) {
+            throw new InputException("the instance of a Python function" + tooLarge + taskRemedy);
+        }
         Layout layout = system.recipe().layout();
         double solver = Model.of(layout).solverBytes(layout, system.recipe().complex());
         double block = layout.withRows(layout.rowsEach()).bytes(batch.terms().precision());

@@ -42,6 +42,7 @@ final class CellSummary {
 
     private final List<Trial> trials;
     private final Tally tally;
+    private final List<Trial> failed;
 
     private final Map<String, double[]> parsed = new HashMap<>();
     private final Map<String, Double> medians = new HashMap<>();
@@ -52,6 +53,7 @@ final class CellSummary {
     CellSummary(Collection<Trial> trials, int perMatrix) {
         this.trials = List.copyOf(trials);
         tally = tally(trials, perMatrix);
+        failed = trials.stream().filter(trial -> trial.has("status", "failed")).toList();
     }
 
     /** Counts trials, which are in their order, by their matrices. */
@@ -72,6 +74,10 @@ final class CellSummary {
 
     List<Trial> trials() {
         return trials;
+    }
+
+    List<Trial> failed() {
+        return failed;
     }
 
     Tally tally() {
@@ -144,7 +150,7 @@ final class CellSummary {
     /** How the verdicts of a cell compare with the errors. An answer is wrong above an error of 0.5, and right below 0.1. */
     private static final class Verdicts {
         int fitSuccesses, usable, wrong, wrongCalledUsable, right, rightCalledUnusable;
-        int diverged, failed, fitted, withinTwiceExpected;
+        int diverged, fitted, withinTwiceExpected;
 
         void add(Trial trial, double error) {
             String status = trial.text("status");
@@ -157,7 +163,6 @@ final class CellSummary {
             right += error < 0.1 ? 1 : 0;
             rightCalledUnusable += error < 0.1 && !isUsable ? 1 : 0;
             diverged += status.equals("diverged") ? 1 : 0;
-            failed += status.equals("failed") ? 1 : 0;
             fitted += isFitted ? 1 : 0;
             withinTwiceExpected += isFitted && error <= 2 * trial.number("expected_error") + 1e-6 ? 1 : 0;
         }
@@ -188,7 +193,7 @@ final class CellSummary {
                         verdicts.right,
                         verdicts.rightCalledUnusable,
                         verdicts.diverged,
-                        verdicts.failed,
+                        failed.size(),
                         median("error"),
                         mean("error", 2),
                         mean("oracle_error", 2),

@@ -1,18 +1,23 @@
 package io.phaseflow.spark.internal.sweep;
 
+import io.phaseflow.Field;
+import io.phaseflow.Precision;
 import io.phaseflow.internal.calibration.Columns;
 import io.phaseflow.internal.calibration.Plan;
+import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Block;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.pass.SharedFacts;
+import io.phaseflow.internal.plugin.Answer;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Recipe;
 import io.phaseflow.internal.simulation.Simulation;
 import io.phaseflow.internal.solver.PublishedBatch;
+import io.phaseflow.spark.internal.python.PythonFunction;
 import io.phaseflow.spark.internal.sweep.Subject.Scored;
 import io.phaseflow.spark.internal.sweep.Subject.Wanted;
 import java.util.ArrayList;
@@ -40,12 +45,17 @@ final class DrawnSystem implements Subject.Drawn {
     private final Simulation.Measured measured;
     private final double[] oracleErrors;
     private final SharedFacts facts = new SharedFacts();
+    private final Precision precision;
+
+    /** The entries of the map, once a Python function has needed them. */
+    private double[][] entries = {};
 
     DrawnSystem(RandomSystem system, int[] columns) {
         this.columns = columns;
         instance = system.instance();
         recipe = system.recipe();
         layout = recipe.layout();
+        precision = system.terms().precision();
         sharedBySignals = system.terms().trialsPerMatrix() > 1;
         Simulation simulation = new Simulation(recipe);
         boolean oracle = recipe.model().real()
@@ -73,7 +83,42 @@ final class DrawnSystem implements Subject.Drawn {
     }
 
     private Settings settings(Scorer scorer) {
-        return scorer.settings().with(Key.GENERIC, recipe.generic());
+        return scorer.settings().with(Key.GENERIC, recipe.generic()).with(Key.TRIAL, true);
+    }
+
+    /** The instance as {@code simulate} writes it, but that phases are turned into their matrix. */
+    private PythonFunction.Instance arrays(Wanted wanted) {
+        if (entries.length == 0) {
+            entries = new Simulation(recipe).entries(0, Math.toIntExact(recipe.units()), precision);
+            double[] first = entries[0];
+            entries = recipe.phases()
+                    ? new double[][] {
+                        Vectors.of(first.length, j -> Math.cos(first[j])),
+                        Vectors.of(first.length, j -> Math.sin(first[j]))
+                    }
+                    : entries;
+        }
+        List<Long> shape = new ArrayList<>(List.of(recipe.units()));
+        Arrays.stream(recipe.model().unitShape(recipe.shape())).forEach(length -> shape.add((long) length));
+        double[][] b = readings(wanted).asRead();
+        return new PythonFunction.Instance(
+                shape,
+                entries,
+                recipe.model().patterns() ? shape : shape.subList(0, 1),
+                recipe.complex() ? b : new double[][] {b[0], {}},
+                recipe.n(),
+                wanted.column());
+    }
+
+    /** For a Python function, the settings that judge its answer. A complex answer to a real problem is judged as complex. */
+    private Settings answered(Wanted wanted, Settings settings) {
+        if (!(settings.find(Key.OWN_METHOD) instanceof PythonFunction function)) {
+            return settings;
+        }
+        Answer answer = function.call(arrays(wanted), settings);
+        return settings.with(Key.OWN_METHOD, answer)
+                .with(Key.MAX_ITERATIONS, null)
+                .with(Key.SIGNAL, answer.signal().length > recipe.n() ? Field.COMPLEX : null);
     }
 
     /** With several columns in a trial, the first is scored. */
@@ -83,7 +128,7 @@ final class DrawnSystem implements Subject.Drawn {
         if (instance.columns() == 1) {
             // Sharing facts changes the default method's passes, so a trial with its own matrix does without.
             Engine engine = engine(wanted, sharedBySignals ? facts : null);
-            return scorer.score(Plan.ALONE.solve(engine, 0, settings(scorer), scorer));
+            return scorer.score(Plan.ALONE.solve(engine, 0, answered(wanted, settings(scorer)), scorer));
         }
         return scorer.score(Columns.solve(
                         measured.map(),
@@ -95,14 +140,17 @@ final class DrawnSystem implements Subject.Drawn {
                 .solution());
     }
 
-    /** The published methods are stepped together. The default method's solves run as the columns of one batch. */
+    /** The published methods and the user's rules are stepped together. The default method's solves run as the columns of one batch. */
     @Override
     public void solveTogether(List<Wanted> all, BiConsumer<Integer, Scored> finish) {
         List<Integer> published = new ArrayList<>();
         List<Integer> others = new ArrayList<>();
         for (int k = 0; instance.columns() == 1 && k < all.size(); k++) {
-            if (all.get(k).variant().prior().equals("none")) {
-                (Plan.stepsInCompany(all.get(k).settings()) ? published : others).add(k);
+            Settings settings = all.get(k).settings();
+            if (all.get(k).variant().prior().equals("none") && Plan.stepsInCompany(settings)) {
+                published.add(k);
+            } else if (all.get(k).variant().prior().equals("none") && settings.isAuto() && !settings.timed()) {
+                others.add(k);
             }
         }
         PublishedBatch.solve(published.size(), place -> {

@@ -23,19 +23,19 @@ final class Forecast implements Search.Outcomes {
         this.perMatrix = perMatrix;
         Threshold found = search.threshold();
         Transition fitted = found == null ? null : found.curve();
+        Method method = TrialCost.likeness(curve.variant());
         double middle = usual(curve)
-                ? middle(
-                        Names.parse(Family.class, curve.problem().model()),
-                        curve.variant().method())
+                ? middle(Names.parse(Family.class, curve.problem().model()), method)
                 : (search.trials().firstKey() + search.trials().lastKey()) / (2.0 * n);
-        double steepness = steepness(curve.variant().method()) * Math.sqrt((n + 100) / 2.0);
+        double steepness = steepness(method) * Math.sqrt((n + 100) / 2.0);
         rate = fitted != null ? fitted::rate : x -> Math.pow(0.5, Math.exp(-steepness * (x / middle - 1)));
     }
 
-    /** Whether it is a Gaussian system without a prior. Any other is taken to cross in the middle of the range. */
+    /** Whether it is a Gaussian system under one of our own methods, without a prior. Any other is taken to cross in the middle of the range. */
     private static boolean usual(Curve curve) {
         return !ScanSimulation.makes(curve.problem().model())
-                && curve.problem().ensemble() == Ensemble.GAUSSIAN
+                && curve.problem().ensemble().kind() == Ensemble.GAUSSIAN
+                && curve.variant().choices().plugins().isEmpty()
                 && curve.variant().prior().equals("none");
     }
 

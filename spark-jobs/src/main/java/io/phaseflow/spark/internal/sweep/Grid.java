@@ -1,15 +1,11 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.Eigensolver;
-import io.phaseflow.Init;
 import io.phaseflow.InputException;
-import io.phaseflow.Loss;
-import io.phaseflow.Method;
-import io.phaseflow.Parameter;
 import io.phaseflow.Precision;
+import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
-import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.EnsembleChoice;
 import io.phaseflow.internal.simulation.Family;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Sparsity;
@@ -23,7 +19,6 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeMap;
@@ -46,11 +41,10 @@ record Grid(
     /** The first round of a search, unless trials are given: so many ratios, with at least so many trials at each. */
     private static final int FIRST_RATIOS = 9, FIRST_TRIALS = 8;
 
-    static Grid of(SweepFile file) {
+    static Grid of(SweepFile file, List<? extends Plugin> functions) {
         Terms terms = new Terms(
                 file.one("seed", text -> new BigDecimal(text).longValueExact(), "0"),
                 file.one("tolerance", Grid::number, "1e-10"),
-                file.has("max-iterations") ? file.one("max-iterations", text -> count(text, 0), null) : null,
                 file.one("success-threshold", Grid::positive, "1e-5"),
                 file.one("precision", text -> Names.parse(Precision.class, text), "double"),
                 file.one("trials-per-matrix", text -> count(text, 1), "1"),
@@ -62,7 +56,7 @@ record Grid(
         Grid grid = new Grid(
                 file.one("title", text -> text, "phaseflow sweep"),
                 ownStart ? evenlySpaced(cells) : cells,
-                variants(file),
+                Variants.of(file, functions),
                 ownStart
                         ? ((FIRST_TRIALS - 1) / perMatrix + 1) * perMatrix
                         : file.one("trials", text -> count(text, 1), null),
@@ -141,18 +135,23 @@ record Grid(
         return List.copyOf(spaced);
     }
 
-    private static double number(String text) {
+    static double number(String text) {
         return new BigDecimal(text).doubleValue();
     }
 
-    private static double positive(String text) {
+    /** Whether it stands for no noise, or no limit. */
+    static boolean isNone(String text) {
+        return text.matches("(?i)inf(inity)?|none");
+    }
+
+    static double positive(String text) {
         if (!(number(text) > 0 && Double.isFinite(number(text)))) {
             throw new InputException(text + " must be above 0");
         }
         return number(text);
     }
 
-    private static int count(String text, int least) {
+    static int count(String text, int least) {
         int count = new BigDecimal(text).intValueExact();
         if (count < least) {
             throw new InputException(text + " must be at least " + least);
@@ -179,13 +178,11 @@ record Grid(
         }
         List<String> models = file.list(
                 "model", text -> ScanSimulation.makes(text) ? text : Names.of(Names.parse(Family.class, text)), null);
-        List<Ensemble> ensembles =
-                file.list("ensemble", text -> Names.parse(Ensemble.class, text), given ? "given" : "gaussian");
+        List<EnsembleChoice> ensembles = file.list("ensemble", EnsembleChoice::named, given ? "given" : "gaussian");
         List<Integer> ns = file.list("n", text -> count(text, 1), null);
         List<Double> qs = file.list("q", Grid::number, "0");
         List<Noise> noises = file.list("noise", text -> Names.parse(Noise.class, text), "amplitude");
-        List<Double> snrs = file.list(
-                "snr", text -> text.matches("(?i)inf(inity)?|none") ? Double.POSITIVE_INFINITY : number(text), "inf");
+        List<Double> snrs = file.list("snr", text -> isNone(text) ? Double.POSITIVE_INFINITY : number(text), "inf");
         List<Double> outliers = file.list("outliers", Grid::number, "0");
         List<Sparsity> signals = file.list("signal", Sparsity::parse, "dense");
         List<Troubles> troubles = file.list("trouble", Troubles::parse, "none");
@@ -216,67 +213,16 @@ record Grid(
                 .toList();
     }
 
-    private static List<Variant> variants(SweepFile file) {
-        List<Method> methods = file.list("methods", text -> Names.parse(Method.class, text), "auto");
-        List<Optional<Init>> inits = file.list("inits", text -> choice(Init.class, text), Variant.DEFAULT);
-        List<Optional<Eigensolver>> solvers =
-                file.list("eigensolver", text -> choice(Eigensolver.class, text), Variant.DEFAULT);
-        List<Loss> losses = file.list("loss", text -> Names.parse(Loss.class, text), "amplitude");
-        List<String> priors = file.list("prior", Variant::prior, "none");
-        List<String> fits =
-                file.list("fit", text -> Names.fit(Names.terms(text)).replace(',', '+'), "auto");
-        List<Variant> variants = product(methods, inits, solvers, losses, fits, priors)
-                .map(at -> {
-                    Method method = methods.get(at[0]);
-                    Init init = inits.get(at[1]).orElse(null);
-                    return new Variant(
-                            method,
-                            init,
-                            method == Method.AUTO && init == null
-                                    ? null
-                                    : solvers.get(at[2]).orElse(null),
-                            method == Method.AUTO || !methods.contains(Method.AUTO)
-                                    ? losses.get(at[3])
-                                    : Loss.AMPLITUDE,
-                            fits.get(at[4]),
-                            priors.get(at[5]),
-                            Map.of());
-                })
-                .distinct()
-                .toList();
-        for (Parameter name : Parameter.values()) {
-            if (file.parameters().has(Names.of(name))) {
-                variants = with(variants, name, file.parameters().list(Names.of(name), Grid::number, null));
-            }
-        }
-        return variants;
-    }
-
-    /** A parameter multiplies the variants that use it, and leaves the others as they are. */
-    private static List<Variant> with(List<Variant> variants, Parameter name, List<Double> values) {
-        if (variants.stream().noneMatch(variant -> Settings.uses(variant.method(), variant.init(), name))) {
-            throw new InputException("no method of the sweep has the parameter " + Names.of(name));
-        }
-        return variants.stream()
-                .flatMap(variant -> !Settings.uses(variant.method(), variant.init(), name)
-                        ? Stream.of(variant)
-                        : values.stream().map(value -> {
-                            Map<Parameter, Double> parameters = new TreeMap<>(variant.parameters());
-                            parameters.put(name, value);
-                            return new Variant(
-                                    variant.method(),
-                                    variant.init(),
-                                    variant.eigensolver(),
-                                    variant.loss(),
-                                    variant.fit(),
-                                    variant.prior(),
-                                    parameters);
-                        }))
-                .toList();
-    }
-
-    private static <E extends Enum<E>> Optional<E> choice(Class<E> type, String text) {
-        return text.equals(Variant.DEFAULT) ? Optional.empty() : Optional.of(Names.parse(type, text));
+    /** What each name of the user's stands for: a formula, or the digest of a class or function. */
+    Map<String, String> definitions() {
+        Map<String, String> all = new TreeMap<>();
+        Stream.concat(
+                        variants.stream().flatMap(variant -> variant.choices().plugins().stream()),
+                        cells.stream()
+                                .flatMap(cell ->
+                                        Stream.ofNullable(cell.ensemble().drawnBy())))
+                .forEach(plugin -> all.computeIfAbsent(plugin.name(), name -> plugin.identity()));
+        return all;
     }
 
     /** Every choice of one index into each list. */

@@ -2,7 +2,7 @@ package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.settings.Names;
-import io.phaseflow.internal.simulation.Ensemble;
+import io.phaseflow.internal.simulation.EnsembleChoice;
 import io.phaseflow.internal.simulation.Noise;
 import io.phaseflow.internal.simulation.Sparsity;
 import io.phaseflow.internal.simulation.Troubles;
@@ -15,7 +15,7 @@ import java.util.stream.LongStream;
 /** The coordinates of one simulated problem, which all methods of a cell solve. */
 record Instance(
         String model,
-        Ensemble ensemble,
+        EnsembleChoice ensemble,
         int n,
         long m,
         double q,
@@ -34,7 +34,7 @@ record Instance(
     List<String> cells() {
         return List.of(
                 model,
-                Names.of(ensemble),
+                ensemble.name(),
                 Integer.toString(n),
                 Long.toString(m),
                 Csv.number(q),
@@ -50,7 +50,7 @@ record Instance(
     long seed(long sweepSeed) {
         return LongStream.of(
                                 model.hashCode(),
-                                Names.of(ensemble).hashCode(),
+                                ensemble.name().hashCode(),
                                 n,
                                 m,
                                 Double.doubleToLongBits(q + 0.0),

@@ -101,7 +101,13 @@ final class PlotLabels {
             case "noise" ->
                 value.equals("amplitude") && cell.first().text("snr").equals("inf") ? "" : value;
             case "init" ->
-                value.equals(Variant.DEFAULT) ? (telling.contains("method") ? "" : "own start") : value + " start";
+                value.equals(Variant.DEFAULT)
+                        ? (telling.contains("method") ? "" : "own start")
+                        : value.startsWith(Variant.ANGLE)
+                                ? "start at " + Csv.number(Variant.angle(value)) + "°"
+                                : value + " start";
+            case "max_iterations" -> value.isEmpty() ? "" : "up to " + value + " iterations";
+            case "max_seconds" -> value.isEmpty() ? "" : "up to " + value + " s";
             case "eigensolver", "loss" -> value.equals(Variant.DEFAULT) || value.equals("amplitude") ? "" : value;
 
             default -> value;

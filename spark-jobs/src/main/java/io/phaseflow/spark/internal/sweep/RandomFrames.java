@@ -1,6 +1,5 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.Method;
 import io.phaseflow.internal.imaging.Picture;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
@@ -32,8 +31,8 @@ record RandomFrames(Instance instance, Terms terms) implements Subject {
                 "a sweep of " + instance.model() + " has no matrix that trials could share");
         SimulatedScan.check(kind(), instance.n(), instance.m(), photons(), instance.troubles());
         Settings.require(
-                settings.get(Key.METHOD) == Method.AUTO
-                        && instance.ensemble() == Ensemble.GAUSSIAN
+                settings.isAuto()
+                        && instance.ensemble().kind() == Ensemble.GAUSSIAN
                         && instance.q() == 0
                         && instance.outliers() == 0
                         && instance.columns() == 1

@@ -5,6 +5,7 @@ import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
+import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Family;
@@ -17,7 +18,7 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
     Recipe recipe() {
         return new Recipe(
                 Names.parse(Family.class, instance.model()),
-                instance.ensemble(),
+                instance.ensemble().kind(),
                 new int[] {instance.n()},
                 instance.m(),
                 instance.q(),
@@ -27,7 +28,8 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
                 instance.seed(terms.seed()),
                 instance.troubles(),
                 instance.signal(),
-                terms.given());
+                terms.given(),
+                instance.ensemble().drawnBy());
     }
 
     @Override
@@ -37,6 +39,11 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
         Settings.require(
                 instance.columns() == 1 || terms.trialsPerMatrix() == 1,
                 "give either --columns, which solves the signals of a matrix as one trial, or --trials-per-matrix");
+        Settings.require(
+                instance.columns() == 1
+                        || !(settings.isAnswered()
+                                || settings.plugins().stream().anyMatch(Plugin::runsUserCode)),
+                "a class or function of your own solves one column; for signals that share a matrix, give --trials-per-matrix");
         Plan.check(recipe().layout(), instance.columns(), settings);
     }
 

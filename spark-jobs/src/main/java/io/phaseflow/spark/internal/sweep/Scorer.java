@@ -2,6 +2,7 @@ package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.Iteration;
 import io.phaseflow.IterationListener;
+import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
@@ -25,12 +26,28 @@ final class Scorer implements IterationListener {
         truth = recipe.signal(wanted.column());
     }
 
-    /** The trial's settings. No solver sees more of the truth than a prior of its support. */
+    /** The trial's settings. No solver sees more of the truth than a prior of its support, or a start at an angle from it. */
     Settings settings() {
         int n = recipe.n();
+        double angle = Variant.angle(wanted.variant().init());
+        Settings settings = Double.isNaN(angle)
+                ? wanted.settings()
+                : wanted.settings().with(Key.INIT, null).with(Key.START, Signals.of(turned(Math.toRadians(angle)), n));
         return wanted.variant().prior().contains("support")
-                ? wanted.settings().with(Key.SUPPORT, Vectors.of(n, j -> Phase.modulus(truth, n, j) > 0 ? 1 : 0))
-                : wanted.settings();
+                ? settings.with(Key.SUPPORT, Vectors.of(n, j -> Phase.modulus(truth, n, j) > 0 ? 1 : 0))
+                : settings;
+    }
+
+    /** x·cos θ + w·sin θ, for a random w as long as x that is orthogonal to it, and to ix if that is a signal too. */
+    private double[] turned(double angle) {
+        double[] w = new Draws(recipe.seed(), "angle", wanted.column()).normals(truth.length);
+        double square = Vectors.dot(truth, truth);
+        Vectors.add(w, -Vectors.dot(w, truth) / square, truth);
+        if (recipe.complex()) {
+            double[] rotated = Phase.rotate(truth, recipe.n(), 0, 1);
+            Vectors.add(w, -Vectors.dot(w, rotated) / square, rotated);
+        }
+        return Vectors.add(Vectors.resize(w, Math.sin(angle) * Math.sqrt(square)), Math.cos(angle), truth);
     }
 
     @Override
@@ -46,12 +63,15 @@ final class Scorer implements IterationListener {
         double error = solution.error(truth);
         double misfit = solution.residual() * Math.sqrt(solution.residuals().energy());
         List<double[]> trace = wanted.trace();
+        // Of a solver that has shown no iterate, the start is not known.
+        boolean neverMoved =
+                solution.trace().iterations() == 0 && !wanted.settings().has(Key.OWN_METHOD);
         return new Subject.Scored(
                 solution,
                 error,
                 misfit / Vectors.norm(truth),
                 misfit * misfit / (2.0 * recipe.m()),
-                !trace.isEmpty() ? trace.get(0)[1] : solution.trace().iterations() == 0 ? error : Double.NaN,
+                !trace.isEmpty() ? trace.get(0)[1] : neverMoved ? error : Double.NaN,
                 oracleError);
     }
 }

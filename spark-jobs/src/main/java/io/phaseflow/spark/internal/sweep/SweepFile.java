@@ -10,8 +10,7 @@ import com.typesafe.config.ConfigValue;
 import com.typesafe.config.ConfigValueFactory;
 import com.typesafe.config.ConfigValueType;
 import io.phaseflow.InputException;
-import io.phaseflow.Parameter;
-import io.phaseflow.internal.settings.Names;
+import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.spark.internal.array.ArrayFile;
 import io.phaseflow.spark.internal.format.text.TextLines;
 import io.phaseflow.spark.internal.storage.Bytes;
@@ -19,6 +18,7 @@ import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
@@ -51,7 +51,9 @@ public final class SweepFile {
             "signal",
             "prior",
             "methods",
+            "rules",
             "inits",
+            "start-angle",
             "eigensolver",
             "loss",
             "parameters",
@@ -63,11 +65,13 @@ public final class SweepFile {
             "seed",
             "tolerance",
             "max-iterations",
+            "max-seconds",
             "success-threshold",
             "precision",
             "quick");
 
     private static final int MOST_VALUES = 10_000;
+    private static final String SHORT = "a sweep file is short and includes no other";
 
     private final Config config;
 
@@ -83,7 +87,18 @@ public final class SweepFile {
         config = over(
                 ConfigValueFactory.fromMap(flags, "the command line").toConfig(),
                 quick ? over(smaller, parsed) : parsed);
-        checkKeys(section(config, "parameters"), Names.all(Parameter.class));
+    }
+
+    /** From the text of a file. */
+    public static SweepFile of(String text) {
+        Config parsed = parse(text.lines().toList(), "the sweep");
+        checkKeys(parsed, KEYS);
+        return new SweepFile(parsed);
+    }
+
+    /** Whether the value of this key is one text, in which commas and colons make no list. */
+    public static boolean isText(String key) {
+        return key.matches("title|matrix|phases|coefficient|start-weight");
     }
 
     private SweepFile(Config config) {
@@ -102,29 +117,41 @@ public final class SweepFile {
         if (!file.exists() || file.isFolder()) {
             throw new InputException(file + ": no such sweep file; check the path");
         }
-        String text = ArrayFile.guard(file.toString(), () -> {
-            try (Bytes bytes = file.open()) {
-                TextLines lines = new TextLines(bytes);
-                StringBuilder all = new StringBuilder();
-                for (String line = lines.next(); line != null; line = lines.next()) {
-                    if (line.matches("(.*[{,])?\\s*include\\s*(\"|\\w+\\().*") || all.length() > 1 << 20) {
-                        throw new InputException(
-                                "line " + lines.number() + ": a sweep file is short and includes no other");
+        return parse(
+                ArrayFile.guard(file.toString(), () -> {
+                    try (Bytes bytes = file.open()) {
+                        TextLines lines = new TextLines(bytes);
+                        List<String> all = new ArrayList<>();
+                        long length = 0;
+                        for (String line = lines.next(); line != null; line = lines.next()) {
+                            length += line.length() + 1;
+                            Settings.require(length <= 1 << 20, "line " + lines.number() + ": " + SHORT);
+                            all.add(line);
+                        }
+                        return all;
                     }
-                    all.append(line.replaceAll("[\u201C\u201D]", "\"")).append('\n');
-                }
-                return all.toString();
-            }
-        });
+                }),
+                file.toString());
+    }
+
+    private static Config parse(List<String> lines, String origin) {
+        for (int k = 0; k < lines.size(); k++) {
+            Settings.require(
+                    !lines.get(k).matches("(.*[{,])?\\s*include\\s*(\"|\\w+\\().*"),
+                    origin + ": line " + (k + 1) + ": " + SHORT);
+        }
         try {
             return ConfigFactory.parseString(
-                            text,
+                            String.join("\n", lines).replaceAll("[\u201C\u201D]", "\"") + "\n",
                             ConfigParseOptions.defaults()
                                     .setSyntax(ConfigSyntax.CONF)
-                                    .setOriginDescription(file.toString()))
+                                    .setOriginDescription(origin))
                     .resolve(ConfigResolveOptions.noSystem());
         } catch (ConfigException e) {
-            throw new InputException(e.getMessage() + "; a sweep file has lines such as: ratios = [2, 2.5]", e);
+            throw new InputException(
+                    e.getMessage()
+                            + "; a sweep file has lines such as: ratios = [2, 2.5], and a formula needs double quotes",
+                    e);
         }
     }
 
@@ -175,8 +202,38 @@ public final class SweepFile {
         return has(key) ? one(key, text -> text, null) : null;
     }
 
-    SweepFile parameters() {
-        return new SweepFile(section(config, "parameters"));
+    /** An empty one if the key is absent. */
+    SweepFile section(String key) {
+        return new SweepFile(section(config, key));
+    }
+
+    /** In the order of the alphabet. A key that would not do as a path of its own is refused. */
+    List<String> keys() {
+        List<String> keys = List.copyOf(new TreeSet<>(config.root().keySet()));
+        for (String key : keys) {
+            at(
+                    key,
+                    () -> Settings.require(
+                            key.matches("[\\p{L}_][\\p{L}\\p{N}_-]*"), "a name has only letters, digits, _ and -"));
+        }
+        return keys;
+    }
+
+    void checkKeys(List<String> known) {
+        checkKeys(config, known);
+    }
+
+    /** Runs a check of this key, if it is there, and has its error name the line. */
+    void at(String key, Runnable check) {
+        ConfigValue value = config.root().get(key);
+        try {
+            if (value != null) {
+                check.run();
+            }
+        } catch (InputException e) {
+            throw new InputException(
+                    Objects.requireNonNull(value).origin().description() + ": " + key + ": " + e.getMessage(), e);
+        }
     }
 
     /** One value or a list, where {@code "1:5:0.5"} stands for 1 to 5 in steps of 0.5. With no default it is required. */
@@ -195,7 +252,7 @@ public final class SweepFile {
             }
             return items.stream()
                     .map(item -> String.valueOf(item).strip())
-                    .flatMap(text -> key.matches("title|matrix|phases") ? Stream.of(text) : expand(text))
+                    .flatMap(text -> isText(key) ? Stream.of(text) : expand(text))
                     .map(parse)
                     .distinct()
                     .toList();

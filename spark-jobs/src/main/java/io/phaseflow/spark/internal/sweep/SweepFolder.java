@@ -24,23 +24,25 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The lasting state of a sweep: {@code sweep.json} with its terms, and the finished trials in {@code parts/}. A part
+ * The lasting state of a sweep: {@code sweep.json} with its terms and definitions, and the finished trials in {@code parts/}. A part
  * is written once and whole, and a trial that is already in one is never stored again. A part's name has the
  * release that wrote it.
  */
 final class SweepFolder {
-    /** Format 2 added columns to the parts. It is still written wherever each trial has a matrix of its own. */
-    private static final int OWN_MATRICES = 2;
-
-    /** Format 3 has trials that share a matrix, to which a release that knows only format 2 would add wrong ones. */
-    private static final int SHARED_MATRICES = 3;
+    /**
+     * Format 2 added six columns to the parts, and format 3 trials that share a matrix. Format 4 has the limits as columns of the
+     * parts, and the definitions of the user's names.
+     */
+    private static final int FORMAT = 4;
 
     static final String MANIFEST = "sweep.json";
 
     private static final String HEADER = String.join(",", Trial.STORED);
-    private static final String FIRST_HEADER = Trial.STORED.stream()
-            .filter(column -> !Trial.ADDED.containsKey(column))
-            .collect(Collectors.joining(","));
+
+    /** Up to format 3, all trials had the limit in this field of the manifest. It stays there for the parts of those formats. */
+    private static final String OLD_LIMIT = "max-iterations";
+
+    private static final String DEFINITIONS = "definitions";
     private static final Pattern PART = Pattern.compile("part-(?:v(\\d[\\w.]*)-)?.*\\.csv");
 
     /** The one release that left its number out. */
@@ -66,15 +68,21 @@ final class SweepFolder {
 
     private final Terms terms;
 
-    /** Whether the manifest is there, and of this format. */
+    /** Whether the manifest is there, of this format, and has all the definitions. */
     private boolean current;
 
+    private final Map<String, String> definitions;
+    private String oldLimit = Variant.DEFAULT;
     private final Map<String, Cell> cells = new HashMap<>();
     private int size;
 
-    /** Reads what is there, and refuses a folder with other terms. Null is a folder with nothing in it. */
-    SweepFolder(@Nullable Location folder, Terms terms) throws IOException {
+    /**
+     * Reads what is there, and refuses a folder with other terms, or in which a name stands for something else. Null is a folder
+     * with nothing in it.
+     */
+    SweepFolder(@Nullable Location folder, Terms terms, Map<String, String> definitions) throws IOException {
         this.terms = terms;
+        this.definitions = new TreeMap<>(definitions);
         if (folder == null || !folder.child(MANIFEST).exists()) {
             return;
         }
@@ -82,8 +90,7 @@ final class SweepFolder {
         manifest.putIfAbsent("precision", "double");
         manifest.putIfAbsent("matrix", "none");
         manifest.putIfAbsent("trials-per-matrix", "1");
-        current = Integer.valueOf(format()).equals(manifest.get("format"));
-        if (!(manifest.get("format") instanceof Integer format && format >= 1 && format <= SHARED_MATRICES)) {
+        if (!(manifest.get("format") instanceof Integer format && format >= 1 && format <= FORMAT)) {
             throw new InputException(folder + " is a sweep folder of format " + manifest.get("format")
                     + ", from a newer release; use that release, or choose another --out");
         }
@@ -94,6 +101,10 @@ final class SweepFolder {
                         + "; keep it the same to extend that sweep, or choose another --out");
             }
         });
+        oldLimit = String.valueOf(manifest.getOrDefault(OLD_LIMIT, Variant.DEFAULT));
+        Map<?, ?> stored = manifest.get(DEFINITIONS) instanceof Map<?, ?> map ? map : Map.of();
+        stored.forEach((name, definition) -> remember(folder, name.toString(), String.valueOf(definition)));
+        current = format == FORMAT && stored.size() == this.definitions.size();
         for (Location part : folder.child("parts").list()) {
             Matcher name = PART.matcher(part.name());
             if (name.matches()) {
@@ -102,8 +113,34 @@ final class SweepFolder {
         }
     }
 
-    private int format() {
-        return terms.trialsPerMatrix() == 1 ? OWN_MATRICES : SHARED_MATRICES;
+    private void remember(Location folder, String name, String stored) {
+        String now = definitions.put(name, stored);
+        if (now != null && !now.equals(stored)) {
+            throw new InputException(folder + " has trials of another " + name + " (" + stored + "), and this one is "
+                    + now + "; give it a new name, or choose another --out");
+        }
+    }
+
+    /** What each name of the user's stands for, in this sweep and in the earlier ones of the folder. */
+    Map<String, String> definitions() {
+        return definitions;
+    }
+
+    /** The columns that a part with this header lacks, with what they were then; null if no format has that header. */
+    private @Nullable Map<String, String> lacking(String header) {
+        Map<String, String> lacking = new HashMap<>();
+        Map<String, String> limits =
+                Map.of("max_iterations", oldLimit.equals(Variant.DEFAULT) ? "" : oldLimit, "max_seconds", "");
+        for (Map<String, String> later : List.of(Map.<String, String>of(), limits, Trial.ADDED)) {
+            lacking.putAll(later);
+            if (Trial.STORED.stream()
+                    .filter(column -> !lacking.containsKey(column))
+                    .collect(Collectors.joining(","))
+                    .equals(header)) {
+                return lacking;
+            }
+        }
+        return null;
     }
 
     private static String readable(@Nullable Object value) {
@@ -113,12 +150,12 @@ final class SweepFolder {
 
     private void read(Location part, @Nullable String release) throws IOException {
         String text = part.readText();
-        boolean old = text.startsWith(FIRST_HEADER + "\n");
-        boolean whole = (old || text.startsWith(HEADER + "\n")) && text.endsWith("\n");
-        for (int from = text.indexOf('\n') + 1, to; whole && from < text.length(); from = to + 1) {
+        Map<String, String> lacking = text.endsWith("\n") ? lacking(text.substring(0, text.indexOf('\n'))) : null;
+        boolean whole = lacking != null;
+        for (int from = text.indexOf('\n') + 1, to; lacking != null && whole && from < text.length(); from = to + 1) {
             to = text.indexOf('\n', from);
             String line = text.substring(from, to);
-            Trial row = old ? Trial.migrated(line) : Trial.parse(line);
+            Trial row = lacking.isEmpty() ? Trial.parse(line) : Trial.migrated(line, lacking);
             whole = row.wellFormed();
             if (whole) {
                 add(row, release);
@@ -192,8 +229,9 @@ final class SweepFolder {
         }
         if (!current) {
             current = true;
-            Json.Builder manifest = new Json.Builder().put("format", format()).put("version", Version.NUMBER);
+            Json.Builder manifest = new Json.Builder().put("format", FORMAT).put("version", Version.NUMBER);
             terms.fields().forEach(manifest::put);
+            manifest.put(OLD_LIMIT, oldLimit).put(DEFINITIONS, definitions);
             output.commit(output.folder().child(MANIFEST), place -> place.writeText(Json.text(manifest.map())));
         }
         write(output, Version.NUMBER, text);

@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.spark.internal.cluster.SparkRequest;
+import io.phaseflow.spark.internal.python.PythonFunction;
 import io.phaseflow.spark.internal.report.Durations;
 import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.Memory;
@@ -22,13 +23,15 @@ public final class SweepJob {
     private final PrintWriter err;
     private final DoubleSupplier clock;
 
-    public SweepJob(SweepFile file, SparkRequest spark, PrintWriter out, PrintWriter err) {
-        this(file, spark, out, err, () -> System.nanoTime() * 1e-9);
+    /** {@code functions} are the Python functions that the file may name as methods. */
+    public SweepJob(
+            SweepFile file, List<PythonFunction> functions, SparkRequest spark, PrintWriter out, PrintWriter err) {
+        this(Grid.of(file, functions), spark, out, err, () -> System.nanoTime() * 1e-9);
     }
 
     /** With a clock that tells seconds. */
-    SweepJob(SweepFile file, SparkRequest spark, PrintWriter out, PrintWriter err, DoubleSupplier clock) {
-        this.grid = Grid.of(file);
+    SweepJob(Grid grid, SparkRequest spark, PrintWriter out, PrintWriter err, DoubleSupplier clock) {
+        this.grid = grid;
         this.spark = spark;
         this.out = out;
         this.err = err;
@@ -37,7 +40,7 @@ public final class SweepJob {
 
     /** Says what a run would do, and touches nothing. */
     public void dryRun(@Nullable Location place) throws IOException {
-        Rounds rounds = new Rounds(grid, new SweepFolder(place, grid.terms()));
+        Rounds rounds = new Rounds(grid, new SweepFolder(place, grid.terms(), grid.definitions()));
         int next = Batch.rows(rounds.next());
         List<Search> unfinished = rounds.unfinished();
         long most = next + unfinished.stream().mapToLong(Search::mostMore).sum();
@@ -72,7 +75,7 @@ public final class SweepJob {
     }
 
     private void run(Workers workers, OutputFolder output, @Nullable Double taskBytes) throws IOException {
-        SweepFolder folder = new SweepFolder(output.folder(), grid.terms());
+        SweepFolder folder = new SweepFolder(output.folder(), grid.terms(), grid.definitions());
         Rounds rounds = new Rounds(grid, folder);
         Renewal renewal = new Renewal(clock, () -> new SweepReport(grid, folder, rounds, true).write(output));
         BatchRunner.Store store = lines -> {
@@ -100,6 +103,7 @@ public final class SweepJob {
         report.write(output);
         out.print(report.brief());
         report.caution().ifPresent(text -> err.println("note: " + text));
+        report.failures().forEach(text -> err.println("warning: " + text));
         out.println("ran " + (folder.size() - before) + " trials in " + Durations.text(seconds) + "; " + output.folder()
                 + " holds " + folder.size());
     }

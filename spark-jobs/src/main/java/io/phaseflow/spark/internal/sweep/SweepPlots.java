@@ -13,6 +13,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -56,7 +57,7 @@ final class SweepPlots {
     }
 
     private void draw() {
-        Predicate<CellSummary> iterated = cell -> cell.median("iterations") > 0;
+        Predicate<CellSummary> iterated = cell -> !cell.first().has("max_iterations", "0");
         Predicate<CellSummary> noisy = cell -> Double.isFinite(cell.first().number("snr"));
         // With noise, success is shown only if the threshold of the error lets some trial succeed.
         Predicate<CellSummary> rated = iterated.and(
@@ -99,8 +100,51 @@ final class SweepPlots {
                     () -> new Chart("Error of the start", axis, "mean relative error"),
                     line(axis, cell -> cell.mean("start_error", 1)));
         }
+        panels(
+                "success-angle",
+                "init",
+                rated.and(cell -> !Double.isNaN(x(cell, "init"))),
+                () -> new Chart(
+                                "Success against the start's angle",
+                                "degrees from the true signal",
+                                "success rate, with 95% interval")
+                        .fraction(),
+                (chart, name, curve) -> chart.line(
+                        name,
+                        curve.stream()
+                                .map(cell -> measured(x(cell, "init"), cell.tally()))
+                                .toList(),
+                        true));
+        againstWork();
         map(cells.stream().filter(rated).toList());
-        singleTrials(typical(cells.stream().filter(iterated).toList()));
+        singleTrials(typical(withLargestLimits(cells.stream().filter(iterated).toList())));
+    }
+
+    /** The error against what the trials of a cell took, along whichever limit the grid varies. */
+    private void againstWork() {
+        for (String limit : Variant.LIMITS) {
+            for (String work : List.of("passes", "seconds")) {
+                // A second limit would only draw the same curves again.
+                if (files.keySet().stream().noneMatch(file -> file.startsWith("error-" + work))) {
+                    panels(
+                            "error-" + work,
+                            limit,
+                            cell -> !Double.isNaN(x(cell, limit) + cell.median(work)),
+                            () -> new Chart(
+                                            "Error against " + (work.equals("passes") ? "work" : "time"),
+                                            "median " + work,
+                                            "median relative error")
+                                    .logX()
+                                    .logY(),
+                            (chart, name, curve) -> chart.line(
+                                    name,
+                                    curve.stream()
+                                            .map(cell -> Chart.Point.at(cell.median(work), cell.median("error")))
+                                            .toList(),
+                                    true));
+                }
+            }
+        }
     }
 
     private static Series line(String axis, ToDoubleFunction<CellSummary> value) {
@@ -198,7 +242,7 @@ final class SweepPlots {
     /** The convergence of one trial and the losses of all, for the methods of one problem. */
     private void singleTrials(List<CellSummary> shown) {
         if (!shown.isEmpty()) {
-            Function<CellSummary, String> name = labels.naming(shown, Variant.COLUMNS, "");
+            Function<CellSummary, String> name = labels.series(shown, Variant.COLUMNS, "");
             String note = labels.note(shown, Trial.COORDINATES, IntStream.empty());
             int traced = mostSolved(shown);
             Chart convergence = new Chart("Convergence of trial " + traced, "passes", "relative error")
@@ -247,6 +291,19 @@ final class SweepPlots {
                 .orElse(0);
     }
 
+    /** Of the cells that differ only in their limits, the last. Those of smaller limits have the beginnings of its curves. */
+    private static List<CellSummary> withLargestLimits(List<CellSummary> all) {
+        List<String> others = Trial.COORDINATES.stream()
+                .filter(column -> !Variant.LIMITS.contains(column))
+                .toList();
+        return PlotLabels.groups(
+                        all, cell -> others.stream().map(cell.first()::text).collect(Collectors.joining(",")))
+                .values()
+                .stream()
+                .map(group -> group.get(group.size() - 1))
+                .toList();
+    }
+
     /** The methods on the first problem at which the most of them mostly succeed. */
     private static List<CellSummary> typical(List<CellSummary> cells) {
         return PlotLabels.groups(cells, cell -> cell.first().problemText()).values().stream()
@@ -257,7 +314,11 @@ final class SweepPlots {
     }
 
     private static double x(CellSummary cell, String axis) {
-        return axis.equals(RATIO) ? cell.ratio() : cell.first().number(axis);
+        return switch (axis) {
+            case RATIO -> cell.ratio();
+            case "init" -> Variant.angle(cell.first().text(axis));
+            default -> cell.first().number(axis);
+        };
     }
 
     /** One chart if the curves are few, and otherwise one for each problem. */

@@ -7,9 +7,11 @@ import io.phaseflow.spark.internal.storage.Location;
 import io.phaseflow.spark.internal.storage.OutputFolder;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -26,11 +28,13 @@ final class SweepReport {
     private final boolean running;
     private final List<CellSummary> cells;
     private final List<CurveSummary> curves;
+    private final Map<String, String> definitions;
 
     SweepReport(Grid grid, SweepFolder folder, Rounds rounds, boolean running) {
         this.grid = grid;
         this.running = running;
         cells = folder.summaries();
+        definitions = folder.definitions();
         List<Double> rates = grid.goals().stream().map(Search.Goal::rate).toList();
         curves = CurveSummary.of(cells, rates.isEmpty() ? List.of(USUAL_RATE) : rates, rounds.thresholds());
     }
@@ -62,13 +66,17 @@ final class SweepReport {
         output.commit(file, place -> place.writeText(text));
     }
 
-    /** A table with a line for each cell, whose columns are put in their published order. */
+    /** A table with a line for each cell. */
     private String byCell(List<String> header, Function<CellSummary, String> line) {
-        List<String> published = Trial.published(header);
+        return table(header, Trial.published(header), cells.stream().map(line).toList());
+    }
+
+    /** A table whose lines have the columns of the header, in the published order. */
+    private static String table(List<String> header, List<String> published, List<String> lines) {
         int[] order = published.stream().mapToInt(header::indexOf).toArray();
         StringBuilder text = new StringBuilder(Csv.row(published));
-        for (CellSummary cell : cells) {
-            String[] values = line.apply(cell).strip().split(",", -1);
+        for (String line : lines) {
+            String[] values = line.strip().split(",", -1);
             for (int k = 0; k < order.length; k++) {
                 text.append(values[order[k]]).append(k + 1 < order.length ? ',' : '\n');
             }
@@ -77,16 +85,17 @@ final class SweepReport {
     }
 
     private String thresholds() {
-        StringBuilder text = new StringBuilder(Csv.row(CurveSummary.COLUMNS));
+        List<String> lines = new ArrayList<>();
         for (CurveSummary curve : curves) {
             for (Threshold threshold : curve.thresholds()) {
-                text.append(String.join(
-                                ",", Curve.withoutM(curve.first().first().cell())))
-                        .append(',')
-                        .append(Csv.row(CurveSummary.values(threshold)));
+                lines.add(String.join(",", Curve.withoutM(curve.first().first().cell())) + ","
+                        + Csv.row(CurveSummary.values(threshold)));
             }
         }
-        return text.toString();
+        List<String> published = CurveSummary.COLUMNS.stream()
+                .sorted(Comparator.comparing(Variant.LIMITS::contains))
+                .toList();
+        return table(CurveSummary.COLUMNS, published, lines);
     }
 
     private String page(Map<String, String> plots) {
@@ -101,11 +110,19 @@ final class SweepReport {
                                 : " Each matrix has " + terms.trialsPerMatrix()
                                         + " trials, and the intervals allow for the spread between matrices."));
         caution().ifPresent(page::paragraph);
+        failures().forEach(page::paragraph);
         if (showsThresholds()) {
             table(page, thresholdRows());
         }
         plots.values().forEach(page::figure);
         table(page, cellRows());
+        if (!definitions.isEmpty()) {
+            page.table(
+                    List.of("name", "definition"),
+                    definitions.entrySet().stream()
+                            .map(entry -> List.of(entry.getKey(), entry.getValue()))
+                            .toList());
+        }
         return page.html();
     }
 
@@ -123,6 +140,17 @@ final class SweepReport {
                 + " close to the signal, with an error still above "
                 + Csv.number(grid.terms().threshold())
                 + "; a smaller --tolerance would raise the success rates.");
+    }
+
+    /** For each method with failed trials, their number and the message of the first. */
+    List<String> failures() {
+        Map<String, List<Trial>> failed = cells.stream()
+                .flatMap(cell -> cell.failed().stream())
+                .collect(Collectors.groupingBy(trial -> trial.text("method"), TreeMap::new, Collectors.toList()));
+        return failed.entrySet().stream()
+                .map(entry -> entry.getValue().size() + " of the trials of " + entry.getKey() + " failed; the first: "
+                        + entry.getValue().get(0).text("message").replaceFirst("^failed: ", ""))
+                .toList();
     }
 
     /** A grid in which no rate is crossed, such as one of noise levels, has its thresholds only in their file. */
@@ -161,7 +189,7 @@ final class SweepReport {
                     Integer.toString(cell.tally().trials()),
                     Integer.toString(cell.tally().successes()),
                     ran ? Names.brief(cell.median("error")) : "",
-                    ran ? Csv.number(cell.median("passes")) : ""));
+                    Double.isNaN(cell.median("passes")) ? "" : Csv.number(cell.median("passes"))));
         }
         return rows;
     }

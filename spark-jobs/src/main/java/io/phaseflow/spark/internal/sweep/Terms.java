@@ -14,7 +14,6 @@ import org.jspecify.annotations.Nullable;
 record Terms(
         long seed,
         double tolerance,
-        @Nullable Integer maxIterations,
         double threshold,
         Precision precision,
         int trialsPerMatrix,
@@ -25,7 +24,6 @@ record Terms(
         return new Json.Builder()
                 .put("seed", Long.toString(seed))
                 .put("tolerance", Double.toHexString(tolerance))
-                .put("max-iterations", maxIterations == null ? Variant.DEFAULT : maxIterations.toString())
                 .put("success-threshold", Double.toHexString(threshold))
                 .put("precision", Names.of(precision))
                 .put("trials-per-matrix", Integer.toString(trialsPerMatrix))

@@ -45,7 +45,7 @@ final class Trial {
     private static final Map<String, Integer> PLACES =
             STORED.stream().collect(Collectors.toMap(column -> column, STORED::indexOf));
 
-    /** The columns that format 1 lacks, with what they were then. */
+    /** The columns that came with format 2, with what they were then. */
     static final Map<String, String> ADDED = Map.of(
             "trouble",
             "none",
@@ -86,7 +86,9 @@ final class Trial {
     /** The columns of a table, with those that came later at the end, so that no other moves. */
     static List<String> published(List<String> columns) {
         return columns.stream()
-                .sorted(Comparator.comparing(column -> ADDED.containsKey(column) || ADDED_TO_SUMMARY.contains(column)))
+                .sorted(Comparator.comparing(column -> Variant.LIMITS.contains(column)
+                        ? 2
+                        : ADDED.containsKey(column) || ADDED_TO_SUMMARY.contains(column) ? 1 : 0))
                 .toList();
     }
 
@@ -96,12 +98,12 @@ final class Trial {
                 Stream.concat(REPEATABLE.stream(), Stream.of("version")).toList());
     }
 
-    /** From a line of format 1. */
-    static Trial migrated(String line) {
+    /** From a line of an earlier format, which lacks these columns. */
+    static Trial migrated(String line, Map<String, String> lacking) {
         List<String> cells = new ArrayList<>(parse(line).cells());
         for (int k = 0; k < STORED.size(); k++) {
-            if (ADDED.containsKey(STORED.get(k)) && k <= cells.size()) {
-                cells.add(k, ADDED.get(STORED.get(k)));
+            if (lacking.containsKey(STORED.get(k)) && k <= cells.size()) {
+                cells.add(k, lacking.get(STORED.get(k)));
             }
         }
         return new Trial(cells);
@@ -180,7 +182,10 @@ final class Trial {
     }
 
     double number(String column) {
-        String text = text(column);
+        return parseNumber(text(column));
+    }
+
+    static double parseNumber(String text) {
         return text.isEmpty() ? Double.NaN : text.equals("inf") ? Double.POSITIVE_INFINITY : Double.parseDouble(text);
     }
 
@@ -190,7 +195,7 @@ final class Trial {
 
     /** By coordinates, with numbers in their numeric order. */
     static Comparator<Trial> order() {
-        Set<String> numeric = Set.of("n", "m", "q", "snr", "outliers", "columns");
+        Set<String> numeric = Set.of("n", "m", "q", "snr", "outliers", "columns", "max_iterations", "max_seconds");
         return COORDINATES.stream()
                 .map(column -> numeric.contains(column)
                         ? Comparator.<Trial>comparingDouble(trial -> trial.number(column))

@@ -6,6 +6,7 @@ import io.phaseflow.Precision;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.Units;
+import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Recipe;
 import java.util.List;
@@ -33,6 +34,9 @@ final class TrialCost {
     /** Seconds for a trial's survey and verdict, and for a multiplication of a factorisation. */
     private static final double TRIAL = 2e-4, FACTORISATION = 0.12e-9;
 
+    /** Seconds for a multiplication in PhaseLift. */
+    private static final double LIFTED = 2e-9;
+
     /** The share of its budget after which a failure has stalled, on average. */
     private static final double STALLED = 0.42;
 
@@ -53,17 +57,20 @@ final class TrialCost {
     /** The list has a variant for each trial. */
     double seconds(List<Variant> variants, int columns) {
         double total = DRAW * numbers();
-        long published = variants.stream()
-                .filter(variant -> variant.method() != Method.AUTO)
-                .count();
+        long published =
+                variants.stream().filter(variant -> variant.choices().isFlow()).count();
+        long autos =
+                variants.stream().filter(variant -> variant.choices().isAuto()).count();
         boolean factorised = false;
         for (Variant variant : variants) {
-            boolean auto = variant.method() == Method.AUTO;
             Settings settings = variant.settings(terms, 0);
+            boolean auto = settings.isAuto();
             double solve = auto
-                    ? defaultPasses(settings) * pass(false, nearLimit() ? 1 : variants.size() - published)
-                    : startPasses(settings, variant.method()) * pass(true, 1)
-                            + steps(settings, variant.method()) * pass(true, published);
+                    ? defaultPasses(settings) * pass(false, nearLimit() ? 1 : autos)
+                    : startPasses(settings, likeness(variant)) * pass(true, 1)
+                            + steps(settings, likeness(variant))
+                                    * (settings.isFlow() ? pass(true, published) : iteration(variant));
+            solve = Math.min(solve, settings.get(Key.MAX_SECONDS));
             total += columns * (recipe.troubles().strengths().isEmpty() ? 1 : 4) * (TRIAL + solve);
             factorised |= auto;
         }
@@ -73,6 +80,21 @@ final class TrialCost {
                 + (factorised && stored && ratio < 2.5 && side <= Gram.LARGEST
                         ? FACTORISATION * side * (numbers() / 2 + 4 * side * side)
                         : 0);
+    }
+
+    /** The method whose cost and curve stand in for a variant's. What a user's own will do is not known, so it is taken for RAF. */
+    static Method likeness(Variant variant) {
+        return variant.choices().has(Key.OWN_METHOD)
+                ? Method.RAF
+                : variant.choices().get(Key.METHOD);
+    }
+
+    /** One iteration of a whole solver, which is guessed at two passes. PhaseLift's has products and an eigendecomposition of its matrix. */
+    private double iteration(Variant variant) {
+        double side = layout.width();
+        return variant.method().equals("phaselift")
+                ? LIFTED * side * side * (4 * side + (double) recipe.m() * side / recipe.n())
+                : 2 * pass(false, 1);
     }
 
     private double numbers() {

@@ -29,18 +29,18 @@ class SweepReportTest {
     @TempDir
     Path folder;
 
-    private static SweepFile file(Map<String, Object> keys) throws IOException {
-        return new SweepFile(null, keys, false);
+    private static Grid grid(Map<String, Object> keys) throws IOException {
+        return Grid.of(new SweepFile(null, keys, false), List.of());
     }
 
     private static Grid grid(int perMatrix) throws IOException {
-        return Grid.of(file(Map.of(
+        return grid(Map.of(
                 "model", "real",
                 "n", "100",
                 "ratios", "1:3:0.5",
                 "methods", List.of("raf", "taf"),
                 "trials", "80",
-                "trials-per-matrix", perMatrix)));
+                "trials-per-matrix", perMatrix));
     }
 
     /** Reports on made-up rows, in which the trials succeed in runs of eight, and more runs do at a greater m. */
@@ -60,7 +60,7 @@ class SweepReportTest {
         }
         Path place = folder.resolve("k" + perMatrix);
         try (OutputFolder output = OutputFolder.claim(Location.of(place.toString()), name -> false, "")) {
-            SweepFolder stored = new SweepFolder(output.folder(), grid.terms());
+            SweepFolder stored = new SweepFolder(output.folder(), grid.terms(), Map.of());
             stored.commit(output, lines);
             new SweepReport(grid, stored, new Rounds(grid, stored), false).write(output);
         }
@@ -91,11 +91,11 @@ class SweepReportTest {
     @Test
     void sharedMatricesMakeAFolderThatOlderReleasesAndOtherTermsCannotExtend() throws IOException {
         Path shared = report(8);
-        assertTrue(Files.readString(shared.resolve("sweep.json")).contains("\"format\": 3"));
+        assertTrue(Files.readString(shared.resolve("sweep.json")).contains("\"format\": 4"));
         Location place = Location.of(shared.toString());
-        assertEquals(800, new SweepFolder(place, grid(8).terms()).size());
+        assertEquals(800, new SweepFolder(place, grid(8).terms(), Map.of()).size());
         Terms other = grid(1).terms();
-        assertTrue(assertThrows(InputException.class, () -> new SweepFolder(place, other))
+        assertTrue(assertThrows(InputException.class, () -> new SweepFolder(place, other, Map.of()))
                 .getMessage()
                 .contains("trials-per-matrix = 8"));
     }
@@ -138,7 +138,7 @@ class SweepReportTest {
             }
         };
         new SweepJob(
-                        file(Map.of(
+                        grid(Map.of(
                                 "model",
                                 "real",
                                 "n",

@@ -1,13 +1,11 @@
 package io.phaseflow.internal.solver;
 
+import io.phaseflow.RowRule;
 import io.phaseflow.internal.kernel.Pull;
-import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
-/** A method's coefficient, c = u·factor(r, b) with r = |u| &gt; 0. */
-interface RowRule extends Serializable {
-    double factor(double r, double b);
-
+/** A row rule as the passes apply it: to a tile of rows at a time, and perhaps in floats. */
+interface TileRule extends RowRule {
     /** Replaces each modulus by its factor; by any finite number where it is 0, since sgn 0 = 0. */
     default void toFactors(double[] r, double[] b, int count) {
         for (int i = 0; i < count; i++) {
@@ -20,7 +18,7 @@ interface RowRule extends Serializable {
     }
 
     /** A rule that is the gradient of a row loss. Only the backtracking step asks for that. */
-    interface Potential extends RowRule {
+    interface Potential extends TileRule {
         double loss(double r, double b);
     }
 }

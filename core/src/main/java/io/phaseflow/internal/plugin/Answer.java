@@ -1,0 +1,14 @@
+package io.phaseflow.internal.plugin;
+
+/** The estimate of a method that ran outside this JVM, in the units of the signal. Solving with it only judges it. */
+public record Answer(String name, double[] signal) implements Plugin {
+    @Override
+    public boolean is(Class<?> role) {
+        return role == Answer.class;
+    }
+
+    @Override
+    public String identity() {
+        return name;
+    }
+}

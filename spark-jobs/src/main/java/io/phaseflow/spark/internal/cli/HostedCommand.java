@@ -1,0 +1,41 @@
+package io.phaseflow.spark.internal.cli;
+
+import io.phaseflow.spark.internal.cluster.Cluster;
+import io.phaseflow.spark.internal.cluster.SparkRequest;
+import java.util.Objects;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import org.apache.spark.SparkContext;
+
+/**
+ * A command that runs in the JVM of a PySpark session, on that session's executors. Python drives it through Py4J, with the
+ * lines that it would exchange with a {@link Server}.
+ */
+public final class HostedCommand {
+    private final BlockingQueue<String> lines = new LinkedBlockingQueue<>();
+    private final Thread thread;
+
+    private HostedCommand(SparkContext context, String command) {
+        SparkRequest lent = Cluster.lentBy(context);
+        thread = new Thread(() -> Server.answer(command, lent, lines::add), "phaseflow-command");
+        thread.setDaemon(true);
+    }
+
+    public static HostedCommand start(SparkContext context, String command) {
+        HostedCommand hosted = new HostedCommand(context, command);
+        hosted.thread.start();
+        return hosted;
+    }
+
+    /** The next line of output. It is empty if none comes soon, so that Python can see to an interrupt. */
+    public String nextLine() throws InterruptedException {
+        return Objects.requireNonNullElse(lines.poll(200, TimeUnit.MILLISECONDS), "");
+    }
+
+    /** Cancels the command's Spark job, and waits a little for it to free its folder. */
+    public void stop() throws InterruptedException {
+        thread.interrupt();
+        thread.join(10_000);
+    }
+}
