@@ -8,33 +8,48 @@ number of metres. Without ``out``, no files are left behind.
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from typing import Any, Literal, Union
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, Protocol, Union
 
 from numpy.typing import ArrayLike
 
 from ._calls import call
 from ._jvm import PhaseflowError
-from ._results import Result, Sweep
+from ._results import Instance, Result, Sweep
 
-__all__ = ["PhaseflowError", "Result", "Sweep", "cdi", "fpm", "psf", "ptycho", "solve", "sweep"]
+__all__ = ["Instance", "PhaseflowError", "Result", "Sweep", "cdi", "fpm", "psf", "ptycho", "simulate", "solve", "sweep"]
 __version__ = "1.2.0"
 
 File = Union[str, os.PathLike[str]]
 Array = Union[ArrayLike, File]
 Length = Union[float, str]
 Loss = Literal["amplitude", "poisson", "robust"]
+Method = Union[str, Callable[..., ArrayLike]]
+
+
+class Operator(Protocol):
+    """What is needed of a linear operator, such as SciPy's ``LinearOperator``."""
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+    def matvec(self, x: Any, /) -> Any: ...
+
+    def rmatvec(self, y: Any, /) -> Any: ...
 
 
 def solve(
-    matrix: Array | None = None, amplitudes: Array | None = None, *, intensities: Array | None = None,
+    matrix: Array | Operator | None = None, amplitudes: Array | None = None, *, intensities: Array | None = None,
     phases: Array | None = None, masks: Array | None = None, quadratic: Array | None = None,
     values: Array | None = None, method: str | None = None, signal: Literal["real", "complex"] | None = None,
     fit: str | Sequence[str] | None = None, support: Array | None = None, nonnegative: bool = False,
     out: File | None = None, loss: Loss | None = None, max_iterations: float | None = None,
     max_seconds: float | None = None, seed: int | None = None, **flags: Any,
 ) -> Result:
-    """Recovers x from ``amplitudes`` |Ax| or their squares, under a ``matrix``, ``phases`` or ``masks``."""
+    """Recovers x from ``amplitudes`` |Ax| or their squares, under a ``matrix``, ``phases`` or ``masks``.
+
+    The matrix may be a ``LinearOperator``. ``coefficient`` and ``start_weight`` give a method of your own as formulas.
+    """
     return call(Result, "solve", locals())
 
 
@@ -79,14 +94,25 @@ def cdi(
     return call(Result, "cdi", locals())
 
 
+def simulate(
+    model: str, n: int | None = None, m: int | None = None, *, seed: int | None = None, snr: float | None = None,
+    out: File | None = None, **flags: Any,
+) -> Instance:
+    """Draws one random problem. With the coordinates and the seed of a sweep's trial, it is that trial's instance."""
+    return call(Instance, "simulate", locals())
+
+
 def sweep(
     file: File | None = None, *, model: str | None = None, n: int | Sequence[int] | None = None,
     ratios: float | str | Sequence[float] | None = None, trials: int | None = None, out: File | None = None,
     trials_per_matrix: int | None = None, find_rate: float | Sequence[float] | None = None,
-    within: float | None = None, max_trials: int | None = None, **flags: Any,
+    within: float | None = None, max_trials: int | None = None, methods: Method | Sequence[Method] | None = None,
+    rules: Mapping[str, Mapping[str, Any]] | None = None, spark: Any = None, **flags: Any,
 ) -> Sweep:
     """Runs a grid of random trials, or searches between its ``ratios`` for the m/n with the rates of ``find_rate``.
 
-    The same call with the same ``out`` resumes it.
+    A method is a name, or a function of (A, b, rng) that returns its estimate. ``rules`` has formulas by their names,
+    as in a sweep file. With ``spark``, the trials run on that SparkSession. The same call with the same ``out``
+    resumes the sweep.
     """
     return call(Sweep, "sweep", locals())

@@ -12,7 +12,7 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 
@@ -50,6 +50,35 @@ def main() -> None:
     os.execvpe(command[0], command + sys.argv[1:], environment)
 
 
+def jar() -> str:
+    """The path of phaseflow-job.jar. In a checkout, the launcher first builds it if it must."""
+    command, environment = launcher()
+    home = Path(command[-1]).resolve().parents[1]
+    if (home / "lib").is_dir():
+        return str(home / "lib/phaseflow-job.jar")
+    if subprocess.run([*command, "--version"], env=environment, stdout=subprocess.DEVNULL).returncode:
+        raise PhaseflowError("phaseflow's jar could not be built", 1)
+    return str(home / "spark-jobs/target/phaseflow-job.jar")
+
+
+def encoded(words: Sequence[str]) -> str:
+    """A command as the line that the JVM's class ``Server`` reads."""
+    return " ".join(base64.b64encode(os.fsencode(word)).decode() for word in words)
+
+
+def outcome(lines: Iterable[str], told: Callable[[str], None]) -> tuple[int | None, str]:
+    """The exit code and the summary, from that class's answer. The code is None if the answer breaks off."""
+    summary = ""
+    for line in lines:
+        if line.startswith("\1end"):
+            return int(line[4:]), summary
+        if line.startswith("\1out"):
+            summary += line[4:]
+        else:
+            told(line.removeprefix("\1err"))
+    return None, summary
+
+
 class _Process:
     """One JVM, in a session of its own so that an interrupt reaches only Python."""
 
@@ -67,16 +96,9 @@ class _Process:
     def ask(self, words: Sequence[str], told: Callable[[str], None]) -> tuple[int, str]:
         assert self.job.stdin and self.job.stdout
         with contextlib.suppress(BrokenPipeError):
-            print(*(base64.b64encode(os.fsencode(word)).decode() for word in words), file=self.job.stdin, flush=True)
-        summary = ""
-        for line in self.job.stdout:
-            if line.startswith("\1end"):
-                return int(line[4:]), summary
-            if line.startswith("\1out"):
-                summary += line[4:]
-            else:
-                told(line.removeprefix("\1err"))
-        return self.job.wait() or 1, summary
+            print(encoded(words), file=self.job.stdin, flush=True)
+        code, summary = outcome(self.job.stdout, told)
+        return (self.job.wait() or 1) if code is None else code, summary
 
     def finish(self, told: Callable[[str], None]) -> tuple[int, str]:
         summary: list[str] = []

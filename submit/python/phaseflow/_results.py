@@ -6,6 +6,7 @@ import contextlib
 import csv
 import html
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from numpy.typing import NDArray
 
 
 class _Output:
+    LAST_FILE = "report.html"
+
     def __init__(self, folder: Path, text: str) -> None:
         self.report = (folder / "report.html").read_text(encoding="utf-8")
         self.text = text
@@ -60,6 +63,34 @@ class Sweep(_Output):
         self.summary = _table(folder / "summary.csv")
         self.trials = _table(folder / "trials.csv")
         self.thresholds = _table(folder / "thresholds.csv")
+
+
+class Instance:
+    """A simulated problem: the map ``A``, the measurements ``b`` and the true signal ``x``, as which it also unpacks.
+
+    ``A`` is the matrix, the masks or the stack of matrices. Each file of ``simulate`` is an attribute too.
+    """
+
+    LAST_FILE = "x.npy"
+
+    def __init__(self, folder: Path, text: str) -> None:
+        self.arrays: dict[str, NDArray[Any]] = {file.stem: np.load(file) for file in sorted(folder.glob("*.npy"))}
+        if "P" in self.arrays:
+            self.arrays["A"] = np.exp(1j * self.arrays["P"].astype(float))
+        for name, stored in (("A", "masks"), ("b", "y")):
+            if stored in self.arrays and self.arrays.keys() & {"A", "masks"}:
+                self.arrays[name] = self.arrays[stored]
+
+    def __getattr__(self, name: str) -> NDArray[Any]:
+        if name not in vars(self).get("arrays", ()):
+            raise AttributeError(name)
+        return self.arrays[name]
+
+    def __iter__(self) -> Iterator[NDArray[Any]]:
+        return iter((self.A, self.b, self.x))
+
+    def __repr__(self) -> str:
+        return f"Instance({', '.join(f'{name}: {array.shape}' for name, array in self.arrays.items())})"
 
 
 def _table(path: Path) -> dict[str, NDArray[Any]]:

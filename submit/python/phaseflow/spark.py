@@ -1,16 +1,16 @@
-"""Solves a PySpark DataFrame, in the session that it belongs to. That needs phaseflow-job.jar among its ``--jars``."""
+"""Solves a PySpark DataFrame, in the session that it belongs to."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any
 
-from . import PhaseflowError
+from . import PhaseflowError, _session
 
-_ENUMS = {"method": "Method", "init": "Init", "eigensolver": "Eigensolver", "signal": "Field", "loss": "Loss",
-          "precision": "Precision"}
-_NUMBERS = {"max_iterations": int, "seed": int, "modes": int, "starts": int, "sparse": int, "max_seconds": float,
-            "tolerance": float, "holdout": float, "saturation": float, "nonnegative": bool}
+_ENUMS = {"init": "Init", "eigensolver": "Eigensolver", "signal": "Field", "loss": "Loss", "precision": "Precision"}
+_PLAIN = {"max_iterations": int, "seed": int, "modes": int, "starts": int, "sparse": int, "max_seconds": float,
+          "tolerance": float, "holdout": float, "saturation": float, "nonnegative": bool,
+          "method": str, "coefficient": str, "start_weight": str}
 
 
 def solve(table: Any, features: str | Sequence[str], *, amplitudes: str | None = None, intensities: str | None = None,
@@ -22,9 +22,7 @@ def solve(table: Any, features: str | Sequence[str], *, amplitudes: str | None =
     if (amplitudes is None) == (intensities is None):
         raise PhaseflowError("name one column, as amplitudes or as intensities")
     session = table.sparkSession
-    java = session.sparkContext._jvm.io.phaseflow
-    if type(java.Options).__name__ != "JavaClass":
-        raise PhaseflowError("Spark does not have phaseflow's jar; start it with --jars phaseflow-job.jar", 1)
+    java = _session.package(session)
     call = java.spark.DataFrames.solveAmplitudes if intensities is None else java.spark.DataFrames.solveIntensities
     names = [features] if isinstance(features, str) else list(features)
     try:
@@ -41,17 +39,22 @@ def _options(session: Any, options: dict[str, Any]) -> Any:
     builder = java.Options.builder()
     for name, value in options.items():
         first, *rest = name.split("_")
+        if name in ("parameter", "parameters", "step"):
+            for parameter, number in ({name: value} if name == "step" else value).items():
+                builder.parameter(parameter, float(number))
+            continue
         if name in _ENUMS:
             argument = _constant(getattr(java, _ENUMS[name]), name, value)
-        elif name in _NUMBERS:
-            argument = _NUMBERS[name](value)
+        elif name in _PLAIN:
+            argument = _PLAIN[name](value)
         elif name == "fit":
             terms = [term for term in (value.split(",") if isinstance(value, str) else value) if term != "none"]
             argument = session.sparkContext._gateway.new_array(java.Term, len(terms))
             for place, term in enumerate(terms):
                 argument[place] = _constant(java.Term, name, term)
         else:
-            raise PhaseflowError(f"there is no option {name}; there are {', '.join([*_ENUMS, *_NUMBERS, 'fit'])}")
+            known = ", ".join([*_ENUMS, *_PLAIN, "fit", "step", "parameter"])
+            raise PhaseflowError(f"there is no option {name}; there are {known}")
         getattr(builder, first + "".join(word.title() for word in rest))(argument)
     return builder.build()
 
