@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -50,7 +51,8 @@ def run(session: Any, words: Sequence[str], told: Callable[[str], None]) -> tupl
 
     def lines() -> Iterator[str]:
         while True:
-            yield from filter(None, [command.nextLine()])
+            yield from iter(command.nextLine, "")
+            time.sleep(0.1)
 
     try:
         code, summary = _jvm.outcome(lines(), told)

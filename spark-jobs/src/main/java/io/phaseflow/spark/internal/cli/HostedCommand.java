@@ -3,9 +3,8 @@ package io.phaseflow.spark.internal.cli;
 import io.phaseflow.spark.internal.cluster.Cluster;
 import io.phaseflow.spark.internal.cluster.SparkRequest;
 import java.util.Objects;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.TimeUnit;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.apache.spark.SparkContext;
 
 /**
@@ -13,7 +12,7 @@ import org.apache.spark.SparkContext;
  * lines that it would exchange with a {@link Server}.
  */
 public final class HostedCommand {
-    private final BlockingQueue<String> lines = new LinkedBlockingQueue<>();
+    private final Queue<String> lines = new ConcurrentLinkedQueue<>();
     private final Thread thread;
 
     private HostedCommand(SparkContext context, String command) {
@@ -28,9 +27,9 @@ public final class HostedCommand {
         return hosted;
     }
 
-    /** The next line of output. It is empty if none comes soon, so that Python can see to an interrupt. */
-    public String nextLine() throws InterruptedException {
-        return Objects.requireNonNullElse(lines.poll(200, TimeUnit.MILLISECONDS), "");
+    /** The next line of output. It is empty if there is none yet: Python does the waiting, where an interrupt does not break Py4J's connection. */
+    public String nextLine() {
+        return Objects.requireNonNullElse(lines.poll(), "");
     }
 
     /** Cancels the command's Spark job, and waits a little for it to free its folder. */

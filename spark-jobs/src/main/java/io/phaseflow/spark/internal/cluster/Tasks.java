@@ -10,6 +10,8 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Collectors;
+import org.apache.spark.TaskContext;
+import org.apache.spark.TaskKilledException;
 import org.apache.spark.api.java.JavaFutureAction;
 import org.apache.spark.broadcast.Broadcast;
 
@@ -19,6 +21,11 @@ public final class Tasks {
     @FunctionalInterface
     public interface Task extends Serializable {
         List<String> run();
+
+        /** The same in parts, between which a task of a cancelled job ends. */
+        default List<Task> parts() {
+            return List.of(this);
+        }
     }
 
     /** Takes the lines that have arrived, about once a second. */
@@ -43,7 +50,12 @@ public final class Tasks {
                 .foreachAsync(task -> {
                     Cluster.quietExecutor();
                     stores.value().get();
-                    task.get().run().forEach(inbox::add);
+                    for (Task part : task.get().parts()) {
+                        if (TaskContext.get().isInterrupted()) {
+                            throw new TaskKilledException();
+                        }
+                        part.run().forEach(inbox::add);
+                    }
                 });
         try {
             for (boolean over = false; !over; ) {

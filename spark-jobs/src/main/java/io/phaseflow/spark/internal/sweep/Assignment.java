@@ -5,6 +5,7 @@ import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.solver.Solution;
+import io.phaseflow.spark.internal.cluster.Tasks;
 import io.phaseflow.spark.internal.format.text.Csv;
 import io.phaseflow.spark.internal.python.PythonFunction;
 import java.io.Serializable;
@@ -22,7 +23,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The trials on one matrix that have yet to be run. The trial of {@code instance} is the number of that matrix. */
-record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Serializable {
+record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Tasks.Task {
     /** One row of trials.csv: a trial of the cell, and the method that solves it. */
     record Job(int trial, Variant variant) implements Serializable {}
 
@@ -53,18 +54,13 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Ser
 
     /** A whole solver may get a copy of the map in doubles, and so does a Python function. */
     double bytes() {
-        boolean copied = jobs.stream()
-                .anyMatch(job -> !job.variant().choices().isAuto()
-                        && !job.variant().choices().isFlow());
+        boolean copied = jobs.stream().anyMatch(job -> job.variant().isWholeSolver());
         return (copied ? 2 : 1) * instance.subject(terms).bytes();
     }
 
-    double seconds() {
-        return instance.subject(terms).seconds(jobs.stream().map(Job::variant).toList());
-    }
-
     /** Draws the matrix once and solves each job on it, on this core. */
-    List<String> run() {
+    @Override
+    public List<String> run() {
         int[] columns = jobs.stream().mapToInt(this::column).distinct().sorted().toArray();
         return run(instance.subject(terms).draw(columns), true);
     }

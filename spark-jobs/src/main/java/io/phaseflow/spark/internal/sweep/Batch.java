@@ -62,12 +62,8 @@ record Batch(Instance cell, List<Variant> variants, int from, int to, Terms term
         return Assignment.of(cell, jobs, terms);
     }
 
-    /** Runs the trials on this core, and gives their lines. */
-    List<String> run() {
-        List<String> lines = new ArrayList<>();
-        for (Assignment assignment : assignments()) {
-            lines.addAll(assignment.run());
-        }
-        return lines;
+    /** The end of the trials that share the matrix of the first. */
+    int endOfFirstMatrix() {
+        return (int) Math.min(to, (from / terms.trialsPerMatrix() + 1L) * terms.trialsPerMatrix());
     }
 }

@@ -46,11 +46,20 @@ final class BatchRunner {
     private final @Nullable Integer partitions;
     private final Store store;
     private final PrintWriter err;
-    private final Schedule schedule = new Schedule();
+    private final SweepFolder folder;
+    private Schedule schedule;
 
     /** {@code taskBytes} is the size beyond which an instance is spread over the cluster; null leaves it to the heap. */
-    BatchRunner(Workers workers, @Nullable Double taskBytes, @Nullable Integer partitions, Store store, PrintWriter err)
+    BatchRunner(
+            SweepFolder folder,
+            Workers workers,
+            @Nullable Double taskBytes,
+            @Nullable Integer partitions,
+            Store store,
+            PrintWriter err)
             throws IOException {
+        this.folder = folder;
+        schedule = new Schedule(folder);
         this.workers = workers;
         // No flag can give a local task more than the whole heap.
         boolean asked = taskBytes != null && !(workers.local() && taskBytes > Memory.heap());
@@ -69,7 +78,7 @@ final class BatchRunner {
         for (Batch batch : large) {
             requireSpreadable(batch);
         }
-        asTasks(small);
+        asTasks(afterTiming(small));
         int done = Batch.rows(small);
         for (Batch batch : large) {
             for (Assignment assignment : batch.assignments()) {
@@ -116,11 +125,43 @@ final class BatchRunner {
         }
     }
 
-    private void asTasks(List<Batch> batches) throws IOException {
-        List<Tasks.Task> tasks = new ArrayList<>();
-        for (List<Batch> task : schedule.tasks(batches, workers.cores())) {
-            tasks.add(() -> task.stream().flatMap(batch -> batch.run().stream()).toList());
+    /** Runs the first matrix of each batch whose cost is only guessed, so that the rest can be cut into short tasks. Returns the rest. */
+    private List<Batch> afterTiming(List<Batch> batches) throws IOException {
+        List<Tasks.Task> first = new ArrayList<>();
+        List<Batch> rest = new ArrayList<>();
+        for (Batch batch : batches) {
+            int from = schedule.guesses(batch) ? batch.endOfFirstMatrix() : batch.from();
+            first.addAll(batch.range(batch.from(), from).assignments());
+            if (from < batch.to()) {
+                rest.add(batch.range(from, batch.to()));
+            }
         }
+        if (!first.isEmpty()) {
+            workers.run(first, store::commit);
+            schedule = new Schedule(folder);
+        }
+        return rest;
+    }
+
+    /** The batches of one task, which runs them a matrix at a time. */
+    private record BatchTask(List<Batch> batches) implements Tasks.Task {
+        @Override
+        public List<Tasks.Task> parts() {
+            return batches.stream()
+                    .<Tasks.Task>flatMap(batch -> batch.assignments().stream())
+                    .toList();
+        }
+
+        @Override
+        public List<String> run() {
+            return parts().stream().flatMap(part -> part.run().stream()).toList();
+        }
+    }
+
+    private void asTasks(List<Batch> batches) throws IOException {
+        List<Tasks.Task> tasks = schedule.tasks(batches, workers.cores()).stream()
+                .<Tasks.Task>map(BatchTask::new)
+                .toList();
         Map<String, Double> rowSeconds = new HashMap<>();
         batches.forEach(batch -> rowSeconds.put(
                 String.join(",", batch.cell().cells()), schedule.seconds(batch) / Batch.rows(List.of(batch))));

@@ -1,6 +1,8 @@
 package io.phaseflow.spark.internal.sweep;
 
+import io.phaseflow.internal.plugin.Plugin;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -17,16 +19,55 @@ final class Schedule {
     /** A task takes this share of what is left for each core, so that a cost that is wrong by 3 idles no core. */
     private static final double SHARE = 1.0 / 3;
 
+    /** The stored trials from which the time of a method is taken, where the cost model has none. */
+    private static final int MEASURED_TRIALS = 32;
+
     /** The memory of one matrix with its trials, and the time of one trial by all the methods of its batch. */
     private record Cost(double bytes, double seconds) {}
 
+    private final SweepFolder folder;
     private final Map<Batch, Cost> costs = new HashMap<>();
+
+    Schedule(SweepFolder folder) {
+        this.folder = folder;
+    }
+
+    /** Whether the cost model knows nothing of this method, which may well take a thousand times its guess. */
+    private static boolean unknown(Variant variant) {
+        return variant.isWholeSolver() || variant.choices().plugins().stream().anyMatch(Plugin::runsUserCode);
+    }
+
+    /** Whether the batch has such a method, and the folder no trial of it in that cell. */
+    boolean guesses(Batch batch) {
+        return batch.variants().stream()
+                .anyMatch(variant ->
+                        unknown(variant) && folder.trials(batch.cell(), variant).isEmpty());
+    }
+
+    /** The mean seconds of the latest stored trials of such a method; NaN if there are none, or it is another. */
+    private double measured(Instance cell, Variant variant) {
+        return !unknown(variant)
+                ? Double.NaN
+                : folder.trials(cell, variant).descendingMap().values().stream()
+                        .limit(MEASURED_TRIALS)
+                        .mapToDouble(trial -> trial.number("seconds"))
+                        .average()
+                        .orElse(Double.NaN);
+    }
 
     private Cost cost(Batch batch) {
         return costs.computeIfAbsent(
                 batch.range(0, Math.min(batch.to() - batch.from(), batch.terms().trialsPerMatrix())), matrix -> {
-                    Assignment assignment = matrix.assignments().get(0);
-                    return new Cost(assignment.bytes(), assignment.seconds() / matrix.to());
+                    double seconds = 0;
+                    List<Variant> modelled = new ArrayList<>();
+                    for (Variant variant : matrix.variants()) {
+                        double measured = measured(matrix.cell(), variant);
+                        seconds += Double.isNaN(measured) ? 0 : measured;
+                        modelled.addAll(Collections.nCopies(Double.isNaN(measured) ? matrix.to() : 0, variant));
+                    }
+                    return new Cost(
+                            matrix.assignments().get(0).bytes(),
+                            seconds + matrix.cell().subject(matrix.terms()).seconds(modelled) / matrix.to());
                 });
     }
 

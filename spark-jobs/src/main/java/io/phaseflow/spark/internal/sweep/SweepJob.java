@@ -40,12 +40,13 @@ public final class SweepJob {
 
     /** Says what a run would do, and touches nothing. */
     public void dryRun(@Nullable Location place) throws IOException {
-        Rounds rounds = new Rounds(grid, new SweepFolder(place, grid.terms(), grid.definitions()));
+        SweepFolder folder = new SweepFolder(place, grid.terms(), grid.definitions());
+        Rounds rounds = new Rounds(grid, folder);
         int next = Batch.rows(rounds.next());
         List<Search> unfinished = rounds.unfinished();
         long most = next + unfinished.stream().mapToLong(Search::mostMore).sum();
         List<Batch> pending = rounds.forecast();
-        Schedule schedule = new Schedule();
+        Schedule schedule = new Schedule(folder);
         double seconds = schedule.seconds(pending);
         out.println(
                 grid.goals().isEmpty()
@@ -83,7 +84,7 @@ public final class SweepJob {
             renewal.tick(!fresh.isEmpty());
             return fresh;
         };
-        BatchRunner runner = new BatchRunner(workers, taskBytes, spark.partitions(), store, err);
+        BatchRunner runner = new BatchRunner(folder, workers, taskBytes, spark.partitions(), store, err);
         int before = folder.size();
         double began = clock.getAsDouble();
         for (List<Batch> round = rounds.next(); !round.isEmpty(); round = rounds.next()) {

@@ -72,6 +72,11 @@ final class Variant implements Serializable {
         return choices;
     }
 
+    /** Whether it is a baseline, or a user's algorithm or function. */
+    boolean isWholeSolver() {
+        return !choices.isAuto() && !choices.isFlow();
+    }
+
     Variant with(Settings others) {
         return new Variant(method, init, prior, others);
     }
