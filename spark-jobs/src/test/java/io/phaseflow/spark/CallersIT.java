@@ -50,6 +50,11 @@ class CallersIT {
     }
 
     @Test
+    void aUsersOwnFunctionsAndOperatorsWork() throws Exception {
+        run(PYTHON, absolute("src/test/python/own_methods.py"));
+    }
+
+    @Test
     void eachOctaveCallWorks() throws Exception {
         run("octave-cli", "--norc", "--path", home + "/submit/matlab", absolute("src/test/octave/calls.m"));
     }

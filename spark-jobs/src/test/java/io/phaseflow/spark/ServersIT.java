@@ -95,6 +95,34 @@ class ServersIT {
         assertEquals(0, Cli.number(folder.resolve("o"), "error"), 1e-8);
     }
 
+    /** The session is started without our jar, and with one that is built here from the manual's class. */
+    @ParameterizedTest
+    @ValueSource(strings = {"3", "4"})
+    void ownMethodsRunOnTheTwoExecutorsOfASubmittedSession(String version) throws Exception {
+        assumeTrue(version.equals("4") || Runtime.version().feature() <= 21, "Spark 3.5 does not run on this JDK");
+        String build = ManualTest.found("(?s)```sh\n(mkdir -p lab\n.*?\njar cf [^\n]*)")
+                .get(0);
+        Files.createSymbolicLink(
+                Files.createDirectory(folder.resolve("lib")).resolve("job.jar"),
+                Path.of(absolute("target/phaseflow-job.jar")));
+        processes.finish(processes.start(Map.of(), List.of("bash", "-ec", build)), 0);
+        Map<String, String> environment = Map.of(
+                "SPARK_HOME",
+                sparkHome(version),
+                "SPARK_SCALA_VERSION",
+                version.equals("3") ? "2.12" : "2.13",
+                "PHASEFLOW_HOME",
+                processes.unpack(folder.resolve("home")).toString(),
+                "PYTHONPATH",
+                absolute("../submit/python"),
+                "PYSPARK_PYTHON",
+                SERVERS + "/spark" + version + "/bin/python");
+        String submit = sparkHome(version)
+                + "/bin/spark-submit --master local-cluster[2,1,1024] --conf spark.ui.enabled=false"
+                + " --conf spark.driver.host=127.0.0.1 --jars lab.jar " + absolute("src/test/python/session.py");
+        processes.finish(processes.start(environment, Cli.words(folder, submit)), 0);
+    }
+
     @Test
     void aDeltaTableThatWasOverwrittenIsRefused() throws Exception {
         processes.finish(
