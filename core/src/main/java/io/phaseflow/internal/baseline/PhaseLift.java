@@ -13,7 +13,7 @@ import org.apache.commons.math3.linear.RealMatrix;
 
 /**
  * PhaseLift (Candès, Strohmer and Voroninski, 2013, arXiv:1109.4499): the positive semidefinite X of least trace with
- * aᵢXaᵢᴴ = bᵢ², and then its leading eigenvector. Douglas-Rachford splitting solves it (Demanet and Hand, 2014, arXiv:1208.1803):
+ * aᵢXaᵢᴴ = bᵢ², and then its leading eigenvector. Douglas-Rachford splitting solves it:
  * X ← the positive part of V − τI; V ← V − X + the projection of 2X − V onto the equations.
  *
  * <p>All is in real numbers. A complex signal is its two parts, so that the real and the imaginary part of aᵢ·x are products

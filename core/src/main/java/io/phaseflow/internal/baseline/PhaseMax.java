@@ -5,7 +5,7 @@ import io.phaseflow.Equations;
 import io.phaseflow.InputException;
 
 /**
- * PhaseMax (Goldstein and Studer, 2018, arXiv:1610.07531; Bahmani and Romberg, 2017, arXiv:1610.04210): maximise Re⟨z₀, z⟩
+ * PhaseMax (Goldstein and Studer, 2018, arXiv:1610.07531): maximise Re⟨z₀, z⟩
  * subject to |Az| ≤ b, for the start z₀. The alternating direction method of multipliers solves it, with w = Az split off:
  * w ← Az + λ with its moduli clipped to b; λ ← λ + Az − w; z ← (AᴴA)⁻¹(Aᴴ(w − λ) + (m/ρ)·z₀).
  */
