@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from . import _shipping, _worker
+from . import _digest, _shipping, _worker
 from ._jvm import PhaseflowError
 
 _LIMITS = ("max_iterations", "max_seconds")
@@ -53,7 +53,7 @@ def saved(function: Callable[..., Any], file: Path, commands: list[str]) -> str:
     keywords = _keywords(name, function)
     try:
         Path(f"{file}.pickle").write_bytes(_shipping.packed(function))
-        digest = _shipping.digest(function)
+        digest = _digest.digest(function)
     except Exception as error:
         raise PhaseflowError(f"{name} refers to something that cannot be sent to a task: {error}") from None
     file.write_text(json.dumps({"name": name, "digest": digest, "keywords": keywords, "interpreters": commands,

@@ -5,6 +5,7 @@ This file is sent to the executors as text and run there by ``python -c``, so it
 
 from __future__ import annotations
 
+import functools
 import io
 import json
 import marshal
@@ -119,6 +120,18 @@ def fill_attributes(target: Any, attributes: dict[str, Any]) -> None:
 
 def new_cell() -> types.CellType:
     return types.CellType()
+
+
+def new_cached(function: Callable[..., Any], settings: dict[str, Any]) -> Any:
+    return functools.lru_cache(**settings)(function)
+
+
+def new_enum(name: str, bases: tuple[type, ...], constants: dict[str, Any]) -> type:
+    def define(namespace: dict[str, Any]) -> None:
+        for constant, value in constants.items():
+            namespace[constant] = value
+
+    return types.new_class(name, bases, exec_body=define)
 
 
 def new_proxy(entries: dict[Any, Any]) -> types.MappingProxyType[Any, Any]:

@@ -2,7 +2,10 @@
 
 import collections
 import dataclasses
+import enum
 import functools
+import importlib
+import math
 import os
 import subprocess
 import sys
@@ -51,9 +54,9 @@ class OwnMethods(unittest.TestCase):
             return np.ones(A.shape[-1])
 
         for flags in (dict(model="complex", ensemble="phases", snr=30), dict(model="real", precision="single"),
-                      dict(model="cdp")):
-            found = phaseflow.sweep(n=8, m=80, trials=2, trials_per_matrix=2, **flags,
-                                    methods=[vandal, "raf"] + [projections] * (flags["model"] != "cdp")).trials
+                      dict(model="cdp"), dict(model="quadratic")):
+            others = ["auto"] if flags["model"] in ("cdp", "quadratic") else ["raf", projections]
+            found = phaseflow.sweep(n=8, m=80, trials=2, trials_per_matrix=2, **flags, methods=[vandal, *others]).trials
             seen = [dict(np.load(file)) for file in sorted(folder.glob("*.npz"))]
             self.assertEqual(2, len(seen))
             self.assertNotEqual(seen[0]["draw"], seen[1]["draw"])
@@ -114,8 +117,17 @@ class OwnMethods(unittest.TestCase):
             def __call__(self, A, b, rng, gain=1.0, max_iterations=None):
                 return gain * self.factor * twice(1) * projections(A, b, rng, max_iterations)
 
+        class Base(enum.IntEnum):
+            TWO = 2
+
+            def times(self, other):
+                return self.value * other
+
+        base = Base.TWO
+
+        @functools.lru_cache(maxsize=8)
         def twice(depth):
-            return 2 * twice(depth - 1) if depth else 1
+            return base.times(twice(depth - 1)) if depth else 1
 
         found = phaseflow.sweep(model="real", n=6, ratios=10, trials=1, parameters={"gain": [1, 1.5], "steps": 50},
                                 max_iterations=[0, 40], rules={"mine": dict(coefficient=RAF, step=2, max_iterations=9,
@@ -151,12 +163,33 @@ class OwnMethods(unittest.TestCase):
             return lambda A, b, rng: value
 
         def digest(value):
-            return phaseflow._shipping.digest(making(value))
+            return phaseflow._digest.digest(making(value))
 
         values = [1, 1.0, "1", np.ones(3), np.ones(4), np.zeros(3), [1], (1,), {"a": 1}, {"a": 2}, start, projections,
-                  np.sin, np.cos, functools.partial(start, 1), functools.partial(start, 2), Path("a"), Path("b")]
+                  np.sin, np.cos, math.sin, functools.partial(start, 1), functools.partial(start, 2), Path("a"),
+                  Path("b"), functools.cache(start), functools.cache(projections), enum.Enum("E", "a"),
+                  enum.Enum("E", "b")]
         self.assertEqual(len(values), len({digest(value) for value in values}))
         self.assertEqual(digest({"a": np.ones(3)}), digest({"a": np.ones(3)}))
+
+    def test_the_digest_follows_the_users_modules_wherever_they_are_imported(self):
+        def imports(A, b, rng):
+            from outer import inner
+            return inner
+
+        (self.folder / "outer").mkdir()
+        (self.folder / "outer/__init__.py").write_text("from . import inner")
+        (self.folder / "outer/inner.py").write_text("import innermost")
+        (self.folder / "innermost.py").write_text("")
+        sys.path.append(str(self.folder))
+        self.addCleanup(sys.path.pop)
+        outer = importlib.import_module("outer")
+        for function in (imports, lambda A, b, rng: outer.inner):
+            digests = []
+            for text in ("k = 1", "k = 1  # the same", "k = 2"):
+                (self.folder / "innermost.py").write_text(text)
+                digests.append(phaseflow._digest.digest(function))
+            self.assertEqual([True, False], [digests[0] == other for other in digests[1:]])
 
     def test_solve_takes_a_formula_and_a_linear_operator(self):
         for model in ("real", "complex"):

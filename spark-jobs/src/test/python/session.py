@@ -34,9 +34,9 @@ def broken(A, b, rng):
     return A[0, :1]
 
 
-def slow(A, b, rng):
+def stuck(A, b, rng):
     (MARKS / "slow").touch()
-    time.sleep(0.3)
+    time.sleep(1e6)
     return A[0]
 
 
@@ -60,7 +60,7 @@ assert "ran 0 trials" in phaseflow.sweep(**grid, max_seconds=60, spark=spark, ou
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Thread(target=interrupt, daemon=True).start()
 try:
-    phaseflow.sweep(model="real", n=30, ratios=10, trials=100000, methods=slow, spark=spark)
+    phaseflow.sweep(model="real", n=30, ratios=[10, 11], trials=1000, methods=stuck, spark=spark)
     raise AssertionError("the sweep was not interrupted")
 except KeyboardInterrupt:
     pass

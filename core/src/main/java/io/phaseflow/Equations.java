@@ -37,7 +37,7 @@ public interface Equations {
     /** (AᴴA)⁻¹g. The first call factorises AᴴA; if that does not fit, each call takes the passes of conjugate gradients. */
     double[] inverseGram(double[] g);
 
-    /** A row of A. The first call gathers all rows, which must fit in memory. Each m calls count as one pass. */
+    /** A row of A. The first call gathers all rows, which must fit in 1 GB. Each m calls count as one pass. */
     double[] row(int index);
 
     /** The start that the user chose, or else the algorithm's own. */
@@ -52,6 +52,7 @@ public interface Equations {
     /**
      * Enters an iterate in the history, and tells whether to go on. It is false once the residual is within the tolerance, or
      * the iterations or the seconds are used up. It takes a pass, unless z has just been given to {@link #apply} or {@link #gradient}.
+     * A {@link Start} has no history: for it, this takes no pass, and is true for the {@code start-iterations}, 50 by default.
      */
     boolean proceed(double[] z);
 }

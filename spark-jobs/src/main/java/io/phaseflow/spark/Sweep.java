@@ -62,7 +62,7 @@ public final class Sweep {
 
     private static Sweep run(SparkSession spark, String keys, Location folder) throws IOException {
         PrintWriter silent = new PrintWriter(Writer.nullWriter(), true);
-        new SweepJob(SweepFile.of(keys), List.of(), Cluster.lentBy(spark.sparkContext()), silent, silent)
+        new SweepJob(SweepFile.of(keys), List.of(), Cluster.borrow(spark.sparkContext()), silent, silent)
                 .run(folder, null);
         return new Sweep(spark, folder);
     }

@@ -2,6 +2,7 @@ package io.phaseflow.internal.baseline;
 
 import io.phaseflow.Algorithm;
 import io.phaseflow.Equations;
+import io.phaseflow.InputException;
 import java.util.random.RandomGenerator;
 
 /**
@@ -10,6 +11,17 @@ import java.util.random.RandomGenerator;
  */
 public final class Kaczmarz implements Algorithm {
     private static final long serialVersionUID = 1;
+
+    /** It holds all rows in one place, where this many complex entries take the 1 GB that {@link Equations#row} allows. */
+    private static final long MOST_ENTRIES = 1 << 26;
+
+    @Override
+    public void check(long rows, int columns) {
+        if ((double) rows * columns > MOST_ENTRIES) {
+            throw new InputException("kaczmarz holds A as a dense matrix, of up to " + MOST_ENTRIES
+                    + " entries; here n = " + columns + " and m = " + rows);
+        }
+    }
 
     @Override
     public double[] solve(Equations equations) {

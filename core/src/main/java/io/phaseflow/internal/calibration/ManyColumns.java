@@ -56,7 +56,7 @@ public final class ManyColumns {
 
     private boolean batches(Settings settings) {
         return plan.plain()
-                && settings.leavesStart()
+                && settings.autoChoosesStart()
                 && settings.get(Key.LOSS) == Loss.AMPLITUDE
                 && settings.get(Key.NARROW)
                 && settings.get(Key.HOLDOUT) == 0

@@ -33,10 +33,10 @@ public final class Formula implements RowRule, Start.Weight {
 
     /** The rule whose coefficient c is this formula in u, r, b and y. {@code role} names it in messages. */
     public static Formula coefficient(String role, String text, Map<String, Double> parameters, Sizes sizes) {
-        Map<String, Term> names = names(parameters, sizes);
-        names.put("u", Term.U);
-        names.put("r", Term.real(Variable.R));
-        Term c = new Parser(new Tokens(role, text), names, sizes.complex).whole();
+        Map<String, Monomial> names = names(parameters, sizes);
+        names.put("u", Monomial.U);
+        names.put("r", Monomial.real(Variable.R));
+        Monomial c = new Parser(new Tokens(role, text), names, sizes.complex).whole();
         if (c.power() != 1) {
             throw new InputException(role + " must turn with the " + (sizes.complex ? "phase" : "sign")
                     + " of u, as u*(r - b)/r does; multiply it by u or sgn(u)");
@@ -51,13 +51,13 @@ public final class Formula implements RowRule, Start.Weight {
                 .factor());
     }
 
-    private static Map<String, Term> names(Map<String, Double> parameters, Sizes sizes) {
+    private static Map<String, Monomial> names(Map<String, Double> parameters, Sizes sizes) {
         Map<String, Double> numbers = new HashMap<>(parameters);
         numbers.putAll(Map.of("m", (double) sizes.m, "n", (double) sizes.n, "pi", Math.PI));
-        Map<String, Term> names = new HashMap<>();
-        numbers.forEach((name, value) -> names.put(name, Term.real(new Constant(value))));
-        names.put("b", Term.real(Variable.B));
-        names.put("y", Term.real(Expression.of(Operation.SQUARE, Variable.B)));
+        Map<String, Monomial> names = new HashMap<>();
+        numbers.forEach((name, value) -> names.put(name, Monomial.real(new Constant(value))));
+        names.put("b", Monomial.real(Variable.B));
+        names.put("y", Monomial.real(Expression.of(Operation.SQUARE, Variable.B)));
         return names;
     }
 

@@ -35,51 +35,51 @@ final class Parser {
             Map.entry("if", 3));
 
     private final Tokens tokens;
-    private final Map<String, Term> names;
+    private final Map<String, Monomial> names;
     private final boolean complex;
     private int depth;
 
     /** {@code names} has the variables and parameters, and {@code complex} says whether u is. */
-    Parser(Tokens tokens, Map<String, Term> names, boolean complex) {
+    Parser(Tokens tokens, Map<String, Monomial> names, boolean complex) {
         this.tokens = tokens;
         this.names = names;
         this.complex = complex;
     }
 
-    Term whole() {
-        Term term = choice();
+    Monomial whole() {
+        Monomial term = choice();
         tokens.expect("");
         return term;
     }
 
-    private Term nested(Supplier<Term> part) {
+    private Monomial nested(Supplier<Monomial> part) {
         if (++depth > DEEPEST) {
             throw tokens.mistake(tokens.peek(), "a formula may be nested " + DEEPEST + " deep");
         }
-        Term term = part.get();
+        Monomial term = part.get();
         depth--;
         return term;
     }
 
-    private Term choice() {
-        Term condition = joined("||", Operation.OR, () -> joined("&&", Operation.AND, this::comparison));
+    private Monomial choice() {
+        Monomial condition = joined("||", Operation.OR, () -> joined("&&", Operation.AND, this::comparison));
         if (!tokens.at("?")) {
             return condition;
         }
         Token mark = tokens.take();
-        Term yes = nested(this::choice);
+        Monomial yes = nested(this::choice);
         tokens.expect(":");
         return chosen(mark, condition, yes, nested(this::choice));
     }
 
-    private Term chosen(Token place, Term condition, Term yes, Term no) {
-        return new Term(
+    private Monomial chosen(Token place, Monomial condition, Monomial yes, Monomial no) {
+        return new Monomial(
                 commonPower(place, yes, no),
                 Expression.of(Operation.IF, real(place, condition), yes.factor(), no.factor()));
     }
 
-    private Term joined(String sign, Operation operation, Supplier<Term> operand) {
-        Term term = operand.get();
+    private Monomial joined(String sign, Operation operation, Supplier<Monomial> operand) {
+        Monomial term = operand.get();
         while (tokens.at(sign)) {
             term = ofReals(tokens.take(), operation, term, operand.get());
         }
@@ -90,13 +90,13 @@ final class Parser {
         return tokens.at("<", "<=", ">", ">=", "==", "!=");
     }
 
-    private Term comparison() {
-        Term left = sum();
+    private Monomial comparison() {
+        Monomial left = sum();
         if (!atComparison()) {
             return left;
         }
         Token sign = tokens.take();
-        Term right = sum();
+        Monomial right = sum();
         if (atComparison()) {
             throw tokens.mistake(tokens.peek(), "join two comparisons with &&, as in 1 < r && r < 2");
         }
@@ -110,19 +110,19 @@ final class Parser {
         };
     }
 
-    private Term sum() {
-        Term sum = product();
+    private Monomial sum() {
+        Monomial sum = product();
         while (tokens.at("+", "-")) {
             Token sign = tokens.take();
-            Term next = product();
+            Monomial next = product();
             Operation operation = sign.text().equals("+") ? Operation.ADD : Operation.SUBTRACT;
-            sum = new Term(commonPower(sign, sum, next), Expression.of(operation, sum.factor(), next.factor()));
+            sum = new Monomial(commonPower(sign, sum, next), Expression.of(operation, sum.factor(), next.factor()));
         }
         return sum;
     }
 
-    private Term product() {
-        Term product = signed();
+    private Monomial product() {
+        Monomial product = signed();
         while (tokens.at("*", "/")) {
             Token sign = tokens.take();
             product = reduced(sign, sign.text().equals("*") ? product.times(signed()) : product.over(signed()));
@@ -130,15 +130,15 @@ final class Parser {
         return product;
     }
 
-    private Term signed() {
+    private Monomial signed() {
         if (tokens.at("+", "-")) {
             return tokens.take().text().equals("-") ? nested(this::signed).negated() : nested(this::signed);
         }
-        Term base = operand();
+        Monomial base = operand();
         return tokens.at("^", "**") ? raised(tokens.take(), base, nested(this::signed)) : base;
     }
 
-    private Term raised(Token place, Term base, Term exponent) {
+    private Monomial raised(Token place, Monomial base, Monomial exponent) {
         if (base.power() == 0) {
             return ofReals(place, Operation.POWER, base, exponent);
         }
@@ -147,20 +147,20 @@ final class Parser {
         }
         // The cast saturates, so a huge exponent is refused like a large one.
         int power = (int) (base.power() * whole.value());
-        return reduced(place, new Term(power, Expression.of(Operation.POWER, base.factor(), whole)));
+        return reduced(place, new Monomial(power, Expression.of(Operation.POWER, base.factor(), whole)));
     }
 
-    private Term reduced(Token place, Term term) {
+    private Monomial reduced(Token place, Monomial term) {
         if (term.power() > HIGHEST || term.power() < -HIGHEST) {
             throw tokens.mistake(place, "a power of u may be at most " + HIGHEST);
         }
         return complex ? term : term.forRealProducts();
     }
 
-    private Term operand() {
+    private Monomial operand() {
         Token token = tokens.take();
         if (token.text().equals("(")) {
-            Term inner = nested(this::choice);
+            Monomial inner = nested(this::choice);
             tokens.expect(")");
             return inner;
         }
@@ -169,12 +169,12 @@ final class Parser {
             if (Double.isInfinite(value)) {
                 throw tokens.mistake(token, "this number is too large");
             }
-            return Term.real(new Constant(value));
+            return Monomial.real(new Constant(value));
         }
         if (!token.isName()) {
             throw tokens.mistake(token, "a number, a name or a bracket must come here");
         }
-        Term known = names.get(token.text());
+        Monomial known = names.get(token.text());
         if (known != null) {
             return known;
         }
@@ -189,7 +189,7 @@ final class Parser {
                                 + String.join(", ", new TreeSet<>(names.keySet())));
     }
 
-    private Term call(Token name) {
+    private Monomial call(Token name) {
         Integer count = FUNCTIONS.get(name.text());
         if (count == null) {
             throw tokens.mistake(
@@ -200,7 +200,7 @@ final class Parser {
         if (!tokens.at("(")) {
             throw tokens.mistake(name, name.text() + " needs its argument in brackets");
         }
-        List<Term> arguments = new ArrayList<>();
+        List<Monomial> arguments = new ArrayList<>();
         do {
             tokens.take();
             arguments.add(nested(this::choice));
@@ -209,15 +209,15 @@ final class Parser {
         if (arguments.size() != count) {
             throw tokens.mistake(name, name.text() + " takes " + count + (count == 1 ? " argument" : " arguments"));
         }
-        Term x = arguments.get(0);
+        Monomial x = arguments.get(0);
         return switch (name.text()) {
             case "abs" -> x.abs();
             case "sgn", "sign" -> x.sign();
             case "conj" -> complex ? x.conjugate() : x;
-            case "sqrt" -> Term.real(Expression.of(Operation.SQRT, real(name, x)));
-            case "exp" -> Term.real(Expression.of(Operation.EXP, real(name, x)));
-            case "log" -> Term.real(Expression.of(Operation.LOG, real(name, x)));
-            case "tanh" -> Term.real(Expression.of(Operation.TANH, real(name, x)));
+            case "sqrt" -> Monomial.real(Expression.of(Operation.SQRT, real(name, x)));
+            case "exp" -> Monomial.real(Expression.of(Operation.EXP, real(name, x)));
+            case "log" -> Monomial.real(Expression.of(Operation.LOG, real(name, x)));
+            case "tanh" -> Monomial.real(Expression.of(Operation.TANH, real(name, x)));
             case "min" -> ofReals(name, Operation.MIN, x, arguments.get(1));
             case "max" -> ofReals(name, Operation.MAX, x, arguments.get(1));
             case "pow" -> raised(name, x, arguments.get(1));
@@ -225,11 +225,11 @@ final class Parser {
         };
     }
 
-    private Term ofReals(Token place, Operation operation, Term x, Term y) {
-        return Term.real(Expression.of(operation, real(place, x), real(place, y)));
+    private Monomial ofReals(Token place, Operation operation, Monomial x, Monomial y) {
+        return Monomial.real(Expression.of(operation, real(place, x), real(place, y)));
     }
 
-    private Expression real(Token place, Term term) {
+    private Expression real(Token place, Monomial term) {
         if (term.power() != 0) {
             throw tokens.mistake(
                     place,
@@ -239,7 +239,7 @@ final class Parser {
     }
 
     /** Zero has every phase, so it goes with any term. */
-    private int commonPower(Token place, Term x, Term y) {
+    private int commonPower(Token place, Monomial x, Monomial y) {
         if (x.power() != y.power() && !x.factor().is(0) && !y.factor().is(0)) {
             throw tokens.mistake(
                     place,

@@ -47,7 +47,7 @@ public interface Experiment extends Serializable {
     /** Refuses what does not go with frames that each have so many numbers of geometry. */
     static void check(Camera camera, Settings settings, int numbersEach, double[] perFrame) {
         Settings.require(
-                settings.leavesStart() && settings.find(Key.SIGNAL) != Field.REAL && !settings.hasPrior(),
+                settings.autoChoosesStart() && settings.find(Key.SIGNAL) != Field.REAL && !settings.hasPrior(),
                 "a scan is solved by method auto from its own start, as a complex signal with no prior");
         Settings.require(
                 !settings.terms().contains(Term.REFERENCE) && !settings.terms().contains(Term.STROKE),

@@ -14,8 +14,7 @@ import io.phaseflow.internal.pass.Tile;
 /** The passes that move a number for each row between the solver and the blocks, in the system's units. */
 public final class RowValues {
     /** What one pass may bring to the solver: each part of an engine returns an array of this size. */
-    private static final double MOST_BYTES =
-            Math.min(1L << 30, (double) Runtime.getRuntime().maxMemory() / 8);
+    private static final double MOST_BYTES = 1 << 30;
 
     private RowValues() {}
 

@@ -11,7 +11,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
@@ -81,9 +80,7 @@ public record FormulaPlugin(
 
     @Override
     public Plugin with(String parameter, double value) {
-        Map<String, Double> more = new TreeMap<>(given);
-        more.put(parameter, value);
-        return new FormulaPlugin(name, coefficient, startWeight, defaults, more);
+        return new FormulaPlugin(name, coefficient, startWeight, defaults, Plugin.plus(given, parameter, value));
     }
 
     @Override

@@ -18,7 +18,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -124,15 +123,12 @@ public record JavaClass(String name, Class<?> type, Defaults defaults, Map<Strin
 
     @Override
     public Plugin with(String parameter, double value) {
-        Map<String, Double> more = new TreeMap<>(given);
-        more.put(parameter, value);
-        return new JavaClass(name, type, defaults, more);
+        return new JavaClass(name, type, defaults, Plugin.plus(given, parameter, value));
     }
 
-    /** A baseline has only its name, like any other method of ours: a sweep notes the release of each trial. */
     @Override
     public String identity() {
-        return runsUserCode() ? "class " + ClassDigest.of(type) : "built in";
+        return runsUserCode() ? "class " + ClassDigest.of(type) : "";
     }
 
     @Override

@@ -5,10 +5,11 @@ import io.phaseflow.internal.formula.Formula.Sizes;
 import java.io.Serializable;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 
 /**
  * A method, a start or an ensemble that is no constant of an enum. It has one or more roles, which are the public types
- * {@code RowRule}, {@code Start}, {@code Algorithm} and {@code MatrixEnsemble}, or {@link Answer}. It is immutable.
+ * {@code RowRule}, {@code Start}, {@code Algorithm} and {@code MatrixEnsemble}, or {@link ExternalEstimate}. It is immutable.
  */
 public interface Plugin extends Serializable {
     /** What tables and messages call it. */
@@ -29,15 +30,22 @@ public interface Plugin extends Serializable {
         return Set.of();
     }
 
-    /** The same with a value for one of those. */
+    /** This plugin with a value for one of its own parameters. */
     default Plugin with(String parameter, double value) {
         return this;
     }
 
-    /** A text that changes whenever its formula or its code does. The values given to {@link #with} are no part of it. */
+    /** The values that have been given, with one more. */
+    static Map<String, Double> plus(Map<String, Double> given, String parameter, double value) {
+        Map<String, Double> more = new TreeMap<>(given);
+        more.put(parameter, value);
+        return more;
+    }
+
+    /** A text that changes whenever its formula or its code does. The values given to {@link #with} are no part of it. It is empty for a baseline, which like any method of ours is known by its name and the release. */
     String identity();
 
-    /** Those values. */
+    /** The values that its parameters have been given. */
     default Map<String, Double> given() {
         return Map.of();
     }

@@ -7,6 +7,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /** Holds a user's method in a sweep to its {@code max-seconds}, so that one which does not return costs only its own trial. */
@@ -17,12 +18,12 @@ public final class TimeLimit {
     private TimeLimit() {}
 
     /** The seconds after which a method is given up. One that watches its limit has by then ended its last iteration. */
-    public static double patience(double limit) {
+    public static double secondsUntilGivenUp(double limit) {
         return 2 * limit + 2;
     }
 
     /** The seconds within which a method must return if it pays no heed to its limit. */
-    public static double latest(double limit) {
+    public static double secondsAllowed(double limit) {
         return (1 + LATE_SHARE) * limit + LATE_SECONDS;
     }
 
@@ -31,14 +32,15 @@ public final class TimeLimit {
                 + BigDecimal.valueOf(limit).stripTrailingZeros().toPlainString());
     }
 
-    /** Runs the work on a thread of its own, and gives it up if it runs out of {@link #patience}. */
+    /** Runs the work on a thread of its own, and gives it up after {@link #secondsUntilGivenUp}. */
     public static <T> T within(String name, double limit, Supplier<T> work) {
         FutureTask<T> task = new FutureTask<>(work::get);
-        Thread thread = new Thread(task, "phaseflow-own-method");
+        BooleanSupplier cancelled = Cancellation.ofThread();
+        Thread thread = new Thread(() -> Cancellation.watching(cancelled, task), "phaseflow-own-method");
         thread.setDaemon(true);
         thread.start();
         try {
-            return task.get((long) (1e3 * patience(limit)), TimeUnit.MILLISECONDS);
+            return task.get((long) (1e3 * secondsUntilGivenUp(limit)), TimeUnit.MILLISECONDS);
         } catch (TimeoutException e) {
             stop(thread);
             throw outlasted(name, limit);
@@ -54,7 +56,7 @@ public final class TimeLimit {
         }
     }
 
-    /** An interrupt ends a thread that waits. One that computes can be ended only up to JDK 19; on a later one it keeps its core. */
+    /** An interrupt ends a thread that waits, or that asks for a pass. One that only computes can be ended only up to JDK 19; on a later one it keeps its core. */
     private static void stop(Thread thread) {
         thread.interrupt();
         try {

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record Key<T>(String name, @Nullable T preset) {
     public static final Key<Method> METHOD = new Key<>("method", Method.AUTO);
 
-    /** A method that takes the place of {@link #METHOD}, and a start that takes the place of {@link #INIT}. */
+    /** A user's method or a baseline, which takes the place of {@link #METHOD}; and a user's start, which takes the place of {@link #INIT}. */
     public static final Key<Plugin> OWN_METHOD = new Key<>("own-method", null),
             OWN_START = new Key<>("own-start", null);
 

@@ -7,7 +7,7 @@ import io.phaseflow.Method;
 import io.phaseflow.Parameter;
 import io.phaseflow.RowRule;
 import io.phaseflow.Start;
-import io.phaseflow.internal.plugin.Answer;
+import io.phaseflow.internal.plugin.ExternalEstimate;
 import io.phaseflow.internal.plugin.JavaClass;
 import io.phaseflow.internal.plugin.Plugin;
 import java.util.ArrayList;
@@ -39,7 +39,7 @@ public final class MethodNames {
 
     /** A plugin that is only a start is followed by RAF. */
     public static Settings withMethod(Settings settings, Plugin method) {
-        if (method.is(RowRule.class) || method.is(Algorithm.class) || method.is(Answer.class)) {
+        if (method.is(RowRule.class) || method.is(Algorithm.class) || method.is(ExternalEstimate.class)) {
             return settings.with(Key.METHOD, null).with(Key.OWN_METHOD, method);
         }
         Settings.require(method.is(Start.class), method.name() + " is no row rule, start or algorithm");
@@ -87,6 +87,29 @@ public final class MethodNames {
             changed = withParameter(changed, parameter.getKey(), parameter.getValue());
         }
         return changed;
+    }
+
+    /**
+     * Sets a parameter that a rule gives itself. It reaches that rule's formulas, its start and, if the rule is the method, its step.
+     * So the β of a start leaves that of RAF alone.
+     */
+    public static Settings withParameterOf(String rule, Settings settings, String name, double value) {
+        Settings changed = settings;
+        boolean inFormula = false;
+        for (Key<Plugin> key : List.of(Key.OWN_METHOD, Key.OWN_START)) {
+            Plugin plugin = settings.find(key);
+            if (plugin != null
+                    && plugin.name().equals(rule)
+                    && plugin.parameters().contains(name)) {
+                changed = changed.with(key, plugin.with(name, value));
+                inFormula = true;
+            }
+        }
+        boolean reaches = !inFormula
+                && (name.startsWith("start-") || settings.methodName().equals(rule));
+        return reaches && settings.uses(Names.parse(Parameter.class, name))
+                ? changed.with(Names.parse(Parameter.class, name), value)
+                : changed;
     }
 
     private static Settings withParameter(Settings settings, String name, double value) {

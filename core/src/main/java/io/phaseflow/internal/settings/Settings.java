@@ -16,7 +16,7 @@ import io.phaseflow.internal.formula.Formula;
 import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.pass.Layout;
-import io.phaseflow.internal.plugin.Answer;
+import io.phaseflow.internal.plugin.ExternalEstimate;
 import io.phaseflow.internal.plugin.Plugin;
 import java.io.Serializable;
 import java.util.EnumSet;
@@ -25,6 +25,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -96,6 +97,9 @@ public final class Settings implements Serializable {
                 (has(Key.OWN_METHOD) ? methodName() : "a published method")
                         + " has its own loss; use method auto with loss " + Names.of(get(Key.LOSS)));
         require(
+                !has(Key.OWN_METHOD) || !asksForTerms(),
+                methodName() + " solves b = |Ax| as it stands; terms and modes are fitted by method auto");
+        require(
                 !has(Key.OWN_METHOD) || !get(Key.BACKTRACKING),
                 "backtracking needs the loss of a published method, which " + methodName() + " does not have");
         require(get(Key.METHOD) != Method.GS || !get(Key.BACKTRACKING), "gs takes whole steps, with no backtracking");
@@ -103,7 +107,7 @@ public final class Settings implements Serializable {
                 !isAuto() || !get(Key.BACKTRACKING),
                 "backtracking belongs to the published methods; auto has its own line search");
         require(
-                find(Key.EIGENSOLVER) == null || (start == null && !leavesStart()),
+                find(Key.EIGENSOLVER) == null || (start == null && !autoChoosesStart()),
                 "an eigensolver needs a published method or an init");
         get(Key.PARAMETERS).forEach((name, value) -> {
             require(uses(name), Names.of(name) + " is not a parameter of method " + methodName() + " with this start");
@@ -160,13 +164,13 @@ public final class Settings implements Serializable {
     }
 
     /** Whether the method runs outside this JVM, from a start of its own, and only its answer is judged here. */
-    public boolean isAnswered() {
+    public boolean isExternal() {
         Plugin own = find(Key.OWN_METHOD);
-        return own != null && own.is(Answer.class);
+        return own != null && own.is(ExternalEstimate.class);
     }
 
     /** Whether the default method runs, and may choose its start. */
-    public boolean leavesStart() {
+    public boolean autoChoosesStart() {
         return isAuto() && !has(Key.START) && !has(Key.INIT) && !has(Key.OWN_START);
     }
 
@@ -199,7 +203,7 @@ public final class Settings implements Serializable {
         Method method = get(Key.METHOD);
         boolean own = ownStart() != null;
         // None of the starts' parameters belongs to the random one.
-        Init start = own || has(Key.START) || leavesStart() || isAnswered() ? Init.RANDOM : chosenInit();
+        Init start = own || has(Key.START) || autoChoosesStart() || isExternal() ? Init.RANDOM : chosenInit();
         return switch (name) {
             case STEP, STEP_TOLERANCE -> isFlow();
             case BETA -> method == Method.RAF;
@@ -268,11 +272,13 @@ public final class Settings implements Serializable {
         return get(Key.PARAMETERS).getOrDefault(name, published);
     }
 
-    /** The parameters that were given, by name: the published ones in their order, and then the plugins' own. */
+    /** The parameters that were given, by name: the published ones in their order, the method's own, and the start's after {@code start.}. */
     public Map<String, Double> parameters() {
         Map<String, Double> all = new LinkedHashMap<>();
         get(Key.PARAMETERS).forEach((name, value) -> all.put(Names.of(name), value));
-        plugins().forEach(plugin -> all.putAll(plugin.given()));
+        Optional.ofNullable(find(Key.OWN_METHOD)).ifPresent(method -> all.putAll(method.given()));
+        Optional.ofNullable(find(Key.OWN_START))
+                .ifPresent(start -> start.given().forEach((name, value) -> all.put("start." + name, value)));
         return all;
     }
 

@@ -3,15 +3,13 @@ package io.phaseflow.internal.solver;
 import io.phaseflow.Algorithm;
 import io.phaseflow.InputException;
 import io.phaseflow.internal.measurement.MeasurementSystem;
-import io.phaseflow.internal.plugin.Answer;
+import io.phaseflow.internal.plugin.ExternalEstimate;
 import io.phaseflow.internal.plugin.Plugin;
-import io.phaseflow.internal.plugin.TimeLimit;
-import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.solver.Outcome.End;
 import io.phaseflow.internal.verdict.Verdict;
 import java.util.Arrays;
 
-/** Runs a whole solver that is not ours to step, and tells from its answer alone how it ended. */
+/** Runs a whole solver, which is a baseline or a user's, and tells from its answer alone how it ended. */
 final class OwnAlgorithm {
     /**
      * An answer counts as a minimum if the gradient of least squares is below this share of the statistical error, which is the
@@ -23,19 +21,12 @@ final class OwnAlgorithm {
 
     static Outcome solve(Run run, Plugin method) {
         MeasurementSystem system = run.system;
-        if (method instanceof Answer answer) {
+        if (method instanceof ExternalEstimate answer) {
             return ended(run, method, system.fromSignal(Arrays.copyOf(answer.signal(), system.dimension())), false);
         }
         Algorithm algorithm = method.as(Algorithm.class, run.settings.sizes(system.layout()));
         OwnEquations equations = new OwnEquations(run, system, method.name(), false);
-        long began = System.nanoTime();
         double[] z = equations.answerOf(algorithm::solve);
-        double limit = run.settings.get(Key.MAX_SECONDS);
-        if (run.settings.supervised()
-                && !equations.toldToStop()
-                && (System.nanoTime() - began) * 1e-9 > TimeLimit.latest(limit)) {
-            throw TimeLimit.outlasted(method.name(), limit);
-        }
         Outcome outcome = ended(run, method, z, equations.toldToStop());
         equations.close(outcome.point());
         return outcome;
@@ -53,7 +44,7 @@ final class OwnAlgorithm {
         double statistical = point.misfit() / Math.sqrt(system.equationsPerUnknown());
         boolean minimum = Math.sqrt(point.gradientSquare()) <= AT_MINIMUM * statistical;
         // A solver that ends by a tolerance of its own has converged, though its gradient is as large as its residual.
-        boolean content = !toldToStop && point.within(Verdict.TIGHT);
-        return new Outcome(point, minimum || content ? End.STATIONARY : End.BUDGET);
+        boolean converged = !toldToStop && point.within(Verdict.TIGHT);
+        return new Outcome(point, minimum || converged ? End.STATIONARY : End.BUDGET);
     }
 }

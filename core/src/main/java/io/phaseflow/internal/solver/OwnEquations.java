@@ -2,6 +2,7 @@ package io.phaseflow.internal.solver;
 
 import io.phaseflow.Equations;
 import io.phaseflow.InputException;
+import io.phaseflow.Parameter;
 import io.phaseflow.RowRule;
 import io.phaseflow.Start;
 import io.phaseflow.internal.linear.Draws;
@@ -11,6 +12,8 @@ import io.phaseflow.internal.measurement.MeasurementSystem;
 import io.phaseflow.internal.measurement.RowValues;
 import io.phaseflow.internal.pass.Sums;
 import io.phaseflow.internal.pass.Tile;
+import io.phaseflow.internal.plugin.Cancellation;
+import io.phaseflow.internal.plugin.TimeLimit;
 import io.phaseflow.internal.plugin.UserCode;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.start.Starts;
@@ -33,6 +36,7 @@ final class OwnEquations implements Equations {
     private final RandomGenerator random;
     private double @Nullable [] rows;
     private long rowsRead;
+    private int startSteps;
 
     /** The latest point whose residual a pass has given, and the latest one in the history. */
     private @Nullable Point known;
@@ -49,26 +53,38 @@ final class OwnEquations implements Equations {
         random = new Draws(run.settings.get(Key.SEED), forStart ? "own start" : "own method", 0).generator();
     }
 
-    /** Runs the user's code on these equations, and checks its answer. A failure of the engine is not put down to that code. */
+    /** Runs the user's code on these equations, and checks its answer and its time. A failure of the engine is not put down to that code. */
     double[] answerOf(Function<Equations, double[]> code) {
+        long began = System.nanoTime();
+        double[] answer;
         try {
-            return signal(code.apply(this), "returned");
+            answer = signal(code.apply(this), "returned");
         } catch (Exception | Error e) {
             if (engineFailed) {
                 throw e;
             }
             throw UserCode.failure(name, e);
         }
+        double limit = run.settings.get(Key.MAX_SECONDS);
+        boolean late = (System.nanoTime() - began) * 1e-9 > TimeLimit.secondsAllowed(limit);
+        if (late && !toldToStop && run.settings.supervised()) {
+            throw TimeLimit.outlasted(name, limit);
+        }
+        return answer;
     }
 
     private <T> T onEngine(Supplier<T> passes) {
         try {
+            Cancellation.check();
             return passes.get();
         } catch (InputException e) {
             throw e;
-        } catch (Exception e) {
+        } catch (Exception | OutOfMemoryError e) {
             engineFailed = true;
             throw e;
+        } finally {
+            // The eigensolver of a start ends at the time limit by itself, which is heeding it.
+            toldToStop |= forStart && run.outOfTime();
         }
     }
 
@@ -202,7 +218,8 @@ final class OwnEquations implements Equations {
     public boolean proceed(double[] z) {
         double[] iterate = signal(z, "gave proceed");
         if (forStart || toldToStop) {
-            return !toldToStop && !run.outOfTime();
+            toldToStop |= run.outOfTime();
+            return !toldToStop && startSteps++ < run.settings.parameter(Parameter.START_ITERATIONS, Starts.USUAL_STEPS);
         }
         Point point = known != null && Arrays.equals(known.z(), iterate)
                 ? known

@@ -13,7 +13,7 @@ import io.phaseflow.internal.settings.Settings;
 /** A user's row rule or formula as the passes take it. What it throws, or a factor that is no number, becomes an error that names it. */
 record OwnRule(String name, RowRule rule) implements TileRule {
     /** The amplitudes are about 1. Beyond this modulus the iterates are blowing up, and an overflow is not the rule's fault. */
-    private static final double SANE = 100;
+    private static final double BLOWING_UP = 100;
 
     /** The descent of the published methods, with this rule and a constant step. */
     static PublishedFlow.Paper paper(Plugin method, MeasurementSystem system, Settings settings) {
@@ -61,7 +61,7 @@ record OwnRule(String name, RowRule rule) implements TileRule {
         double[] factors = rule instanceof Formula formula ? formula.factors(r, b, count) : null;
         for (int i = 0; i < count; i++) {
             double factor = !(r[i] > 0) ? 0 : factors != null ? factors[i] : factor(r[i], b[i]);
-            if (!Double.isFinite(factor) && r[i] < SANE) {
+            if (!Double.isFinite(factor) && r[i] < BLOWING_UP) {
                 throw new InputException("the coefficient of " + name + " is " + factor + " at r = " + Names.brief(r[i])
                         + " and b = " + Names.brief(b[i]));
             }

@@ -181,7 +181,7 @@ final class Run {
             return "Stopped by the listener";
         }
         if (!over() && settings.has(Key.OWN_METHOD)) {
-            return "The method returned short of a minimum,";
+            return "The method returned short of a minimum";
         }
         return iterations() >= iterationLimit ? "Out of iterations" : "Out of time";
     }
@@ -200,7 +200,7 @@ final class Run {
                     Vectors.norm(z) > 0, own.name() + " returned the start zero, where every gradient vanishes");
             return z;
         }
-        return settings.leavesStart() ? null : model().start(view, settings, this::outOfTime);
+        return settings.autoChoosesStart() ? null : model().start(view, settings, this::outOfTime);
     }
 
     private record Seen(

@@ -79,7 +79,7 @@ public final class Subsampled {
         return layout.storage().separable()
                 && (double) layout.rows() * layout.width() >= FEWEST_NUMBERS
                 && stride(layout, settings) >= SHORTEST_STRIDE
-                && settings.leavesStart()
+                && settings.autoChoosesStart()
                 && settings.get(Key.LOSS) != Loss.ROBUST
                 && settings.get(Key.TOLERANCE) > 0
                 && settings.find(Key.MAX_ITERATIONS) == null

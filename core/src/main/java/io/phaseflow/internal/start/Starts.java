@@ -19,6 +19,11 @@ import java.util.function.UnaryOperator;
 
 /** The published starts, each as a point of the system that it is given. */
 public final class Starts {
+    /** The steps of a start's eigensolver, as in TAF's paper; and those of RAF's. */
+    public static final int USUAL_STEPS = 50;
+
+    private static final int RAF_STEPS = 200;
+
     /** The steps of power iteration that a small matrix takes between two normalisations. */
     private static final int LEAP = 16;
 
@@ -47,7 +52,8 @@ public final class Starts {
         boolean ofRaf = settings.has(Key.OWN_METHOD)
                 ? init == Init.WEIGHTED || init == Init.MAX_CORRELATION
                 : settings.get(Key.METHOD) == Method.RAF;
-        double[] direction = leading(weight(init), settings.chosenEigensolver(), ofRaf ? 200 : 50, lowest);
+        double[] direction =
+                leading(weight(init), settings.chosenEigensolver(), ofRaf ? RAF_STEPS : USUAL_STEPS, lowest);
         return Vectors.scale(direction, init == Init.RESHAPED ? reshapedNorm() : 1);
     }
 
@@ -57,7 +63,7 @@ public final class Starts {
         return leading(
                 new Weights.Own(name, weight, kept < system.rows() ? Selection.largest(system, kept, false) : null),
                 Objects.requireNonNullElse(settings.find(Key.EIGENSOLVER), Eigensolver.LANCZOS),
-                50,
+                USUAL_STEPS,
                 0);
     }
 

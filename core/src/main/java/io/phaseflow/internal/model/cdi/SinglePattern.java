@@ -99,7 +99,7 @@ public record SinglePattern(int[] shape, int[] supportShape) implements Experime
     public Solution solve(Host host, Settings settings) {
         Shape grid = new Shape(shape);
         Settings.require(
-                settings.leavesStart()
+                settings.autoChoosesStart()
                         && !settings.asksForTerms()
                         && !settings.get(Key.POSITIONS)
                         && settings.get(Key.HOLDOUT) == 0

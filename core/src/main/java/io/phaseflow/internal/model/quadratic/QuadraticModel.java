@@ -127,7 +127,7 @@ public record QuadraticModel() implements ArrayModel {
     public void check(Layout layout, Settings settings) {
         Init init = settings.find(Key.INIT);
         Settings.require(
-                settings.isAuto() || settings.get(Key.METHOD) == Method.WF || settings.isAnswered(),
+                settings.isAuto() || settings.get(Key.METHOD) == Method.WF || settings.isExternal(),
                 "a quadratic system is solved by method auto or wf, not " + settings.methodName());
         Settings.require(
                 !settings.has(Key.OWN_START)

@@ -91,8 +91,8 @@ public final class Commands {
         return run(args, null, out, err);
     }
 
-    /** With {@code lent}, the command runs on the caller's own Spark. */
-    static int run(String[] args, @Nullable SparkRequest lent, PrintWriter out, PrintWriter err) {
+    /** With {@code borrowed}, the command runs on the caller's own Spark. */
+    static int run(String[] args, @Nullable SparkRequest borrowed, PrintWriter out, PrintWriter err) {
         if (args.length > 0 && args[0].equals("solve")) {
             Role.warmEarly();
         }
@@ -134,12 +134,12 @@ public final class Commands {
             Action action = (Action) parsed.subcommand().commandSpec().userObject();
             if (action instanceof SparkOptions.User user) {
                 user.spark().verbose = root.verbose;
-                user.spark().lent = lent;
+                user.spark().borrowed = borrowed;
                 user.spark().warnings = warning -> err.println("warning: " + warning);
             }
             SparkRequest.configureStores(parsed.subcommand().matchedOptionValue("--conf", Map.<String, String>of()));
             String folder = action.output(parsed.subcommand());
-            if (!folder.isEmpty() && lent == null) {
+            if (!folder.isEmpty() && borrowed == null) {
                 Deployment.checkLasting(folder, warning -> err.println("warning: " + warning));
                 Integer earlier = earlierAttempt(Location.of(folder), out);
                 if (earlier != null) {

@@ -16,8 +16,8 @@ public final class HostedCommand {
     private final Thread thread;
 
     private HostedCommand(SparkContext context, String command) {
-        SparkRequest lent = Cluster.lentBy(context);
-        thread = new Thread(() -> Server.answer(command, lent, lines::add), "phaseflow-command");
+        SparkRequest borrowed = Cluster.borrow(context);
+        thread = new Thread(() -> Server.answer(command, borrowed, lines::add), "phaseflow-command");
         thread.setDaemon(true);
     }
 

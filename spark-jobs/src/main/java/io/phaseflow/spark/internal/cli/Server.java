@@ -37,15 +37,15 @@ public final class Server {
         System.exit(0);
     }
 
-    /** Runs the command of one line, on the caller's Spark if that is lent, and gives the lines of its output. */
-    static void answer(String line, @Nullable SparkRequest lent, Consumer<String> out) {
+    /** Runs the command of one line, on the caller's Spark if one is borrowed, and gives the lines of its output. */
+    static void answer(String line, @Nullable SparkRequest borrowed, Consumer<String> out) {
         int code = 1;
         try {
             code = Commands.run(
                     Stream.of(line.split(" ", -1))
                             .map(word -> new String(Base64.getDecoder().decode(word), StandardCharsets.UTF_8))
                             .toArray(String[]::new),
-                    lent,
+                    borrowed,
                     marked("out", out),
                     marked("err", out));
         } finally {

@@ -36,13 +36,14 @@ final class SparkOptions {
     Consumer<String> warnings = warning -> {};
 
     @Nullable
-    SparkRequest lent;
+    SparkRequest borrowed;
 
     SparkRequest request() {
         Settings.require(
-                lent == null || (master == null && conf.values.isEmpty()),
+                borrowed == null || (master == null && conf.values.isEmpty()),
                 "a Spark session has its master and settings already; leave out master and conf");
-        return new SparkRequest(master, partitions, conf.values, verbose, warnings, lent == null ? null : lent.lent());
+        return new SparkRequest(
+                master, partitions, conf.values, verbose, warnings, borrowed == null ? null : borrowed.borrowed());
     }
 
     /** The same flags for another command. */

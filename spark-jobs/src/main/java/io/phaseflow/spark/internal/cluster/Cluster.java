@@ -77,7 +77,7 @@ public final class Cluster implements AutoCloseable {
     }
 
     /** The request to run on a context that the caller has started, and will stop. */
-    public static SparkRequest lentBy(SparkContext context) {
+    public static SparkRequest borrow(SparkContext context) {
         if (context.isStopped()) {
             throw new InputException("the Spark session has been stopped");
         }
@@ -91,8 +91,8 @@ public final class Cluster implements AutoCloseable {
     }
 
     public static Cluster start(SparkRequest request) throws IOException {
-        if (request.lent() != null) {
-            return request.lent().get();
+        if (request.borrowed() != null) {
+            return request.borrowed().get();
         }
         Level level = request.verbose() ? Level.INFO : Level.OFF;
         Configurator.setAllLevels("", level);

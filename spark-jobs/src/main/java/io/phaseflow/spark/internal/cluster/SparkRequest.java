@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the command line asks of Spark. It names no Spark class, so that a local run loads none.
  *
- * @param lent gives the caller's own Spark, which is used as it is and left running
+ * @param borrowed gives the caller's own Spark, which is used as it is and left running
  */
 public record SparkRequest(
         @Nullable String master,
@@ -28,7 +28,7 @@ public record SparkRequest(
         Map<String, String> conf,
         boolean verbose,
         Consumer<String> warnings,
-        @Nullable Supplier<Cluster> lent) {
+        @Nullable Supplier<Cluster> borrowed) {
     private static final String HADOOP = "spark.hadoop.";
     private static final Pattern LOCAL = Pattern.compile("local(?:\\[(\\*|[1-9]\\d{0,3})])?");
 
@@ -57,7 +57,7 @@ public record SparkRequest(
     /** Whether a job that can run either way is to run on Spark. The launcher may use spark-submit for its connectors alone. */
     public boolean wanted() {
         return master != null
-                || lent != null
+                || borrowed != null
                 || (submitted() && !Boolean.getBoolean("phaseflow.alone"))
                 || conf.containsKey("spark.master");
     }
@@ -69,7 +69,7 @@ public record SparkRequest(
     public @Nullable Integer plainThreads() throws IOException {
         Matcher local = LOCAL.matcher(master == null ? "local[*]" : master);
         if (!local.matches()
-                || lent != null
+                || borrowed != null
                 || verbose
                 || !conf.isEmpty()
                 || System.getProperties().stringPropertyNames().stream().anyMatch(key -> key.startsWith("spark."))

@@ -1,5 +1,6 @@
 package io.phaseflow.spark.internal.cluster;
 
+import io.phaseflow.internal.plugin.Cancellation;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -11,7 +12,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Collectors;
 import org.apache.spark.TaskContext;
-import org.apache.spark.TaskKilledException;
 import org.apache.spark.api.java.JavaFutureAction;
 import org.apache.spark.broadcast.Broadcast;
 
@@ -21,11 +21,6 @@ public final class Tasks {
     @FunctionalInterface
     public interface Task extends Serializable {
         List<String> run();
-
-        /** The same in parts, between which a task of a cancelled job ends. */
-        default List<Task> parts() {
-            return List.of(this);
-        }
     }
 
     /** Takes the lines that have arrived, about once a second. */
@@ -50,12 +45,9 @@ public final class Tasks {
                 .foreachAsync(task -> {
                     Cluster.quietExecutor();
                     stores.value().get();
-                    for (Task part : task.get().parts()) {
-                        if (TaskContext.get().isInterrupted()) {
-                            throw new TaskKilledException();
-                        }
-                        part.run().forEach(inbox::add);
-                    }
+                    Cancellation.watching(
+                            TaskContext.get()::isInterrupted,
+                            () -> task.get().run().forEach(inbox::add));
                 });
         try {
             for (boolean over = false; !over; ) {

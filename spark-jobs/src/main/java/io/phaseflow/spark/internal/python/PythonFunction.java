@@ -3,7 +3,7 @@ package io.phaseflow.spark.internal.python;
 import io.phaseflow.InputException;
 import io.phaseflow.internal.linear.Draws;
 import io.phaseflow.internal.linear.Vectors;
-import io.phaseflow.internal.plugin.Answer;
+import io.phaseflow.internal.plugin.ExternalEstimate;
 import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
@@ -59,7 +59,7 @@ public record PythonFunction(
 
     @Override
     public boolean is(Class<?> role) {
-        return role == Answer.class;
+        return role == ExternalEstimate.class;
     }
 
     @Override
@@ -71,9 +71,7 @@ public record PythonFunction(
 
     @Override
     public Plugin with(String parameter, double value) {
-        Map<String, Double> more = new TreeMap<>(given);
-        more.put(parameter, value);
-        return new PythonFunction(name, identity, keywords, program, more);
+        return new PythonFunction(name, identity, keywords, program, Plugin.plus(given, parameter, value));
     }
 
     /** Whether it has an argument for {@code max-iterations}. */
@@ -87,7 +85,7 @@ public record PythonFunction(
     }
 
     /** Runs the function with the seed and the limits of these settings. */
-    public Answer call(Instance instance, Settings settings) {
+    public ExternalEstimate call(Instance instance, Settings settings) {
         Map<String, Object> arguments = new TreeMap<>(given);
         if (takesIterations() && settings.has(Key.MAX_ITERATIONS)) {
             arguments.put(ITERATIONS, settings.iterationLimit());
@@ -119,6 +117,6 @@ public record PythonFunction(
         Settings.require(
                 Double.isFinite(Vectors.dot(signal, signal)),
                 name + " returned a vector that is too large to compute with");
-        return new Answer(name, signal);
+        return new ExternalEstimate(name, signal);
     }
 }

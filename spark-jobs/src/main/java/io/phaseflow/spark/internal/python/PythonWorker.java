@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.python;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.plugin.Cancellation;
 import io.phaseflow.internal.plugin.TimeLimit;
 import java.io.IOException;
 import java.io.InputStream;
@@ -14,6 +15,7 @@ import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +27,8 @@ public final class PythonWorker {
     /** A notebook's executors outlive a sweep, so a worker ends when it has been idle for this long. */
     private static final long IDLE_SECONDS = 20;
 
-    /** The exit codes for SIGHUP, SIGINT and SIGTERM, by which a job is ended from outside. */
-    private static final Set<Integer> STOPPED = Set.of(129, 130, 143);
+    /** The exit codes for SIGHUP, SIGINT, SIGKILL and SIGTERM, by which a job is ended from outside, or for lack of memory. */
+    private static final Set<Integer> STOPPED = Set.of(129, 130, 137, 143);
 
     private static final List<PythonWorker> IDLE = new ArrayList<>();
     private static final ScheduledThreadPoolExecutor TIMER = timer();
@@ -111,8 +113,10 @@ public final class PythonWorker {
                 causes.add(interpreter + ": " + e.getMessage());
             }
         }
-        throw new UncheckedIOException(new IOException("no Python can run the function in a task ("
-                + String.join("; ", causes) + "); set PYSPARK_PYTHON to one like the caller's"));
+        throw new UncheckedIOException(
+                new IOException(
+                        "no Python can run the function in a task (" + String.join("; ", causes)
+                                + "); the tasks need the caller's version of Python, which PYSPARK_PYTHON can name, and the modules that the function imports"));
     }
 
     void release() {
@@ -145,6 +149,17 @@ public final class PythonWorker {
     double[][] call(String name, String request, List<double[]> arrays, double limit, boolean watchesTime) {
         Future<?> alarm = null;
         boolean answered = false;
+        // A read from the pipe cannot be interrupted, so a cancelled task ends the process instead.
+        BooleanSupplier cancelled = Cancellation.ofThread();
+        Future<?> watch = TIMER.scheduleWithFixedDelay(
+                () -> {
+                    if (cancelled.getAsBoolean()) {
+                        kill();
+                    }
+                },
+                1,
+                1,
+                TimeUnit.SECONDS);
         try {
             Wire.write(out, request);
             for (double[] array : arrays) {
@@ -154,7 +169,7 @@ public final class PythonWorker {
             // The worker says when it has the arrays, and the function's time begins.
             Wire.readText(in);
             if (limit < Double.POSITIVE_INFINITY) {
-                double seconds = watchesTime ? TimeLimit.patience(limit) : TimeLimit.latest(limit);
+                double seconds = watchesTime ? TimeLimit.secondsUntilGivenUp(limit) : TimeLimit.secondsAllowed(limit);
                 alarm = TIMER.schedule(this::giveUp, (long) (1e3 * seconds), TimeUnit.MILLISECONDS);
             }
             answered = true;
@@ -163,6 +178,7 @@ public final class PythonWorker {
             answered = false;
             throw overdue ? TimeLimit.outlasted(name, limit) : died(name, e);
         } finally {
+            watch.cancel(false);
             if ((alarm == null || alarm.cancel(false)) && answered && !overdue) {
                 release();
             } else {
@@ -179,7 +195,8 @@ public final class PythonWorker {
                 ? -1
                 : process.exitValue();
         return STOPPED.contains(code)
-                ? new UncheckedIOException(new IOException("the Python process of " + name + " was stopped", cause))
+                ? new UncheckedIOException(new IOException(
+                        "the Python process of " + name + " was ended from outside, perhaps for lack of memory", cause))
                 : new InputException(name + " ended its Python process" + (code < 0 ? "" : ", with exit code " + code));
     }
 }

@@ -199,7 +199,12 @@ public final class Summary {
                 .put("narrow", s.get(Key.NARROW))
                 .put("centered", solve.request().inputs().arrangement.centered())
                 .put("parameters", s.parameters())
-                .put("definitions", s.plugins().stream().map(Plugin::identity).toList());
+                .put(
+                        "definitions",
+                        s.plugins().stream()
+                                .map(Plugin::identity)
+                                .filter(text -> !text.isEmpty())
+                                .toList());
     }
 
     Outcome outcome(Finished solve, PartFiles parts) {

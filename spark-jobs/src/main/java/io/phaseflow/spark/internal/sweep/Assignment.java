@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.InputException;
+import io.phaseflow.internal.plugin.Cancellation;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
@@ -86,6 +87,7 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Tas
         double secondsPerPass = together(drawn, wanted, results);
         List<String> lines = new ArrayList<>();
         for (int k = 0; k < results.length; k++) {
+            Cancellation.check();
             if (wanted.get(k).settings().find(Key.OWN_METHOD) instanceof PythonFunction function) {
                 function.prepare();
             }
@@ -126,7 +128,7 @@ record Assignment(Instance instance, List<Job> jobs, Terms terms) implements Tas
 
     private Result alone(Subject.Drawn drawn, Subject.Wanted wanted, boolean recordsFailures) {
         try {
-            return result(drawn.solve(wanted), !wanted.settings().isAnswered());
+            return result(drawn.solve(wanted), !wanted.settings().isExternal());
         } catch (UncheckedIOException | CancellationException e) {
             // The machine has failed, or the job is being stopped, which says nothing of the trial.
             throw e;

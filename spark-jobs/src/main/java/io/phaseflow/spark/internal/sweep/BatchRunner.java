@@ -97,7 +97,7 @@ final class BatchRunner {
         if (!(cell.subject(batch.terms()) instanceof RandomSystem system) || cell.columns() > 1) {
             throw new InputException("an instance of several columns or of frames" + tooLarge + taskRemedy);
         }
-        if (batch.variants().stream().anyMatch(variant -> variant.choices().isAnswered())) {
+        if (batch.variants().stream().anyMatch(variant -> variant.choices().isExternal())) {
             throw new InputException("the instance of a Python function" + tooLarge + taskRemedy);
         }
         Layout layout = system.recipe().layout();
@@ -143,25 +143,14 @@ final class BatchRunner {
         return rest;
     }
 
-    /** The batches of one task, which runs them a matrix at a time. */
-    private record BatchTask(List<Batch> batches) implements Tasks.Task {
-        @Override
-        public List<Tasks.Task> parts() {
-            return batches.stream()
-                    .<Tasks.Task>flatMap(batch -> batch.assignments().stream())
-                    .toList();
-        }
-
-        @Override
-        public List<String> run() {
-            return parts().stream().flatMap(part -> part.run().stream()).toList();
-        }
-    }
-
     private void asTasks(List<Batch> batches) throws IOException {
-        List<Tasks.Task> tasks = schedule.tasks(batches, workers.cores()).stream()
-                .<Tasks.Task>map(BatchTask::new)
-                .toList();
+        List<Tasks.Task> tasks = new ArrayList<>();
+        for (List<Batch> task : schedule.tasks(batches, workers.cores())) {
+            tasks.add(() -> task.stream()
+                    .flatMap(batch -> batch.assignments().stream())
+                    .flatMap(matrix -> matrix.run().stream())
+                    .toList());
+        }
         Map<String, Double> rowSeconds = new HashMap<>();
         batches.forEach(batch -> rowSeconds.put(
                 String.join(",", batch.cell().cells()), schedule.seconds(batch) / Batch.rows(List.of(batch))));

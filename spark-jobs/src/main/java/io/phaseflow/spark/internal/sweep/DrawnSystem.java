@@ -11,7 +11,7 @@ import io.phaseflow.internal.pass.Layout;
 import io.phaseflow.internal.pass.LocalEngine;
 import io.phaseflow.internal.pass.Readings;
 import io.phaseflow.internal.pass.SharedFacts;
-import io.phaseflow.internal.plugin.Answer;
+import io.phaseflow.internal.plugin.ExternalEstimate;
 import io.phaseflow.internal.settings.Key;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Recipe;
@@ -115,7 +115,7 @@ final class DrawnSystem implements Subject.Drawn {
         if (!(settings.find(Key.OWN_METHOD) instanceof PythonFunction function)) {
             return settings;
         }
-        Answer answer = function.call(arrays(wanted), settings);
+        ExternalEstimate answer = function.call(arrays(wanted), settings);
         return settings.with(Key.OWN_METHOD, answer)
                 .with(Key.MAX_ITERATIONS, null)
                 .with(Key.SIGNAL, answer.signal().length > recipe.n() ? Field.COMPLEX : null);

@@ -23,7 +23,7 @@ final class Forecast implements Search.Outcomes {
         this.perMatrix = perMatrix;
         Threshold found = search.threshold();
         Transition fitted = found == null ? null : found.curve();
-        Method method = TrialCost.likeness(curve.variant());
+        Method method = TrialCost.standIn(curve.variant());
         double middle = usual(curve)
                 ? middle(Names.parse(Family.class, curve.problem().model()), method)
                 : (search.trials().firstKey() + search.trials().lastKey()) / (2.0 * n);

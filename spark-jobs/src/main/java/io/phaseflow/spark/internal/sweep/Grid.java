@@ -222,6 +222,7 @@ record Grid(
                                 .flatMap(cell ->
                                         Stream.ofNullable(cell.ensemble().drawnBy())))
                 .forEach(plugin -> all.computeIfAbsent(plugin.name(), name -> plugin.identity()));
+        all.values().removeIf(String::isEmpty);
         return all;
     }
 

@@ -73,7 +73,9 @@ final class OwnMethods {
             rules.at(
                     name,
                     () -> Settings.require(
-                            MethodNames.has(alone, key),
+                            plugin.parameters().contains(key)
+                                    || (MethodNames.has(alone, key)
+                                            && (coefficient != null || key.startsWith("start-"))),
                             "neither its formulas nor its start has the parameter " + key));
         }
         plugins.put(name, plugin);

@@ -41,7 +41,7 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
                 "give either --columns, which solves the signals of a matrix as one trial, or --trials-per-matrix");
         Settings.require(
                 instance.columns() == 1
-                        || !(settings.isAnswered()
+                        || !(settings.isExternal()
                                 || settings.plugins().stream().anyMatch(Plugin::runsUserCode)),
                 "a class or function of your own solves one column; for signals that share a matrix, give --trials-per-matrix");
         Plan.check(recipe().layout(), instance.columns(), settings);

@@ -37,14 +37,14 @@ final class Schedule {
         return variant.isWholeSolver() || variant.choices().plugins().stream().anyMatch(Plugin::runsUserCode);
     }
 
-    /** Whether the batch has such a method, and the folder no trial of it in that cell. */
+    /** Whether the batch has a method of unknown cost, of which the folder has no trial in that cell. */
     boolean guesses(Batch batch) {
         return batch.variants().stream()
                 .anyMatch(variant ->
                         unknown(variant) && folder.trials(batch.cell(), variant).isEmpty());
     }
 
-    /** The mean seconds of the latest stored trials of such a method; NaN if there are none, or it is another. */
+    /** The mean seconds of the latest stored trials of a method. It is NaN if there are none, or if the cost model knows the method. */
     private double measured(Instance cell, Variant variant) {
         return !unknown(variant)
                 ? Double.NaN

@@ -202,12 +202,12 @@ public final class SweepFile {
         return has(key) ? one(key, text -> text, null) : null;
     }
 
-    /** An empty one if the key is absent. */
+    /** The keys within the braces of this key; none if it is absent. */
     SweepFile section(String key) {
         return new SweepFile(section(config, key));
     }
 
-    /** In the order of the alphabet. A key that would not do as a path of its own is refused. */
+    /** The keys in the order of the alphabet. A key that would not do as a path of its own is refused. */
     List<String> keys() {
         List<String> keys = List.copyOf(new TreeSet<>(config.root().keySet()));
         for (String key : keys) {

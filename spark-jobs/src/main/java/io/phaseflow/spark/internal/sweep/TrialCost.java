@@ -67,8 +67,8 @@ final class TrialCost {
             boolean auto = settings.isAuto();
             double solve = auto
                     ? defaultPasses(settings) * pass(false, nearLimit() ? 1 : autos)
-                    : startPasses(settings, likeness(variant)) * pass(true, 1)
-                            + steps(settings, likeness(variant))
+                    : startPasses(settings, standIn(variant)) * pass(true, 1)
+                            + steps(settings, standIn(variant))
                                     * (settings.isFlow() ? pass(true, published) : iteration(variant));
             solve = Math.min(solve, settings.get(Key.MAX_SECONDS));
             total += columns * (recipe.troubles().strengths().isEmpty() ? 1 : 4) * (TRIAL + solve);
@@ -83,7 +83,7 @@ final class TrialCost {
     }
 
     /** The method whose cost and curve stand in for a variant's. What a user's own will do is not known, so it is taken for RAF. */
-    static Method likeness(Variant variant) {
+    static Method standIn(Variant variant) {
         return variant.choices().has(Key.OWN_METHOD)
                 ? Method.RAF
                 : variant.choices().get(Key.METHOD);

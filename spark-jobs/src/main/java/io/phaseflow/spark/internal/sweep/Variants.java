@@ -55,16 +55,17 @@ final class Variants {
 
     /** Replaces each variant that the axis applies to by one for each value. */
     private <T> void multiply(List<T> values, Predicate<Settings> applies, BiFunction<Variant, T, Variant> change) {
-        Settings.require((long) variants.size() * values.size() <= MOST, tooMany());
+        long multiplied = variants.stream()
+                .filter(variant -> applies.test(variant.choices()))
+                .count();
+        Settings.require(
+                variants.size() + multiplied * (values.size() - 1) <= MOST,
+                "the grid has over " + MOST + " methods with their parameters; split it over several folders");
         variants = variants.stream()
                 .flatMap(variant -> values.stream()
                         .map(value -> applies.test(variant.choices()) ? change.apply(variant, value) : variant))
                 .distinct()
                 .toList();
-    }
-
-    private static String tooMany() {
-        return "the grid has over " + MOST + " methods with their parameters; split it over several folders";
     }
 
     /** The same for an axis of one setting, where an empty value leaves it to the method. */
@@ -92,7 +93,7 @@ final class Variants {
         if (file.has("start-angle")) {
             starts.addAll(file.list("start-angle", Variants::angle, null));
         }
-        multiply(starts, choices -> !choices.isAnswered() && !choices.has(Key.OWN_START), (variant, start) -> {
+        multiply(starts, choices -> !choices.isExternal() && !choices.has(Key.OWN_START), (variant, start) -> {
             Settings choices = variant.choices();
             // Each trial replaces the random direction by the vector at that angle from its own signal.
             String named = start.startsWith(Variant.ANGLE) ? Names.of(Init.RANDOM) : start;
@@ -127,7 +128,7 @@ final class Variants {
     private void addChoices() {
         multiply(
                 optional("eigensolver", text -> Names.parse(Eigensolver.class, text)),
-                choices -> !choices.leavesStart() && !choices.isAnswered(),
+                choices -> !choices.autoChoosesStart() && !choices.isExternal(),
                 (variant, solver) -> variant.init().startsWith(Variant.ANGLE)
                         ? variant
                         : variant.with(variant.choices().with(Key.EIGENSOLVER, solver.orElse(null))));
@@ -145,10 +146,8 @@ final class Variants {
                 (variant, prior) -> new Variant(variant.method(), variant.init(), prior, variant.choices()));
         for (Variant variant : variants) {
             Settings.require(
-                    !variant.choices().isAnswered()
-                            || (variant.prior().equals("none")
-                                    && !variant.choices().asksForTerms()),
-                    variant.method() + " is a Python function, which takes no prior and fits no terms");
+                    !variant.choices().isExternal() || variant.prior().equals("none"),
+                    variant.method() + " is a Python function, which takes no prior");
         }
     }
 
@@ -193,20 +192,19 @@ final class Variants {
                     variants.stream().anyMatch(variant -> MethodNames.has(variant.choices(), name)),
                     "no method of the sweep has the parameter " + name);
         }
-        List<Variant> all = new ArrayList<>();
-        for (Variant plain : List.copyOf(variants)) {
-            Map<String, List<Double>> lists = new LinkedHashMap<>(own.parameters(plain.method()));
-            own.parameters(plain.init()).forEach(lists::putIfAbsent);
-            lists.putAll(swept);
-            variants = List.of(plain);
-            lists.forEach((name, values) -> multiply(
-                    values,
-                    choices -> MethodNames.has(choices, name),
-                    (variant, value) ->
-                            variant.with(MethodNames.withParameters(variant.choices(), Map.of(name, value)))));
-            all.addAll(variants);
-            Settings.require(all.size() <= MOST, tooMany());
+        for (String rule : own.plugins().keySet()) {
+            own.parameters(rule)
+                    .forEach((name, values) -> multiply(
+                            values,
+                            choices -> !swept.containsKey(name)
+                                    && choices.plugins().stream()
+                                            .anyMatch(plugin -> plugin.name().equals(rule)),
+                            (variant, value) ->
+                                    variant.with(MethodNames.withParameterOf(rule, variant.choices(), name, value))));
         }
-        variants = List.copyOf(all);
+        swept.forEach((name, values) -> multiply(
+                values,
+                choices -> MethodNames.has(choices, name),
+                (variant, value) -> variant.with(MethodNames.withParameters(variant.choices(), Map.of(name, value)))));
     }
 }

@@ -1,10 +1,10 @@
 package io.phaseflow.internal.plugin;
 
 /** The estimate of a method that ran outside this JVM, in the units of the signal. Solving with it only judges it. */
-public record Answer(String name, double[] signal) implements Plugin {
+public record ExternalEstimate(String name, double[] signal) implements Plugin {
     @Override
     public boolean is(Class<?> role) {
-        return role == Answer.class;
+        return role == ExternalEstimate.class;
     }
 
     @Override

@@ -8,11 +8,11 @@ import io.phaseflow.internal.formula.Expression.Variable;
  * parts of equal k can be added, and a coefficient must have k = 1, since b says nothing of the global phase. So a formula in the
  * complex u is checked once, and then computed in real numbers.
  */
-record Term(int power, Expression factor) {
-    static final Term U = new Term(1, new Constant(1));
+record Monomial(int power, Expression factor) {
+    static final Monomial U = new Monomial(1, new Constant(1));
 
-    static Term real(Expression value) {
-        return new Term(0, value);
+    static Monomial real(Expression value) {
+        return new Monomial(0, value);
     }
 
     private static Expression modulusTo(int exponent) {
@@ -25,34 +25,34 @@ record Term(int power, Expression factor) {
     }
 
     /** The same for a real u, whose square is r², so that k is 0 or 1. */
-    Term forRealProducts() {
+    Monomial forRealProducts() {
         int odd = Math.floorMod(power, 2);
-        return new Term(odd, scaled(factor, power - odd));
+        return new Monomial(odd, scaled(factor, power - odd));
     }
 
-    Term times(Term other) {
-        return new Term(power + other.power, Expression.of(Operation.MULTIPLY, factor, other.factor));
+    Monomial times(Monomial other) {
+        return new Monomial(power + other.power, Expression.of(Operation.MULTIPLY, factor, other.factor));
     }
 
-    Term over(Term other) {
-        return new Term(power - other.power, Expression.of(Operation.DIVIDE, factor, other.factor));
+    Monomial over(Monomial other) {
+        return new Monomial(power - other.power, Expression.of(Operation.DIVIDE, factor, other.factor));
     }
 
-    Term negated() {
-        return new Term(power, Expression.of(Operation.NEGATE, factor));
+    Monomial negated() {
+        return new Monomial(power, Expression.of(Operation.NEGATE, factor));
     }
 
-    Term abs() {
+    Monomial abs() {
         return real(scaled(Expression.of(Operation.ABS, factor), power));
     }
 
     /** The term over its modulus; 0 for 0. */
-    Term sign() {
-        return new Term(power, scaled(Expression.of(Operation.SIGN, factor), -power));
+    Monomial sign() {
+        return new Monomial(power, scaled(Expression.of(Operation.SIGN, factor), -power));
     }
 
     /** The conjugate of u is r²/u. */
-    Term conjugate() {
-        return new Term(-power, scaled(factor, 2 * power));
+    Monomial conjugate() {
+        return new Monomial(-power, scaled(factor, 2 * power));
     }
 }
