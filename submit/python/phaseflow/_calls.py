@@ -47,6 +47,8 @@ def call(kind: type[_Kind], command: str, arguments: Mapping[str, Any]) -> _Kind
         operator = flags.pop("matrix") if command == "solve" and _operator.is_operator(flags["matrix"]) else None
         if operator is not None:
             words.append(f"--python-operator={scratch / 'operator'}")
+            if flags.get("tolerance") is None and str(getattr(operator, "dtype", "")) in ("float32", "complex64"):
+                flags["tolerance"] = _operator.SINGLE_TOLERANCE
         session = flags.pop("spark", None)
         if session is not None:
             # The session's JVM has the working folder that Python had when it started.

@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from ._shipping import CACHED, cell_contents, class_members, is_own, is_own_file, submodules, used_globals
+from ._shipping import (CACHED, cell_contents, class_members, is_own, is_own_file, module_settings, used_globals,
+                        used_modules)
 
 
 def digest(function: Any) -> str:
@@ -86,7 +87,7 @@ def _parts(value: Any) -> tuple[str, list[Any]]:
         within = [f"{module}.{name}" for module in imported for name in value.co_names]
         return "code", [value.co_code, value.co_consts, value.co_names, value.co_varnames, _sources(imported + within)]
     if isinstance(value, types.ModuleType):
-        return value.__name__, [_sources([value.__name__, *submodules(value)])]
+        return value.__name__, [_sources([value.__name__]), module_settings(value)]
     if isinstance(value, CACHED):
         return "cached", [value.__wrapped__]
     if isinstance(value, (staticmethod, classmethod)):
@@ -96,7 +97,8 @@ def _parts(value: Any) -> tuple[str, list[Any]]:
     if is_own(value):
         return ("class", [value.__bases__, class_members(value)]) if isinstance(value, type) else (
             "function", [value.__code__, value.__defaults__, value.__kwdefaults__, vars(value), used_globals(value),
-                         [cell_contents(cell) for cell in value.__closure__ or ()]])
+                         [cell_contents(cell) for cell in value.__closure__ or ()],
+                         [module for module in used_modules(value) if _own_file(module.__name__)]])
     if isinstance(value, (type, types.FunctionType, types.BuiltinFunctionType, np.ufunc)):
         # A library's inner modules change from release to release, and NumPy's functions of old have none.
         library = "numpy" if isinstance(value, np.ufunc) else str(value.__module__).partition(".")[0]

@@ -84,6 +84,7 @@ class _Process:
 
     def __init__(self, words: Sequence[str], *, serves: bool) -> None:
         command, environment = launcher()
+        environment["PHASEFLOW_CALLER"] = str(os.getpid())
         self.setting = _setting()
         try:
             self.job = subprocess.Popen([*command, *words], env=environment, start_new_session=True,

@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 from . import _worker
 from ._jvm import PhaseflowError
 
+# The residual that products in single precision can reach, with a margin. Below it a descent only wanders.
+SINGLE_TOLERANCE = 1e-6
+
 
 def is_operator(value: Any) -> bool:
     return all(hasattr(value, name) for name in ("shape", "matvec", "rmatvec"))

@@ -16,7 +16,7 @@ def package(session: Any) -> Any:
         context = session.sparkContext
         java = context._jvm
     except Exception:
-        raise PhaseflowError("spark must be a classic SparkSession; one of Spark Connect has no JVM") from None
+        raise PhaseflowError("spark must be a SparkSession, and not one of Spark Connect, which has no JVM") from None
     if context._jsc is None:
         raise PhaseflowError("the Spark session has been stopped")
     if type(java.io.phaseflow.Options).__name__ != "JavaClass":

@@ -21,6 +21,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from . import _worker
 
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
@@ -78,10 +80,21 @@ def class_members(kind: type) -> dict[str, Any]:
             if not isinstance(member, made) and name not in ("_abc_impl", "__firstlineno__", "__slotnames__")}
 
 
-def submodules(module: types.ModuleType) -> list[str]:
-    """After ``import scipy.linalg``, a function names only ``scipy``."""
-    return [member.__name__ for name, member in list(vars(module).items())
-            if isinstance(member, types.ModuleType) and member.__name__ == f"{module.__name__}.{name}"]
+def used_modules(function: types.FunctionType) -> list[types.ModuleType]:
+    """The modules that it names, with their submodules: after ``import scipy.linalg``, its global is only ``scipy``."""
+    names = sorted({name for code in _codes(function.__code__) for name in code.co_names})
+    closed = [value for cell in function.__closure__ or () for value in cell_contents(cell).values()]
+    modules = [value for value in [*used_globals(function).values(), *closed] if isinstance(value, types.ModuleType)]
+    for module in modules:
+        modules += filter(None, (sys.modules.get(f"{module.__name__}.{name}") for name in names))
+    return modules
+
+
+def module_settings(module: types.ModuleType) -> dict[str, Any]:
+    """The numbers and texts in a module of the user's. A worker imports the file, but the caller may have set them."""
+    own = module.__name__ != "__main__" and not _is_installed(module.__name__)
+    return {name: value for name, value in vars(module).items()
+            if own and not name.startswith("__") and isinstance(value, (int, float, complex, str, np.generic))}
 
 
 class _Pickler(pickle.Pickler):
@@ -91,7 +104,8 @@ class _Pickler(pickle.Pickler):
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, types.ModuleType):
-            return importlib.import_module, (value.__name__,)
+            return (importlib.import_module, (value.__name__,), module_settings(value), None, None,
+                    _worker.fill_attributes)
         if isinstance(value, types.CellType):
             return _worker.new_cell, (), cell_contents(value), None, None, _worker.fill_attributes
         if isinstance(value, (staticmethod, classmethod)):
@@ -119,15 +133,9 @@ class _Pickler(pickle.Pickler):
         # Functions of one module share their globals in the worker too.
         namespace = self.namespaces.setdefault(id(function.__globals__), {
             name: function.__globals__.get(name) for name in ("__name__", "__package__")})
-        used = used_globals(function)
         attributes = {name: getattr(function, name) for name in _ATTRIBUTES}
-        named = {name for code in _codes(function.__code__) for name in code.co_names}
-        reached = [value for value in used.values() if isinstance(value, types.ModuleType)]
-        for module in reached:
-            reached += [sys.modules[name] for name in submodules(module)
-                        if name.rpartition(".")[2] in named and name in sys.modules]
         return (_worker.new_function, (marshal.dumps(function.__code__), namespace, function.__closure__ or ()),
-                (used, attributes, reached), None, None, _worker.fill_function)
+                (used_globals(function), attributes, used_modules(function)), None, None, _worker.fill_function)
 
 
 def packed(function: Any) -> bytes:

@@ -70,7 +70,8 @@ def write_text(stream: IO[bytes], text: str) -> None:
 def describe(error: BaseException) -> str:
     """One line, with the innermost place that is in the user's own code."""
     frames = [frame for frame in traceback.extract_tb(error.__traceback__)[1:]
-              if "-packages" not in frame.filename and not frame.filename.startswith(os.path.dirname(os.__file__))]
+              if "-packages" not in frame.filename and not frame.filename.startswith(os.path.dirname(os.__file__))
+              and os.path.basename(os.path.dirname(frame.filename)) != "phaseflow"]
     place = f" at {os.path.basename(frames[-1].filename)}:{frames[-1].lineno}" if frames else ""
     return f"{type(error).__name__}: {error}".splitlines()[0].rstrip(": ") + place
 

@@ -1,6 +1,7 @@
 """A user's own functions, formulas and operators, from Python. CallersIT runs it against the unpacked archive."""
 
 import collections
+import contextlib
 import dataclasses
 import enum
 import functools
@@ -178,18 +179,39 @@ class OwnMethods(unittest.TestCase):
             return inner
 
         (self.folder / "outer").mkdir()
-        (self.folder / "outer/__init__.py").write_text("from . import inner")
-        (self.folder / "outer/inner.py").write_text("import innermost")
+        (self.folder / "outer/__init__.py").write_text("GAIN = 1")
+        (self.folder / "outer/inner.py").write_text("from . import second")
+        (self.folder / "outer/second.py").write_text("import innermost")
         (self.folder / "innermost.py").write_text("")
         sys.path.append(str(self.folder))
         self.addCleanup(sys.path.pop)
-        outer = importlib.import_module("outer")
+        importlib.import_module("outer.inner")
+        outer = sys.modules["outer"]
         for function in (imports, lambda A, b, rng: outer.inner):
             digests = []
             for text in ("k = 1", "k = 1  # the same", "k = 2"):
                 (self.folder / "innermost.py").write_text(text)
                 digests.append(phaseflow._digest.digest(function))
             self.assertEqual([True, False], [digests[0] == other for other in digests[1:]])
+        outer.GAIN = 3
+        self.assertNotEqual(digests[-1], phaseflow._digest.digest(function))
+        found = phaseflow.sweep(model="real", n=6, ratios=10, trials=1,
+                                methods=lambda A, b, rng: outer.GAIN * projections(A, b, rng))
+        self.assertAlmostEqual(2, found.trials["error"][0])
+
+    def test_a_stuck_sweep_ends_with_its_caller(self):
+        script = ("import os, phaseflow\ncaller = os.getpid()\ndef stuck(A, b, rng):\n"
+                  "    print('pids', os.getpid(), os.getppid(), file=open('pids', 'w'), flush=True)\n"
+                  "    os.kill(caller, 9)\n    while True: pass\n"
+                  "phaseflow.sweep(model='real', n=4, ratios=4, trials=1, methods=stuck)")
+        subprocess.run([sys.executable, "-c", script], cwd=self.folder, env={**os.environ, "TMPDIR": str(self.folder)})
+        states = [Path(f"/proc/{pid}/cmdline") for pid in (self.folder / "pids").read_text().split()[1:]]
+        for _ in range(600):
+            with contextlib.suppress(OSError):
+                if not any(state.exists() and state.read_bytes() for state in states):
+                    return
+            time.sleep(0.05)
+        self.fail("the JVM or the worker outlived Python")
 
     def test_solve_takes_a_formula_and_a_linear_operator(self):
         for model in ("real", "complex"):
@@ -200,6 +222,10 @@ class OwnMethods(unittest.TestCase):
         self.assertLess(found.error, 1e-8)
         both = phaseflow.solve(aslinearoperator(A), intensities=np.stack([b**2, 4 * b**2], 1))
         np.testing.assert_allclose(abs(both.x), np.outer(abs(x), [1, 2]), atol=1e-7)
+        rounded = A.astype(np.complex64)
+        single = LinearOperator(A.shape, lambda v: rounded @ v.astype(np.complex64),
+                                lambda v: rounded.conj().T @ v.astype(np.complex64), dtype=np.complex64)
+        self.assertEqual("exact", phaseflow.solve(single, b).status)
         real = LinearOperator(A.shape, lambda v: A.real @ v.astype(float, casting="safe"), lambda v: A.real.T @ v)
         self.assertLess(phaseflow.solve(real, abs(A.real @ x), signal="complex").residual, 1e-8)
 

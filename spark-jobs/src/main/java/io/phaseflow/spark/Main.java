@@ -23,6 +23,7 @@ public final class Main {
     public static void main(String[] args) {
         System.setProperty("java.awt.headless", "true");
         bypassFilter();
+        endWithCaller();
         if (List.of(args).equals(List.of(Server.FLAG))) {
             Server.serve(System.in, System.out);
         }
@@ -42,6 +43,23 @@ public final class Main {
                         new PrintWriter(System.err, true, StandardCharsets.UTF_8));
         if (code != 0) {
             System.exit(code);
+        }
+    }
+
+    /** The Python package names its process, so that a job does not run on after a notebook's kernel has been killed. */
+    private static void endWithCaller() {
+        String caller = System.getenv("PHASEFLOW_CALLER");
+        if (caller != null && caller.matches("\\d{1,18}")) {
+            Thread watcher = new Thread(
+                    () -> {
+                        ProcessHandle.of(Long.parseLong(caller)).ifPresent(process -> {
+                            process.onExit().join();
+                            System.exit(1);
+                        });
+                    },
+                    "phaseflow-caller");
+            watcher.setDaemon(true);
+            watcher.start();
         }
     }
 

@@ -78,6 +78,9 @@ final class Tokens {
 
     /** Takes the next token, which must be this one. */
     void expect(String wanted) {
+        if (at("and", "or", "if", "else")) {
+            throw mistake(peek(), "write && for and, || for or, and c ? x : y for x if c else y");
+        }
         if (!at(wanted)) {
             boolean operand = peek().isName() || peek().isNumber() || at("(");
             throw mistake(

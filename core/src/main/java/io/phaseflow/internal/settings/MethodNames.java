@@ -67,8 +67,9 @@ public final class MethodNames {
         if (plugin == null) {
             List<String> known = new ArrayList<>(others);
             known.addAll(own.keySet());
-            throw new InputException("'" + name + "' is not one of " + String.join(", ", known)
-                    + ", nor a class in the jars of PHASEFLOW_JARS or --jars");
+            throw new InputException(
+                    "'" + name + "' is not one of " + String.join(", ", known)
+                            + ", nor a class in your jars; give those in PHASEFLOW_JARS, or to a Spark session of your own as spark.jars");
         }
         return plugin;
     }

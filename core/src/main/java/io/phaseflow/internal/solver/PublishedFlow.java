@@ -1,5 +1,6 @@
 package io.phaseflow.internal.solver;
 
+import io.phaseflow.InputException;
 import io.phaseflow.Parameter;
 import io.phaseflow.internal.linear.Phase;
 import io.phaseflow.internal.linear.Vectors;
@@ -157,6 +158,9 @@ public final class PublishedFlow {
             halvings++;
             advance(from, step / 2);
             return null;
+        }
+        if (from == null && Double.isFinite(next.misfit()) && !next.finite() && run.settings.has(Key.OWN_METHOD)) {
+            throw new InputException("the coefficient of " + stage + " is too large to compute with");
         }
         return from == null ? accept(Solver.finiteStart(next)) : judge(from, next);
     }

@@ -98,7 +98,7 @@ public final class Solver {
         Point point = outcome.point();
         boolean auto = run.settings.isAuto();
         if (outcome.end() == End.DIVERGED) {
-            return Verdict.diverged(run.iterations() + 1);
+            return Verdict.diverged(run.iterations() + 1, run.settings);
         }
         if (outcome.end() == End.BUDGET) {
             return Verdict.budget(run.system, run.whyOver(), point.residual(), auto);

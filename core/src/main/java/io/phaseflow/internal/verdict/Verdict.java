@@ -46,11 +46,14 @@ public record Verdict(Status status, String explanation, double expectedError, b
         return 2 * system.unknowns() / system.equationsPerRow() + 2;
     }
 
-    public static Verdict diverged(int step) {
+    public static Verdict diverged(int step, Settings settings) {
         return new Verdict(
                 Status.DIVERGED,
                 "The iterates blew up at step " + step
-                        + ", so the best one before that is kept; use method auto, a smaller step, or backtracking.");
+                        + ", so the best one before that is kept; use method auto"
+                        + (settings.has(Key.OWN_METHOD)
+                                ? " or a smaller step."
+                                : ", a smaller step, or backtracking."));
     }
 
     public static Verdict budget(MeasurementSystem system, String why, double residual, boolean auto) {

@@ -171,6 +171,7 @@ class FormulaTest {
             u*sin(r); 3; no function 'sin'
             u*min(r); 3; takes 2 arguments
             u*(1 < r < 2); 10; &&
+            u*(r > 1 and b > 1); 10; && for and
             u*(u > 0); 6; write r for |u|
             u^0.5; 2; whole number
             u^99; 2; at most 64

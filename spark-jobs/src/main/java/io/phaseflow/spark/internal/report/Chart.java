@@ -10,6 +10,9 @@ import java.util.stream.Stream;
 
 /** A line or scatter plot. Series differ in colour and marker, so that they can be told apart in grey too. */
 public final class Chart {
+    /** The greatest value over the least, beyond which a horizontal axis may be logarithmic. */
+    private static final double LOG_RANGE = 30;
+
     /** The palette of Okabe and Ito, which colour-blind readers can tell apart. */
     private static final List<String> COLOURS =
             List.of("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777");
@@ -59,6 +62,7 @@ public final class Chart {
         return this;
     }
 
+    /** Makes the horizontal axis logarithmic, if its values span enough for the powers of ten to serve as its labels. */
     public Chart logX() {
         logX = true;
         return this;
@@ -120,7 +124,9 @@ public final class Chart {
         Svg svg = new Svg(
                 width, top + HEIGHT + 50 + (longest > 0 ? 18 * ((series.size() + across - 1) / across) + 6 : 0));
         double[] xs = points().mapToDouble(Point::x).sorted().toArray();
-        Axis x = sizes ? Axis.around(xs[0], xs[xs.length - 1]) : Axis.covering(DoubleStream.of(xs), logX);
+        Axis x = sizes
+                ? Axis.around(xs[0], xs[xs.length - 1])
+                : Axis.covering(DoubleStream.of(xs), logX && xs.length > 0 && xs[xs.length - 1] > LOG_RANGE * xs[0]);
         Axis y = Axis.covering(
                 fraction
                         ? DoubleStream.of(0, 1)

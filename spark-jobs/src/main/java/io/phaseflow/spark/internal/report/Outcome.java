@@ -79,7 +79,7 @@ public record Outcome(
                     case EXACT, FITTED -> "use x.npy, or look at ";
                     case UNRELIABLE -> "act on the cause above; the residuals are in ";
                     case BUDGET -> "raise --max-iterations or --max-seconds; the progress so far is in ";
-                    case DIVERGED -> "pass --backtracking, or use --method auto; the run is in ";
+                    case DIVERGED -> "pass a smaller --step, or use --method auto; the run is in ";
                 }
                 + folder.child("report.html"));
     }

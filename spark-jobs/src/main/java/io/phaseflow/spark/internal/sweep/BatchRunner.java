@@ -78,8 +78,8 @@ final class BatchRunner {
         for (Batch batch : large) {
             requireSpreadable(batch);
         }
-        asTasks(afterTiming(small));
         int done = Batch.rows(small);
+        asTasks(afterTiming(small), done);
         for (Batch batch : large) {
             for (Assignment assignment : batch.assignments()) {
                 done += store.commit(byRows(assignment, schedule.bytes(batch))).size();
@@ -143,7 +143,8 @@ final class BatchRunner {
         return rest;
     }
 
-    private void asTasks(List<Batch> batches) throws IOException {
+    /** {@code total} counts the trials of these batches, and those that were run to time them. */
+    private void asTasks(List<Batch> batches, int total) throws IOException {
         List<Tasks.Task> tasks = new ArrayList<>();
         for (List<Batch> task : schedule.tasks(batches, workers.cores())) {
             tasks.add(() -> task.stream()
@@ -154,8 +155,8 @@ final class BatchRunner {
         Map<String, Double> rowSeconds = new HashMap<>();
         batches.forEach(batch -> rowSeconds.put(
                 String.join(",", batch.cell().cells()), schedule.seconds(batch) / Batch.rows(List.of(batch))));
-        Countdown countdown = new Countdown(schedule.seconds(batches), Batch.rows(batches), "trials", err);
-        int[] done = {0};
+        Countdown countdown = new Countdown(schedule.seconds(batches), total, "trials", err);
+        int[] done = {total - Batch.rows(batches)};
         workers.run(tasks, lines -> {
             double seconds = 0;
             for (Trial trial : store.commit(lines)) {

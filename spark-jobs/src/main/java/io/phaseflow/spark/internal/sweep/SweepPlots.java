@@ -120,7 +120,7 @@ final class SweepPlots {
         singleTrials(typical(withLargestLimits(cells.stream().filter(iterated).toList())));
     }
 
-    /** The error against what the trials of a cell took, along whichever limit the grid varies. */
+    /** The error against what the trials of a cell took, along whichever limit the grid varies. The method's own limit comes last. */
     private void againstWork() {
         for (String limit : Variant.LIMITS) {
             for (String work : List.of("passes", "seconds")) {
@@ -129,7 +129,7 @@ final class SweepPlots {
                     panels(
                             "error-" + work,
                             limit,
-                            cell -> !Double.isNaN(x(cell, limit) + cell.median(work)),
+                            cell -> !Double.isNaN(cell.median(work)),
                             () -> new Chart(
                                             "Error against " + (work.equals("passes") ? "work" : "time"),
                                             "median " + work,

@@ -2,6 +2,7 @@ package io.phaseflow.spark.internal.sweep;
 
 import io.phaseflow.Eigensolver;
 import io.phaseflow.Init;
+import io.phaseflow.InputException;
 import io.phaseflow.Loss;
 import io.phaseflow.Parameter;
 import io.phaseflow.internal.plugin.Plugin;
@@ -185,7 +186,19 @@ final class Variants {
         Set<String> known = new TreeSet<>(Names.all(Parameter.class));
         variants.forEach(variant -> variant.choices().plugins().forEach(plugin -> known.addAll(plugin.parameters())));
         own.plugins().values().forEach(plugin -> known.addAll(plugin.parameters()));
-        file.section("parameters").checkKeys(List.copyOf(known));
+        try {
+            file.section("parameters").checkKeys(List.copyOf(known));
+        } catch (InputException e) {
+            boolean coded = variants.stream()
+                    .anyMatch(variant -> variant.choices().isExternal()
+                            || variant.choices().plugins().stream().anyMatch(Plugin::runsUserCode));
+            throw coded
+                    ? new InputException(
+                            e.getMessage()
+                                    + " (a parameter is a public double of a method's class, or a function's argument with a number for its default)",
+                            e)
+                    : e;
+        }
         Map<String, List<Double>> swept = parameters(file);
         for (String name : swept.keySet()) {
             Settings.require(
