@@ -112,7 +112,7 @@ class SolveTest {
         Cli.refused(folder, DENSE.replace("~s/A.npy", "~bad.npy"), "bad.npy, row 3, entry 2 is Infinity");
         Cli.refused(folder, DENSE + " --method rafe", "not one of auto, raf");
         Cli.refused(folder, DENSE + " --parameter beta=3", "not a parameter");
-        Cli.refused(folder, DENSE + " --parameter bet=3", "(NAME=VALUE): 'bet' is not one of step");
+        Cli.refused(folder, DENSE + " --parameter bet=3", "the parameter 'bet' is not one of step");
         Cli.refused(folder, "simulate --model real --n 6 --m 40 --noise poisson --out ~t", "--snr");
         Cli.refused(folder, DENSE + " --tolerence 1", "--tolerance");
         Cli.refused(folder, DENSE + " --master nowhere", "not a Spark master");
