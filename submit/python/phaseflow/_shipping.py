@@ -76,8 +76,9 @@ def cell_contents(cell: types.CellType) -> dict[str, Any]:
 def class_members(kind: type) -> dict[str, Any]:
     """What a class defines, without what Python makes anew for it."""
     made = (types.MemberDescriptorType, types.GetSetDescriptorType)
+    unneeded = ("_abc_impl", "__firstlineno__", "__slotnames__", "__annotate_func__", "__annotations_cache__")
     return {name: member for name, member in vars(kind).items()
-            if not isinstance(member, made) and name not in ("_abc_impl", "__firstlineno__", "__slotnames__")}
+            if not isinstance(member, made) and name not in unneeded}
 
 
 def used_modules(function: types.FunctionType) -> list[types.ModuleType]:
