@@ -328,6 +328,15 @@ class OwnMethodsTest {
         assertTrue(Files.exists(folder.resolve("s/plots/error-seconds.svg")));
     }
 
+    /** The two sizes have the same m/n to the digits of a label, as those of a search often do. */
+    @Test
+    void aSweepWithoutLimitsHasNoPlotAgainstWorkOrTime() throws IOException {
+        Cli.ok(folder, "sweep --model real --n 300 --m 900,901,1200 --trials 1 --methods taf --out ~s");
+        assertTrue(Files.exists(folder.resolve("s/plots/error.svg")));
+        assertFalse(Files.exists(folder.resolve("s/plots/error-passes.svg")));
+        assertFalse(Files.exists(folder.resolve("s/plots/error-seconds.svg")));
+    }
+
     @Test
     void aMistakeIsRefusedWithItsLineBeforeAnyTrial() throws IOException {
         Files.writeString(

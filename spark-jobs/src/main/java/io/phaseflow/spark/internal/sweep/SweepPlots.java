@@ -260,7 +260,8 @@ final class SweepPlots {
                         : labels.naming(chosen, Instance.COLUMNS, axis));
         int index = 0;
         for (List<CellSummary> panel : panels.values().stream()
-                .filter(its -> its.stream().anyMatch(cell -> x(cell, axis) != x(its.get(0), axis)))
+                .filter(its ->
+                        its.stream().map(cell -> x(cell, axis)).distinct().count() > 1)
                 .limit(MOST_PANELS)
                 .toList()) {
             Chart chart = blank.get().note(labels.note(panel));
