@@ -9,6 +9,9 @@ from typing import Any
 from . import _jvm
 from ._jvm import PhaseflowError
 
+# The jar that was added to the driver, if one was, with the applications whose executors have it.
+_added: dict[str, set[str]] = {}
+
 
 def package(session: Any) -> Any:
     """The Java package ``io.phaseflow`` in that JVM. If Spark was started without the jar, it gets it now."""
@@ -20,20 +23,17 @@ def package(session: Any) -> Any:
     if context._jsc is None:
         raise PhaseflowError("the Spark session has been stopped")
     if type(java.io.phaseflow.Options).__name__ != "JavaClass":
-        _add_to_driver(java, _jvm.jar())
+        _added[_add_to_driver(java, _jvm.jar())] = set()
     # The driver's JVM outlives a session that is stopped, so the next one's executors need the jar again.
-    if _added and context.applicationId not in _added:
-        context._jsc.addJar(_added[0])
-        _added.append(context.applicationId)
+    for jar, applications in _added.items():
+        if context.applicationId not in applications:
+            context._jsc.addJar(jar)
+            applications.add(context.applicationId)
     return java.io.phaseflow
 
 
-# The jar that was added to the driver, and then the applications whose executors have it.
-_added: list[str] = []
-
-
-def _add_to_driver(java: Any, jar: str) -> None:
-    """The class loader that ``--jars`` fills takes more while it runs."""
+def _add_to_driver(java: Any, jar: str) -> str:
+    """The class loader that ``--jars`` fills takes more while it runs. Returns the jar's URI."""
     loader = java.java.lang.Thread.currentThread().getContextClassLoader()
     while loader is not None and loader.getClass().getName() != "org.apache.spark.util.MutableURLClassLoader":
         loader = loader.getParent()
@@ -41,7 +41,7 @@ def _add_to_driver(java: Any, jar: str) -> None:
         raise PhaseflowError(f"Spark does not have phaseflow's jar; start it with --jars {jar}", 1)
     uri = java.java.io.File(jar).toURI()
     loader.addURL(uri.toURL())
-    _added.append(uri.toString())
+    return str(uri.toString())
 
 
 def run(session: Any, words: Sequence[str], told: Callable[[str], None]) -> tuple[int, str]:

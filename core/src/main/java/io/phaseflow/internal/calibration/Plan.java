@@ -56,6 +56,7 @@ public record Plan(boolean searches, @Nullable Calibration calibration, List<Int
     /** Refuses what cannot be fitted to so many columns of this map. */
     public static void check(Layout layout, int columns, Settings settings) {
         Model.of(layout).check(layout, settings);
+        settings.plugins().forEach(plugin -> plugin.check(settings.sizes(layout)));
         Settings.require(
                 !settings.asksForTerms() || Model.of(layout).detected(),
                 "terms and modes belong to amplitudes and intensities, not to a quadratic system");

@@ -13,7 +13,6 @@ import io.phaseflow.internal.plugin.Plugin;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 
 /** Turns the names of methods, starts and parameters into settings. {@code own} has the user's plugins that go by a name. */
@@ -28,7 +27,7 @@ public final class MethodNames {
     }
 
     public static Settings withMethod(Settings settings, String name, Map<String, Plugin> own) {
-        return isConstant(Method.class, name)
+        return Names.isConstant(Method.class, name)
                 ? withMethod(settings, Names.parse(Method.class, name))
                 : withMethod(settings, plugin(name, builtIn(), own));
     }
@@ -47,7 +46,7 @@ public final class MethodNames {
     }
 
     public static Settings withStart(Settings settings, String name, Map<String, Plugin> own) {
-        return isConstant(Init.class, name)
+        return Names.isConstant(Init.class, name)
                 ? settings.with(Key.OWN_START, null).with(Key.INIT, Names.parse(Init.class, name))
                 : withStart(settings, plugin(name, Names.all(Init.class), own));
     }
@@ -55,10 +54,6 @@ public final class MethodNames {
     public static Settings withStart(Settings settings, Plugin start) {
         Settings.require(start.is(Start.class), start.name() + " is no start");
         return settings.with(Key.INIT, null).with(Key.OWN_START, start);
-    }
-
-    private static boolean isConstant(Class<? extends Enum<?>> type, String name) {
-        return Names.all(type).contains(name.strip().toLowerCase(Locale.ROOT));
     }
 
     /** The plugin or the class of this name. {@code others} are the names that would have been right too. */
@@ -78,7 +73,8 @@ public final class MethodNames {
     public static boolean has(Settings settings, String parameter) {
         return settings.plugins().stream()
                         .anyMatch(plugin -> plugin.parameters().contains(parameter))
-                || (isConstant(Parameter.class, parameter) && settings.uses(Names.parse(Parameter.class, parameter)));
+                || (Names.isConstant(Parameter.class, parameter)
+                        && settings.uses(Names.parse(Parameter.class, parameter)));
     }
 
     /** Sets each parameter in every part of the method that has it. The method and the start must be set already. */
@@ -126,7 +122,7 @@ public final class MethodNames {
             }
             known.addAll(0, plugin == null ? List.of() : plugin.parameters());
         }
-        if (!isConstant(Parameter.class, name)) {
+        if (!Names.isConstant(Parameter.class, name)) {
             Settings.require(own, "the parameter '" + name + "' is not one of " + String.join(", ", known));
             return changed;
         }

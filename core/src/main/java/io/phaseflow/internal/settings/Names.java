@@ -23,8 +23,17 @@ public final class Names {
         return Arrays.stream(type.getEnumConstants()).map(Names::of).toList();
     }
 
+    /** Whether {@link #parse} takes this text. */
+    public static boolean isConstant(Class<? extends Enum<?>> type, String text) {
+        return all(type).contains(plain(text));
+    }
+
+    private static String plain(String text) {
+        return text.strip().toLowerCase(Locale.ROOT);
+    }
+
     public static <E extends Enum<?>> E parse(Class<E> type, String text) {
-        String wanted = text.strip().toLowerCase(Locale.ROOT);
+        String wanted = plain(text);
         for (E constant : type.getEnumConstants()) {
             if (of(constant).equals(wanted)) {
                 return constant;

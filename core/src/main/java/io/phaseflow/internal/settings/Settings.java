@@ -324,7 +324,12 @@ public final class Settings implements Serializable {
 
     /** Whether a user's code must be watched, so that it keeps to the time limit. */
     public boolean supervised() {
-        return get(Key.TRIAL) && timed() && plugins().stream().anyMatch(Plugin::runsUserCode);
+        return get(Key.TRIAL) && timed() && runsUserCode();
+    }
+
+    /** Whether the method or its start is a user's class, which runs in this JVM. */
+    public boolean runsUserCode() {
+        return plugins().stream().anyMatch(Plugin::runsUserCode);
     }
 
     public boolean outOfTime() {

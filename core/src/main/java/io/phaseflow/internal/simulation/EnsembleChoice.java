@@ -6,19 +6,16 @@ import io.phaseflow.internal.settings.MethodNames;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import java.io.Serializable;
-import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** An ensemble as the user names it: one of ours, or the class that {@code drawnBy} holds. */
 public record EnsembleChoice(Ensemble kind, @Nullable Plugin drawnBy) implements Serializable {
     public static EnsembleChoice named(String name) {
-        List<String> ours = Names.all(Ensemble.class);
-        if (ours.contains(name.strip().toLowerCase(Locale.ROOT))) {
+        if (Names.isConstant(Ensemble.class, name)) {
             return new EnsembleChoice(Names.parse(Ensemble.class, name), null);
         }
-        Plugin own = MethodNames.plugin(name, ours, Map.of());
+        Plugin own = MethodNames.plugin(name, Names.all(Ensemble.class), Map.of());
         Settings.require(own.is(MatrixEnsemble.class), own.name() + " is no " + MatrixEnsemble.class.getName());
         return new EnsembleChoice(Ensemble.GIVEN, own);
     }

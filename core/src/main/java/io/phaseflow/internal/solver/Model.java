@@ -27,7 +27,6 @@ public interface Model extends Storage {
     /** Refuses settings that do not go with this map. */
     default void check(Layout layout, Settings settings) {
         settings.checkStart(layout);
-        settings.plugins().forEach(plugin -> plugin.check(settings.sizes(layout)));
     }
 
     /** The measurements of the rows from {@code first}, given as real and perhaps imaginary parts. */

@@ -1,7 +1,9 @@
 package io.phaseflow.spark.internal.python;
 
 import io.phaseflow.InputException;
+import io.phaseflow.Signal;
 import io.phaseflow.internal.linear.Draws;
+import io.phaseflow.internal.linear.Signals;
 import io.phaseflow.internal.linear.Vectors;
 import io.phaseflow.internal.plugin.ExternalEstimate;
 import io.phaseflow.internal.plugin.Plugin;
@@ -12,7 +14,6 @@ import io.phaseflow.spark.internal.storage.Location;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -101,19 +102,18 @@ public record PythonFunction(
                 .put("seed", Draws.mix(settings.get(Key.SEED), -1L - instance.column) >>> 1)
                 .put("keywords", arguments)
                 .map());
-        double[][] parts = PythonWorker.take(program)
+        Signal estimate = PythonWorker.take(program)
                 .call(
                         name,
                         request,
                         List.of(instance.map[0], instance.map[1], instance.measurements[0], instance.measurements[1]),
                         settings.get(Key.MAX_SECONDS),
                         watchesTime);
-        if (parts[0].length != instance.n) {
+        if (estimate.size() != instance.n) {
             throw new InputException(
-                    name + " returned " + parts[0].length + " entries where the signal has " + instance.n);
+                    name + " returned " + estimate.size() + " entries where the signal has " + instance.n);
         }
-        double[] signal = Arrays.copyOf(parts[0], parts[0].length + parts[1].length);
-        System.arraycopy(parts[1], 0, signal, instance.n, parts[1].length);
+        double[] signal = Signals.values(estimate);
         Settings.require(
                 Double.isFinite(Vectors.dot(signal, signal)),
                 name + " returned a vector that is too large to compute with");

@@ -34,8 +34,7 @@ public record PythonOperator(String stem, int rows, int columns, boolean isCompl
                 Wire.write(out, v.realParts());
                 Wire.write(out, v.isComplex() ? v.imaginaryParts() : new double[0]);
                 out.flush();
-                double[][] parts = Wire.readReply(in, "the operator's " + kind);
-                return parts[1].length == 0 ? Signal.real(parts[0]) : Signal.complex(parts[0], parts[1]);
+                return Wire.readReply(in, "the operator's " + kind);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }

@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.python;
 
 import io.phaseflow.InputException;
+import io.phaseflow.Signal;
 import io.phaseflow.internal.plugin.Cancellation;
 import io.phaseflow.internal.plugin.TimeLimit;
 import java.io.IOException;
@@ -146,7 +147,7 @@ public final class PythonWorker {
     }
 
     /** Calls the function, and gives the worker back if it lives. One that {@code watchesTime} is given longer to return. */
-    double[][] call(String name, String request, List<double[]> arrays, double limit, boolean watchesTime) {
+    Signal call(String name, String request, List<double[]> arrays, double limit, boolean watchesTime) {
         Future<?> alarm = null;
         boolean answered = false;
         // A read from the pipe cannot be interrupted, so a cancelled task ends the process instead.

@@ -1,6 +1,7 @@
 package io.phaseflow.spark.internal.python;
 
 import io.phaseflow.InputException;
+import io.phaseflow.Signal;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -74,12 +75,14 @@ final class Wire {
         return values;
     }
 
-    /** The two parts of a reply. Its error is thrown after the name. */
-    static double[][] readReply(InputStream in, String name) throws IOException {
+    /** The vector of a reply. Its error is thrown after the name. */
+    static Signal readReply(InputStream in, String name) throws IOException {
         String error = readText(in);
         if (!error.isEmpty()) {
             throw new InputException(name + " " + error);
         }
-        return new double[][] {readVector(in), readVector(in)};
+        double[] re = readVector(in);
+        double[] im = readVector(in);
+        return im.length == 0 ? Signal.real(re) : Signal.complex(re, im);
     }
 }

@@ -147,9 +147,10 @@ final class DrawnSystem implements Subject.Drawn {
         List<Integer> others = new ArrayList<>();
         for (int k = 0; instance.columns() == 1 && k < all.size(); k++) {
             Settings settings = all.get(k).settings();
-            if (all.get(k).variant().prior().equals("none") && Plan.stepsInCompany(settings)) {
+            boolean noPrior = all.get(k).variant().prior().equals("none");
+            if (noPrior && Plan.stepsInCompany(settings)) {
                 published.add(k);
-            } else if (all.get(k).variant().prior().equals("none") && settings.isAuto() && !settings.timed()) {
+            } else if (noPrior && settings.isAuto() && !settings.timed()) {
                 others.add(k);
             }
         }

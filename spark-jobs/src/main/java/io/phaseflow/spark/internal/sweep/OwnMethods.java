@@ -44,7 +44,7 @@ final class OwnMethods {
         String plain = name.toLowerCase(Locale.ROOT);
         Settings.require(
                 !MethodNames.builtIn().contains(plain)
-                        && !Names.all(Init.class).contains(plain)
+                        && !Names.isConstant(Init.class, name)
                         && !plain.equals(Variant.DEFAULT),
                 "'" + name + "' is the name of a built-in method or start; give yours another");
         Settings.require(!plugins.containsKey(name), "two of your methods are named '" + name + "'");

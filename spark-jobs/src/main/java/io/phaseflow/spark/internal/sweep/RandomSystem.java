@@ -5,7 +5,6 @@ import io.phaseflow.internal.calibration.Plan;
 import io.phaseflow.internal.measurement.Gram;
 import io.phaseflow.internal.pass.Engine;
 import io.phaseflow.internal.pass.Layout;
-import io.phaseflow.internal.plugin.Plugin;
 import io.phaseflow.internal.settings.Names;
 import io.phaseflow.internal.settings.Settings;
 import io.phaseflow.internal.simulation.Family;
@@ -40,9 +39,7 @@ record RandomSystem(Instance instance, Terms terms) implements Subject {
                 instance.columns() == 1 || terms.trialsPerMatrix() == 1,
                 "give either --columns, which solves the signals of a matrix as one trial, or --trials-per-matrix");
         Settings.require(
-                instance.columns() == 1
-                        || !(settings.isExternal()
-                                || settings.plugins().stream().anyMatch(Plugin::runsUserCode)),
+                instance.columns() == 1 || !(settings.isExternal() || settings.runsUserCode()),
                 "a class or function of your own solves one column; for signals that share a matrix, give --trials-per-matrix");
         Plan.check(recipe().layout(), instance.columns(), settings);
     }

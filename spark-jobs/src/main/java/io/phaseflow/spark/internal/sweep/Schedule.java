@@ -1,6 +1,5 @@
 package io.phaseflow.spark.internal.sweep;
 
-import io.phaseflow.internal.plugin.Plugin;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -34,7 +33,7 @@ final class Schedule {
 
     /** Whether the cost model knows nothing of this method, which may well take a thousand times its guess. */
     private static boolean unknown(Variant variant) {
-        return variant.isWholeSolver() || variant.choices().plugins().stream().anyMatch(Plugin::runsUserCode);
+        return variant.isWholeSolver() || variant.choices().runsUserCode();
     }
 
     /** Whether the batch has a method of unknown cost, of which the folder has no trial in that cell. */

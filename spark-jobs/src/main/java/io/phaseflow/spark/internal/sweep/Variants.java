@@ -190,8 +190,8 @@ final class Variants {
             file.section("parameters").checkKeys(List.copyOf(known));
         } catch (InputException e) {
             boolean coded = variants.stream()
-                    .anyMatch(variant -> variant.choices().isExternal()
-                            || variant.choices().plugins().stream().anyMatch(Plugin::runsUserCode));
+                    .anyMatch(variant ->
+                            variant.choices().isExternal() || variant.choices().runsUserCode());
             throw coded
                     ? new InputException(
                             e.getMessage()
